@@ -1,0 +1,29 @@
+//! When periodic things stay in step.
+
+/// Periods that need more beats than this to meet again count as incommensurate.
+pub(crate) const MOST_BEATS: f64 = 100_000.0;
+
+/// The longest time of which `a` and `b` are both whole multiples, up to rounding in their units.
+pub(crate) fn common_beat(a: f64, b: f64) -> Option<f64> {
+    let longest = a.max(b);
+    let (mut larger, mut smaller) = (longest, a.min(b));
+    while smaller > longest * 1e-10 {
+        (larger, smaller) = (smaller, (larger - (larger / smaller).round() * smaller).abs());
+    }
+    let beats = (longest / larger).round();
+    let negligible_but_not_zero = a.min(b) > 0.0 && a.min(b) <= longest * 1e-10;
+    (beats <= MOST_BEATS && !negligible_but_not_zero).then(|| longest / beats)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn beats() {
+        assert_eq!(common_beat(24.0, 36.0), Some(12.0));
+        assert_eq!(common_beat(24.0, 0.0), Some(24.0));
+        assert!((common_beat(5.0 / 60.0, 0.3).unwrap() - 1.0 / 60.0).abs() < 1e-15);
+        assert_eq!(common_beat(1.0, std::f64::consts::PI), None);
+    }
+}

@@ -1,0 +1,117 @@
+//! Errors, warnings and notes, as data. Each stage words its own; this module collects and shows them.
+
+mod code;
+mod json;
+mod source;
+mod text;
+
+pub(crate) use code::Code;
+pub(crate) use json::{to_json, to_sarif};
+pub(crate) use source::{SourceId, Sources, Span};
+pub(crate) use text::{notes_to_text, to_text};
+
+use crate::words::{closest, quote};
+
+/// How much a diagnostic matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Severity {
+    /// There is no result.
+    Error,
+    /// There is a result, but it may not be of the model that the designer meant.
+    Warning,
+    /// Something was assumed or ignored.
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
+    }
+}
+
+/// One finding, in the designer's words.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Diagnostic {
+    pub code: Code,
+    pub message: String,
+    pub span: Option<Span>,
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), span: None, hint: None }
+    }
+
+    pub fn at(mut self, span: impl Into<Option<Span>>) -> Self {
+        self.span = span.into();
+        self
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hint = Some(hint.into());
+        self
+    }
+
+    /// Replaces the hint with "did you mean", if `name` is close to a candidate.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, candidates) {
+            Some(candidate) => self.hint(format!("did you mean {}?", quote(candidate))),
+            None => self,
+        }
+    }
+
+    pub fn severity(&self) -> Severity {
+        self.code.severity()
+    }
+}
+
+/// Proof that an error has been reported, so callers give up without reporting a second one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reported(());
+
+/// A value, unless an error about it has already been reported.
+pub(crate) type Checked<T> = Result<T, Reported>;
+
+/// The findings of one run. Copies of a block would repeat each finding, so repeats are dropped.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Diagnostics {
+    all: Vec<Diagnostic>,
+    seen: foldhash::HashSet<(Option<Span>, String)>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
+            self.errors += usize::from(diagnostic.severity() == Severity::Error);
+            self.all.push(diagnostic);
+        }
+    }
+
+    pub fn error(&mut self, diagnostic: Diagnostic) -> Reported {
+        debug_assert_eq!(diagnostic.severity(), Severity::Error);
+        self.push(diagnostic);
+        Reported(())
+    }
+
+    /// Fails if any error has been reported so far.
+    pub fn checked(&self) -> Checked<()> {
+        if self.errors == 0 { Ok(()) } else { Err(Reported(())) }
+    }
+
+    pub fn count(&self, severity: Severity) -> usize {
+        self.all.iter().filter(|diagnostic| diagnostic.severity() == severity).count()
+    }
+
+    /// Errors first; within a severity, in the order of the sources.
+    pub fn sorted(&self) -> Vec<&Diagnostic> {
+        let mut sorted: Vec<_> = self.all.iter().collect();
+        sorted.sort_by_key(|diagnostic| (diagnostic.severity(), diagnostic.span));
+        sorted
+    }
+}

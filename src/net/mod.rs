@@ -1,0 +1,248 @@
+//! The deterministic and stochastic Petri net (Ajmone Marsan and Chiola 1987).
+//!
+//! **The firing rule.** A transition is enabled when its guard holds, every input place has at least
+//! the arc's multiplicity, and every inhibitor place has fewer. Enabled immediate transitions of the
+//! highest priority go first, chosen by weight; a weight of zero disables. Otherwise the timed ones
+//! race. Firing is atomic, and all multiplicities are read in the marking before it. A timer keeps
+//! running until it fires or some marking, even one in which no time passes, disables it.
+
+mod edit;
+mod listing;
+mod namer;
+#[cfg(test)]
+pub(crate) mod testing;
+
+use std::sync::Arc as Shared;
+
+use index_vec::IndexVec;
+
+pub(crate) use namer::Namer;
+
+use crate::diagnostic::Span;
+use crate::expr::{Condition, Constant, Distribution, Formula, Number, Parameters, Statistic};
+use crate::ids::ids;
+use crate::words::quote;
+
+ids! { PlaceId; TransitionId; }
+
+/// A number that may depend on the marking.
+pub(crate) type Marked = Number<PlaceId>;
+pub(crate) type Guard = Condition<PlaceId>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Net {
+    pub name: String,
+    pub parameters: Parameters,
+    pub places: IndexVec<PlaceId, Place>,
+    pub transitions: IndexVec<TransitionId, Transition>,
+    pub measures: Vec<Measure>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    /// An identifier, unique among places and transitions.
+    pub name: String,
+    pub initial: Constant,
+    pub kind: PlaceKind,
+    pub origin: Origin,
+}
+
+/// What a solver must know of a place beyond the firing rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PlaceKind {
+    Plain,
+    /// Empty whenever time passes; a token that stays is a fault of the model.
+    Fleeting,
+    /// Counts the requests of an open workload. Capping it bounds the whole workload.
+    Queue,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    /// An identifier, unique among places and transitions.
+    pub name: String,
+    pub timing: Timing,
+    pub guard: Guard,
+    /// A place stands at most once in each list.
+    pub inputs: Vec<Arc>,
+    pub outputs: Vec<Arc>,
+    pub inhibitors: Vec<Arc>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Arc<N = Marked> {
+    pub place: PlaceId,
+    pub multiplicity: N,
+}
+
+impl<V> Arc<Number<V>> {
+    pub fn single(place: PlaceId) -> Self {
+        Self { place, multiplicity: Number::ONE }
+    }
+
+    /// Adds an arc to a list, summing the multiplicities if the place is there already.
+    pub fn add_to(self, arcs: &mut Vec<Self>) {
+        match arcs.iter_mut().find(|arc| arc.place == self.place) {
+            Some(arc) => arc.multiplicity = std::mem::replace(&mut arc.multiplicity, Number::ZERO) + self.multiplicity,
+            None => arcs.push(self),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Timing {
+    /// The larger priority goes first; the least is 1.
+    Immediate {
+        priority: u32,
+        weight: Marked,
+    },
+    Exponential {
+        rate: Marked,
+        servers: Servers,
+    },
+    Deterministic {
+        delay: Constant,
+        servers: Servers,
+    },
+    General {
+        distribution: Distribution,
+        servers: Servers,
+    },
+}
+
+/// How many of the firings that the input places allow are under way at once.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Servers {
+    Finite(Constant),
+    Infinite,
+}
+
+impl Servers {
+    pub const SINGLE: Servers = Servers::Finite(Number::ONE);
+}
+
+impl Timing {
+    pub fn priority(&self) -> Option<u32> {
+        match self {
+            Timing::Immediate { priority, .. } => Some(*priority),
+            _ => None,
+        }
+    }
+
+    /// Whether it matters how long the transition has been enabled.
+    pub fn has_memory(&self) -> bool {
+        matches!(self, Timing::Deterministic { .. } | Timing::General { .. })
+    }
+
+    pub fn servers(&self) -> &Servers {
+        match self {
+            Timing::Immediate { .. } => &Servers::SINGLE,
+            Timing::Exponential { servers, .. }
+            | Timing::Deterministic { servers, .. }
+            | Timing::General { servers, .. } => servers,
+        }
+    }
+
+    /// The weight or the rate, which alone may depend on the marking.
+    pub fn intensity(&self) -> Option<&Marked> {
+        match self {
+            Timing::Immediate { weight: intensity, .. } | Timing::Exponential { rate: intensity, .. } => {
+                Some(intensity)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The diagram element that a place or a transition stands for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    /// The part or activity whose fragment holds the node, such as `racks[3].servers`.
+    pub part: Shared<str>,
+    /// The element's qualified name, such as `NodeStates.fail`.
+    pub element: Shared<str>,
+    /// The element's `xmi:id`.
+    pub id: Shared<str>,
+    pub span: Option<Span>,
+}
+
+impl Origin {
+    /// "`NodeStates.fail` of `node`".
+    pub fn describe(&self) -> String {
+        if self.part.is_empty() || self.element.starts_with(&*self.part) {
+            quote(&self.element)
+        } else {
+            format!("{} of {}", quote(&self.element), quote(&self.part))
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Measure {
+    pub name: String,
+    pub formula: Formula<PlaceId, TransitionId>,
+    /// Figures that only the report shows, such as each part's availability, are not exported.
+    pub exported: bool,
+}
+
+impl Transition {
+    pub fn arcs(&self) -> impl Iterator<Item = &Arc> {
+        self.inputs.iter().chain(&self.outputs).chain(&self.inhibitors)
+    }
+
+    /// Visits the places that the guard, the timing and the multiplicities name.
+    pub fn each_mentioned(&self, visit: &mut dyn FnMut(PlaceId)) {
+        self.guard.each_variable(&mut |place| visit(*place));
+        for number in self.arcs().map(|arc| &arc.multiplicity).chain(self.timing.intensity()) {
+            number.each_variable(&mut |place| visit(*place));
+        }
+    }
+
+    /// Visits the places that decide whether, when and how the transition fires.
+    pub fn each_read(&self, visit: &mut dyn FnMut(PlaceId)) {
+        self.inputs.iter().chain(&self.inhibitors).for_each(|arc| visit(arc.place));
+        self.each_mentioned(visit);
+    }
+
+    /// The places whose tokens a firing may change.
+    pub fn changed(&self) -> impl Iterator<Item = PlaceId> {
+        let taken = self.inputs.iter().filter(|arc| !self.outputs.contains(arc));
+        let given = self.outputs.iter().filter(|arc| !self.inputs.iter().any(|input| input.place == arc.place));
+        taken.chain(given).map(|arc| arc.place)
+    }
+}
+
+impl Net {
+    /// Visits the statistics of every measure.
+    pub fn each_statistic<'a>(&'a self, visit: &mut dyn FnMut(&'a Statistic<PlaceId, TransitionId>)) {
+        self.measures.iter().for_each(|measure| measure.formula.each_variable(visit));
+    }
+
+    /// For each transition, whether some measure counts its firings.
+    pub fn counted(&self) -> IndexVec<TransitionId, bool> {
+        let mut counted = index_vec::index_vec![false; self.transitions.len()];
+        self.each_statistic(&mut |statistic| {
+            if let Statistic::Throughput(transition) = statistic {
+                counted[*transition] = true;
+            }
+        });
+        counted
+    }
+
+    /// For each place, the transitions that `relation` ties to it, in order and each once.
+    pub fn by_place(
+        &self,
+        relation: impl Fn(&Transition, &mut dyn FnMut(PlaceId)),
+    ) -> IndexVec<PlaceId, Vec<TransitionId>> {
+        let mut tied: IndexVec<PlaceId, Vec<_>> = index_vec::index_vec![Vec::new(); self.places.len()];
+        for (id, transition) in self.transitions.iter_enumerated() {
+            relation(transition, &mut |place| {
+                if tied[place].last() != Some(&id) {
+                    tied[place].push(id);
+                }
+            });
+        }
+        tied
+    }
+}
