@@ -1,0 +1,240 @@
+//! The annotations that come from outside the model: rows of a sheet, and `--set`.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::annotation::Used;
+use super::names::{Match, Names};
+use super::{Candidate, Carrier, Collector, Key, Overrides, Term, Variable};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::model::{ElementId, Role};
+use crate::syntax::condition::{Expression, Path};
+use crate::words::{closest, list, quote};
+
+/// A row of a sheet that has a value.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Row {
+    pub element: String,
+    pub annotation: String,
+    pub value: String,
+    pub span: Span,
+}
+
+/// `NAME=VALUE` from the command line.
+pub(crate) struct Setting {
+    pub name: String,
+    pub value: String,
+    pub span: Span,
+}
+
+impl Collector<'_> {
+    pub(super) fn read_overrides(&mut self, overrides: &Overrides) {
+        for Setting { name, value, span } in &overrides.measures {
+            self.add_measure(None, name, value, Carrier::Option, *span);
+        }
+        if overrides.rows.is_empty() && overrides.settings.is_empty() {
+            return;
+        }
+        // A parameter may be used by one row and given by another.
+        let values =
+            overrides.rows.iter().map(|row| &row.value).chain(overrides.settings.iter().map(|setting| &setting.value));
+        values.for_each(|value| self.table.variables.note_mentions_in(value));
+        let names = Names::new(self.model);
+        for row in &overrides.rows {
+            self.read_row(row, &names).unwrap_or_else(|fault| self.diagnostics.push(fault.at(row.span)));
+        }
+        for setting in &overrides.settings {
+            self.read_setting(setting, &names).unwrap_or_else(|fault| self.diagnostics.push(fault.at(setting.span)));
+        }
+    }
+
+    fn read_row(&mut self, row: &Row, names: &Names) -> Result<(), Diagnostic> {
+        let Row { element, annotation, value, span } = row;
+        let term = Term::named(annotation);
+        if element.is_empty() && term.is_none() && Expression::looks_like_measure(value) {
+            self.add_measure(None, annotation, value, Carrier::Sheet, *span);
+            return Ok(());
+        }
+        if element.is_empty() || element.starts_with('$') {
+            let name = if element.is_empty() { annotation } else { element };
+            return self.set_variable(name, None, value, Carrier::Sheet, *span);
+        }
+        let fitting =
+            term.map(|term| names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
+        if let (Some(term), false) = (term, fitting.is_empty()) {
+            let used = self.apply(element, &fitting, term, value, Carrier::Sheet, *span)?;
+            if !fitting[0].rest.is_empty() {
+                self.table.to_be_matched.push((used, unmatched(element, names).at(*span)));
+            }
+            return Ok(());
+        }
+
+        let found = names
+            .find(element, |_| true)
+            .into_iter()
+            .find(|found| found.rest.is_empty())
+            .ok_or_else(|| unmatched(element, names))?
+            .element;
+        let is_block = matches!(self.model[found].role, Role::Block(_));
+        match term {
+            None if is_block && Expression::looks_like_measure(value) => {
+                self.add_measure(Some(found), annotation, value, Carrier::Sheet, *span)
+            }
+            _ if annotation.starts_with('$') || self.table.variables.is_mentioned(annotation) => {
+                return self.set_variable(annotation, Some(found), value, Carrier::Sheet, *span);
+            }
+            Some(term) => {
+                let message = format!("`{}` cannot stand on {}", term.name, self.model.describe(found));
+                return Err(Diagnostic::new(Code::UnmatchedSetting, message)
+                    .hint(format!("it belongs on {}", term.where_it_belongs())));
+            }
+            None => return Err(self.no_such_annotation(annotation, found)),
+        }
+        Ok(())
+    }
+
+    /// `interval`, `WebServer.MTTF`, `web1.MTTF` or `NodeController.repair`.
+    fn read_setting(&mut self, setting: &Setting, names: &Names) -> Result<(), Diagnostic> {
+        let Setting { name, value, span } = setting;
+        if name.starts_with('$') || self.table.variables.is_mentioned(name) {
+            return self.set_variable(name, None, value, Carrier::Option, *span);
+        }
+        let (path, last) = name.rsplit_once('.').unwrap_or(("", name));
+        // `spare.failover` is an annotation of a block, or a transition of its machine.
+        let readings = [(path, Term::named(last)), (name.as_str(), Term::named("hostDemand"))];
+        let mut flags = Vec::new();
+        for (path, term) in readings.into_iter().filter_map(|(path, term)| Some((path, term?))) {
+            let has_time = |found: ElementId| path != name || self.is_named_by_its_time(found);
+            let found = names.find(path, |found| term.applies_to(self.model, found) && has_time(found));
+            if !found.is_empty() {
+                flags.push(self.apply(path, &found, term, value, Carrier::Option, *span)?);
+            }
+        }
+        let holder =
+            names.find(path, |_| true).into_iter().find(|found| found.rest.is_empty()).map(|found| found.element);
+        match (flags.pop(), holder) {
+            (Some(used), _) => {
+                let rivals = self.candidates.iter_mut().filter(|candidate| candidate.annotation.span == *span);
+                rivals.for_each(|candidate| candidate.annotation.used = Used::Shared(Rc::clone(&used)));
+                let message = format!("{} changes nothing in the system that is analysed", quote(name));
+                let hint = "check the names of the parts; a part's own value overrides its block's";
+                self.table
+                    .to_be_matched
+                    .push((used, Diagnostic::new(Code::UnmatchedSetting, message).at(*span).hint(hint)));
+                Ok(())
+            }
+            (None, Some(holder)) if self.table.variables.is_mentioned(last) => {
+                self.set_variable(last, Some(holder), value, Carrier::Option, *span)
+            }
+            (None, Some(holder)) => Err(self
+                .no_such_annotation(last, holder)
+                .suggest(last, names.titles().chain(Term::nearest(last, self.model, holder)))),
+            (None, None) if path.is_empty() => Err(self.no_such_variable(name)),
+            (None, None) => Err(unmatched(path, names)),
+        }
+    }
+
+    /// Whether a bare name can mean the element's time: always for a transition or an action.
+    fn is_named_by_its_time(&self, element: ElementId) -> bool {
+        matches!(self.model[element].role, Role::Transition(_) | Role::Node(_))
+            || self
+                .candidates
+                .iter()
+                .any(|Candidate { annotation, .. }| annotation.element == element && annotation.term.key == Key::Time)
+    }
+
+    /// Annotates the element that `name` means. A name that leads through parts may mean an element
+    /// of several machines; which of them those parts have shows later, by the flag that is returned.
+    fn apply(
+        &mut self,
+        name: &str,
+        found: &[Match],
+        term: &'static Term,
+        value: &str,
+        carrier: Carrier,
+        span: Span,
+    ) -> Result<Rc<Cell<bool>>, Diagnostic> {
+        let model = self.model;
+        let shares_owner = |(index, a): (usize, &Match)| {
+            found[..index].iter().any(|b| model[a.element].owner == model[b.element].owner)
+        };
+        if found.len() > 1 && (found[0].rest.is_empty() || found.iter().enumerate().any(shares_owner)) {
+            let names = Names::new(model);
+            return Err(Diagnostic::new(
+                Code::AmbiguousName,
+                format!("{} could be any of {} elements", quote(name), found.len()),
+            )
+            .hint(format!("write one of {}", list(found.iter().map(|each| names.unique_name(each.element))))));
+        }
+        let used = Rc::new(Cell::new(false));
+        for Match { element, rest, .. } in found {
+            let mut annotation = self.annotation(*element, term, carrier, value, span);
+            if let Some(Path(steps)) = Path::parse_list(rest).pop() {
+                (annotation.within, annotation.used) = (steps, Used::Shared(Rc::clone(&used)));
+            }
+            self.candidates.push(Candidate { annotation, tentative: false });
+        }
+        Ok(used)
+    }
+
+    fn set_variable(
+        &mut self,
+        name: &str,
+        holder: Option<ElementId>,
+        value: &str,
+        carrier: Carrier,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let name = name.rsplit('$').next().unwrap_or(name);
+        let variables = &self.table.variables;
+        if !variables.is_mentioned(name) && variables.named(name).iter().all(|declared| declared.is_property) {
+            return Err(self.no_such_variable(name));
+        }
+        let property = variables
+            .named(name)
+            .iter()
+            .find(|declared| declared.is_property && (holder.is_none() || declared.holder == holder));
+        let is_property =
+            holder.is_some_and(|holder| property.is_some() || matches!(self.model[holder].role, Role::Part(_)));
+        let unit = property.and_then(|property| property.unit.clone());
+        self.table.variables.declare(Variable {
+            unit,
+            is_property,
+            ..Variable::new(name, holder.filter(|_| is_property), value, carrier, span)
+        });
+        Ok(())
+    }
+
+    fn no_such_variable(&self, name: &str) -> Diagnostic {
+        let known = self.table.variables.names();
+        let hint = match known[..] {
+            [] => "name an annotation with its element, as in `WebServer.MTTF`".to_owned(),
+            _ => format!(
+                "its parameters are {}; an annotation is named with its element, as in `WebServer.MTTF`",
+                list(&known)
+            ),
+        };
+        Diagnostic::new(Code::UnmatchedSetting, format!("the model uses no parameter {}", quote(name)))
+            .hint(hint)
+            .suggest(name, known)
+    }
+
+    fn no_such_annotation(&self, name: &str, element: ElementId) -> Diagnostic {
+        Diagnostic::new(
+            Code::UnmatchedSetting,
+            format!("{} has no annotation {}", self.model.describe(element), quote(name)),
+        )
+        .hint("the `sheet` command lists the annotations of each element")
+        .suggest(name, Term::nearest(name, self.model, element))
+    }
+}
+
+fn unmatched(name: &str, names: &Names) -> Diagnostic {
+    let mut corrected: Vec<&str> = name.split('.').take(20).collect();
+    corrected.iter_mut().for_each(|segment| *segment = closest(segment, names.titles()).unwrap_or(segment));
+    let hint = match corrected.join(".") {
+        corrected if corrected == name => "the `sheet` command lists the elements by name".to_owned(),
+        corrected => format!("did you mean {}?", quote(&corrected)),
+    };
+    Diagnostic::new(Code::UnmatchedSetting, format!("the model has no element {}", quote(name))).hint(hint)
+}

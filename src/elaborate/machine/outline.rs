@@ -1,0 +1,286 @@
+//! The states and regions of a machine, with a fresh copy of a submachine for each use.
+
+use foldhash::HashMap;
+use index_vec::IndexVec;
+
+use super::Segment;
+use crate::annotate::Key;
+use crate::diagnostic::{Checked, Code};
+use crate::elaborate::{Context, DEEPEST, Elaborator};
+use crate::model::{self, MachineId, Role, VertexId, VertexKind};
+use crate::system::{Act, Chart, MACHINE, OUTSIDE, PartId, RegionId, StateId, StateKind};
+use crate::words::quote;
+
+struct Outliner<'o, 'a> {
+    elaborator: &'o mut Elaborator<'a>,
+    part: PartId,
+    context: Context,
+    chart: Chart,
+    segments: Vec<Segment>,
+    /// Each state's own `available`.
+    marks: HashMap<StateId, bool>,
+    /// The machines being expanded, outermost first.
+    open: Vec<MachineId>,
+}
+
+/// The states that one use of a machine has given its vertices.
+type Frame = HashMap<VertexId, StateId>;
+
+impl Elaborator<'_> {
+    pub(super) fn outline(&mut self, part: PartId, machine: MachineId) -> Checked<(Chart, Vec<Segment>)> {
+        let (context, chart) = (self.context_of(part), Chart::new(self.model[machine].element));
+        let mut outliner = Outliner {
+            elaborator: self,
+            part,
+            context,
+            chart,
+            segments: Vec::new(),
+            marks: HashMap::default(),
+            open: Vec::new(),
+        };
+        outliner.add_machine(machine, MACHINE)?;
+        if outliner.chart.states[MACHINE].regions.is_empty() {
+            outliner.fault(
+                Code::IllFormed,
+                outliner.chart.states[MACHINE].element,
+                "has no states",
+                "draw them, or `ignore` the machine",
+            );
+        }
+        outliner.spread_marks();
+        Ok((outliner.chart, outliner.segments))
+    }
+}
+
+impl Outliner<'_, '_> {
+    fn fault(&mut self, code: Code, element: model::ElementId, predicate: &str, hint: &str) {
+        self.elaborator.report(code, element, predicate, hint);
+        self.elaborator.index.faulty.insert(self.part);
+    }
+
+    /// Makes the machine's regions those of `owner`.
+    fn add_machine(&mut self, id: MachineId, owner: StateId) -> Checked<Frame> {
+        let model = self.elaborator.model;
+        let (machine, mut frame) = (&model[id], Frame::default());
+        self.elaborator.index.analysed.insert(machine.element);
+        if self.open.contains(&id) {
+            self.fault(
+                Code::RecursiveStructure,
+                machine.element,
+                "is a submachine of itself",
+                "a machine must come to an end when it is expanded",
+            );
+            return Ok(frame);
+        }
+        if machine.extends {
+            self.fault(
+                Code::Unsupported,
+                machine.element,
+                "extends another state machine",
+                "draw the inherited states and transitions into it",
+            );
+        }
+        for broken in &machine.broken {
+            self.fault(
+                Code::MissingElement,
+                *broken,
+                "is a transition that lacks its source or its target",
+                "draw it again",
+            );
+        }
+        self.open.push(id);
+        self.add_contents(owner, &machine.regions, &machine.points, &mut frame)?;
+        self.open.pop();
+
+        self.elaborator.grow(machine.transitions.len(), machine.element)?;
+        for &transition in &machine.transitions {
+            let model::Transition { element, source, target, .. } = model[transition];
+            match (frame.get(&source), frame.get(&target)) {
+                _ if self.elaborator.is_set(self.context, element, Key::Ignore) => {}
+                (Some(&source), Some(&target)) => self.segments.push(Segment { transition, source, target }),
+                _ if self.elaborator.index.faulty.contains(&self.part) => {}
+                _ => self.fault(
+                    Code::IllFormed,
+                    element,
+                    "leads out of its state machine",
+                    "use entry and exit points between a machine and its submachine",
+                ),
+            }
+        }
+        Ok(frame)
+    }
+
+    fn add_contents(
+        &mut self,
+        owner: StateId,
+        regions: &[model::RegionId],
+        points: &[VertexId],
+        frame: &mut Frame,
+    ) -> Checked<()> {
+        let model = self.elaborator.model;
+        for point in points {
+            let kind = match model[*point].kind {
+                VertexKind::EntryPoint => StateKind::EntryPoint(owner),
+                VertexKind::ExitPoint if owner == MACHINE => StateKind::Terminated,
+                VertexKind::ExitPoint => StateKind::ExitPoint,
+                _ => continue,
+            };
+            frame.insert(*point, self.add_state(self.chart.states[owner].parent, *point, kind));
+        }
+        for region in regions.iter().map(|region| &model[*region]).filter(|region| !region.vertices.is_empty()) {
+            let id = self.chart.add_region(owner);
+            for vertex in &region.vertices {
+                let state = self.add_vertex(id, *vertex, frame)?;
+                frame.insert(*vertex, state);
+            }
+            self.choose_start(id);
+        }
+        Ok(())
+    }
+
+    fn add_state(&mut self, region: RegionId, vertex: VertexId, kind: StateKind) -> StateId {
+        let element = self.elaborator.model[vertex].element;
+        self.chart.add_state(region, &self.elaborator.model.title(element), element, kind)
+    }
+
+    fn add_vertex(&mut self, region: RegionId, id: VertexId, frame: &mut Frame) -> Checked<StateId> {
+        let model = self.elaborator.model;
+        let vertex = &model[id];
+        let kind = match vertex.kind {
+            VertexKind::State => StateKind::State,
+            VertexKind::Final => StateKind::Final,
+            VertexKind::Terminate => return Ok(self.add_state(OUTSIDE, id, StateKind::Terminated)),
+            VertexKind::Initial => StateKind::Initial,
+            VertexKind::Choice => StateKind::Choice,
+            VertexKind::ShallowHistory => StateKind::History { deep: false },
+            VertexKind::DeepHistory => StateKind::History { deep: true },
+            VertexKind::Fork => StateKind::Fork,
+            VertexKind::Join => StateKind::Join,
+            _ => StateKind::Junction,
+        };
+        let state = self.add_state(region, id, kind);
+        if !kind.is_state() {
+            return Ok(state);
+        }
+        if self.chart.states[state].depth as usize > DEEPEST {
+            return Err(self.elaborator.fail(
+                Code::TooLarge,
+                vertex.element,
+                &format!("lies more than {DEEPEST} states deep"),
+                "flatten the machine",
+            ));
+        }
+        let mark = self.elaborator.find(self.context, vertex.element, Key::Available);
+        self.marks.extend(self.elaborator.as_flag(mark).map(|available| (state, available)));
+        if vertex.defers {
+            self.elaborator.note(
+                Code::Ignored,
+                vertex.element,
+                "defers events, but here a signal that nothing waits for is lost",
+            );
+        }
+        self.add_contents(state, &vertex.regions, &vertex.points, frame)?;
+        match &vertex.submachine {
+            Some(Ok(submachine)) => {
+                self.elaborator.grow(1, vertex.element)?;
+                let inner = self.add_machine(*submachine, state)?;
+                for point in &vertex.points {
+                    if let VertexKind::PointReference(Some(referred)) = model[*point].kind {
+                        frame.extend(inner.get(&referred).map(|state| (*point, *state)));
+                    }
+                }
+            }
+            Some(Err(missing)) => {
+                self.fault(
+                    Code::MissingElement,
+                    vertex.element,
+                    &format!("has the submachine {}, which is not there", quote(missing)),
+                    "put the file that defines it beside the model",
+                );
+            }
+            None => {}
+        }
+        self.add_behaviors(state, vertex)?;
+        Ok(state)
+    }
+
+    fn add_behaviors(&mut self, state: StateId, vertex: &model::Vertex) -> Checked<()> {
+        let (model, context) = (self.elaborator.model, self.context);
+        let mut doing = Vec::new();
+        for behavior in vertex.doing.iter().chain([&vertex.element]) {
+            match model[*behavior].role {
+                Role::Machine(machine) => _ = self.add_machine(machine, state)?,
+                _ => doing.extend(self.elaborator.acts(context, &[*behavior])),
+            }
+        }
+        let (mut entry, exit) =
+            (self.elaborator.acts(context, &vertex.entry), self.elaborator.acts(context, &vertex.exit));
+        let first_wait = doing.iter().position(|act| matches!(act, Act::Wait(..))).unwrap_or(doing.len());
+        entry.extend(doing.drain(..first_wait));
+        (self.chart.states[state].entry, self.chart.states[state].exit) = (entry, exit);
+        if !doing.is_empty() {
+            self.add_do_region(state, doing);
+        }
+        Ok(())
+    }
+
+    /// A do behaviour that takes time is one more region, whose end completes the state.
+    fn add_do_region(&mut self, owner: StateId, acts: Vec<Act>) {
+        let chart = &mut self.chart;
+        let region = chart.add_region(owner);
+        let mut next = chart.add_state(region, "done", chart.states[owner].element, StateKind::Final);
+        let mut sends = Vec::new();
+        for act in acts.into_iter().rev() {
+            let Act::Wait(element, time) = act else {
+                sends.insert(0, act);
+                continue;
+            };
+            let doing = chart.add_state(region, "doing", element, StateKind::State);
+            let name = format!("{} do", chart.states[owner].name);
+            if let Some(route) = chart.connect(&name, doing, next, Some((element, Some(time)))) {
+                chart.routes[route].branches[0].effects = std::mem::take(&mut sends);
+            }
+            next = doing;
+        }
+        chart.regions[region].start = Some(next);
+    }
+
+    /// A region that needs a start and has none is reported when something enters it.
+    fn choose_start(&mut self, region: RegionId) {
+        let states = self.chart.regions[region].states.clone();
+        let of_kind =
+            |kind| states.iter().copied().filter(|state| self.chart.states[*state].kind == kind).collect::<Vec<_>>();
+        let (initials, plain) = (of_kind(StateKind::Initial), of_kind(StateKind::State));
+        let marked: Vec<_> = plain
+            .iter()
+            .copied()
+            .filter(|state| self.elaborator.is_set(self.context, self.chart.states[*state].element, Key::Initial))
+            .collect();
+        let candidates = [&marked, &initials].into_iter().find(|candidates| !candidates.is_empty());
+        if let Some([_, second, ..]) = candidates.map(Vec::as_slice) {
+            self.fault(
+                Code::NoInitialState,
+                self.chart.states[*second].element,
+                "is a second start of its region",
+                "keep one, or mark one state `initial` in the sheet",
+            );
+        }
+        self.chart.regions[region].start =
+            candidates.or(Some(&plain).filter(|plain| plain.len() == 1)).map(|candidates| candidates[0]);
+    }
+
+    /// Substates inherit the mark. Of orthogonal regions, only those that use the mark have a say.
+    fn spread_marks(&mut self) {
+        let chart = &mut self.chart;
+        let mut uses_mark: IndexVec<RegionId, bool> = index_vec::index_vec![false; chart.regions.len()];
+        for state in self.marks.keys().flat_map(|marked| chart.outward(*marked)) {
+            uses_mark[chart.states[state].parent] = true;
+        }
+        for state in chart.states.indices().skip(1) {
+            let (region, Some(parent)) = (chart.states[state].parent, chart.parent(state)) else { continue };
+            let has_a_say = uses_mark[region] || !chart.states[parent].regions.iter().any(|other| uses_mark[*other]);
+            chart.states[state].available =
+                self.marks.get(&state).copied().or(chart.states[parent].available.filter(|_| has_a_say));
+        }
+    }
+}

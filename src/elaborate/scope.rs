@@ -1,0 +1,280 @@
+//! Looks up the names of parts, states, transitions and actions, in the enclosing block and then outward.
+
+use super::{Context, Elaborator};
+use crate::annotate::Annotation;
+use crate::diagnostic::{Checked, Code};
+use crate::syntax::condition::{Path, Step};
+use crate::system::{AssemblyId, Body, Event, MACHINE, Owner, PartId, StateId};
+use crate::words::{closest, fold, list, quote};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Named {
+    Part(PartId),
+    Copy(AssemblyId),
+    State(PartId, StateId),
+}
+
+/// Why a name cannot be used, as the end of a sentence.
+pub(super) struct Unresolved {
+    pub code: Code,
+    pub reason: String,
+    pub hint: Option<String>,
+}
+
+impl Unresolved {
+    pub fn new(code: Code, reason: String, hint: impl Into<Option<String>>) -> Self {
+        Self { code, reason, hint: hint.into() }
+    }
+
+    fn unknown<'a>(what: &str, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        let hint = closest(name, candidates).map(|close| format!("did you mean {}?", quote(close)));
+        Self::new(Code::UnknownName, format!("there is no {what} {}", quote(name)), hint)
+    }
+
+    pub fn ambiguous<T: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = T>) -> Self {
+        Self::new(
+            Code::AmbiguousName,
+            format!("{} could be {}", quote(name), list(candidates)),
+            "write its path".to_owned(),
+        )
+    }
+}
+
+impl Elaborator<'_> {
+    /// What a path means: several things if it passes through the copies of a composite.
+    pub(super) fn resolve(&self, context: Context, steps: &[Step]) -> Result<Vec<Named>, Unresolved> {
+        let mut found = self.select_copy(vec![self.first_step(context, &steps[0].name)?], &steps[0])?;
+        for step in &steps[1..] {
+            let mut inner = Vec::new();
+            for outer in found {
+                match outer {
+                    Named::Copy(assembly) => inner.push(Named::Part(self.member_or_fault(assembly, &step.name)?)),
+                    Named::State(part, state) => inner.push(self.state_or_fault(part, state, &step.name)?),
+                    Named::Part(part) => match &self.system.parts[part].body {
+                        Body::Composite(copies) => {
+                            for copy in copies {
+                                inner.push(Named::Part(self.member_or_fault(*copy, &step.name)?));
+                            }
+                        }
+                        _ => inner.push(self.state_or_fault(part, MACHINE, &step.name)?),
+                    },
+                }
+            }
+            found = self.select_copy(inner, step)?;
+        }
+        Ok(found)
+    }
+
+    /// The one part that a link names.
+    pub(super) fn one_part(&mut self, context: Context, annotation: &Annotation, path: &Path) -> Checked<PartId> {
+        let unresolved = match self.resolve(context, &path.0).as_deref() {
+            Ok([Named::Part(part)]) => return Ok(*part),
+            Ok(_) => {
+                Unresolved::new(Code::AmbiguousName, format!("{} is not one part", quote(&path.to_string())), None)
+            }
+            Err(Unresolved { code, reason, hint }) => Unresolved::new(*code, reason.clone(), hint.clone()),
+        };
+        Err(self.fault(
+            annotation,
+            unresolved.code,
+            &unresolved.reason,
+            unresolved.hint.as_deref().unwrap_or("name a part of the same block, or of one around it"),
+        ))
+    }
+
+    fn first_step(&self, context: Context, name: &str) -> Result<Named, Unresolved> {
+        if name.eq_ignore_ascii_case("self") {
+            return Ok(context.part.map_or(Named::Copy(context.assembly), Named::Part));
+        }
+        let inside = context.part.and_then(|part| match &self.system.parts[part].body {
+            Body::Composite(copies) if copies.len() == 1 => Some(copies[0]),
+            _ => None,
+        });
+        let scopes = || self.system.scopes(inside.unwrap_or(context.assembly));
+        for scope in scopes() {
+            if let Some(member) = self.member(scope, name, context.part)? {
+                return Ok(Named::Part(member));
+            }
+        }
+        if let Some(state) = context.part.map(|part| self.state(part, MACHINE, name)).transpose()?.flatten() {
+            return Ok(state);
+        }
+        if fold(name) == fold(&self.system.name) {
+            return Ok(Named::Copy(crate::system::WHOLE));
+        }
+        // A block's name also stands for its only part deeper down.
+        let blocks = self.model.blocks.iter().filter(|block| self.model[block.element].name.eq_ignore_ascii_case(name));
+        match blocks.flat_map(|block| self.nearest(context, block.element, |_| true)).collect::<Vec<_>>()[..] {
+            [only] => Ok(Named::Part(only)),
+            [] => {
+                let deeper = self.system.parts.iter().find(|part| part.path.rsplit('.').next() == Some(name));
+                let members = scopes().flat_map(|scope| self.member_names(scope));
+                let mut unresolved = Unresolved::unknown(
+                    "part",
+                    name,
+                    members.chain(context.part.into_iter().flat_map(|part| self.state_names(part))),
+                );
+                unresolved.hint = deeper.map(|part| format!("did you mean {}?", quote(&part.path))).or(unresolved.hint);
+                Err(unresolved)
+            }
+            ref several => Err(Unresolved::ambiguous(name, several.iter().map(|part| &self.system.parts[*part].path))),
+        }
+    }
+
+    fn select_copy(&self, found: Vec<Named>, step: &Step) -> Result<Vec<Named>, Unresolved> {
+        let Some(copy) = step.copy else { return Ok(found) };
+        let select = |named| match named {
+            Named::Part(part) => match &self.system.parts[part].body {
+                Body::Composite(copies) => copies.get(copy.checked_sub(1)?).copied().map(Named::Copy),
+                _ => None,
+            },
+            _ => None,
+        };
+        found.into_iter().map(select).collect::<Option<_>>().ok_or_else(|| {
+            let hint =
+                "the copies of a composite count from 1; the instances of a leaf cannot be told apart".to_owned();
+            Unresolved::new(Code::UnknownName, format!("{} has no copy {copy}", quote(&step.name)), hint)
+        })
+    }
+
+    /// The member with this name, or whose block has it. Where several have, `own` is meant.
+    fn member(&self, assembly: AssemblyId, name: &str, own: Option<PartId>) -> Result<Option<PartId>, Unresolved> {
+        let (members, key) = (&self.index.assemblies[assembly].members, fold(name));
+        let Some(positions) = members.by_name.get(&key).or_else(|| members.by_block.get(&key)) else { return Ok(None) };
+        let parts: Vec<PartId> = positions
+            .iter()
+            .filter_map(|position| self.system.assemblies[assembly].members.get(*position).copied())
+            .collect();
+        let mut exact = parts.iter().filter(|part| self.model.title(self.system.parts[**part].element) == name);
+        match (&parts[..], exact.next(), exact.next()) {
+            ([only], ..) | (_, Some(only), None) => Ok(Some(*only)),
+            ([], ..) => Ok(None),
+            _ if own.is_some_and(|own| parts.contains(&own)) && !members.by_name.contains_key(&key) => Ok(own),
+            _ => Err(Unresolved::ambiguous(name, parts.iter().map(|part| &self.system.parts[*part].path))),
+        }
+    }
+
+    fn member_or_fault(&self, assembly: AssemblyId, name: &str) -> Result<PartId, Unresolved> {
+        self.member(assembly, name, None)?.ok_or_else(|| Unresolved::unknown("part", name, self.member_names(assembly)))
+    }
+
+    fn member_names(&self, assembly: AssemblyId) -> impl Iterator<Item = &str> {
+        self.system.assemblies[assembly]
+            .members
+            .iter()
+            .map(|part| self.model[self.system.parts[*part].element].name.as_str())
+    }
+
+    /// The outermost state of this name within `outer`.
+    fn state(&self, part: PartId, outer: StateId, name: &str) -> Result<Option<Named>, Unresolved> {
+        let Some(chart) = self.system.parts[part].chart() else { return Ok(None) };
+        let key = fold(name);
+        let mut named = chart.subtree(outer).split_off(1);
+        named.retain(|state| fold(&chart.states[*state].name) == key);
+        let rank = |state: &StateId| (chart.parent(*state) != Some(outer), chart.states[*state].name != name);
+        let best = named.iter().map(rank).min();
+        named.retain(|state| Some(rank(state)) == best);
+        match named[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(Named::State(part, only))),
+            _ => Err(Unresolved::ambiguous(
+                name,
+                named.iter().map(|state| self.model.label(chart.states[*state].element)),
+            )),
+        }
+    }
+
+    fn state_or_fault(&self, part: PartId, outer: StateId, name: &str) -> Result<Named, Unresolved> {
+        self.state(part, outer, name)?.ok_or_else(|| {
+            let mut unresolved = Unresolved::unknown("state", name, self.state_names(part));
+            unresolved.reason =
+                format!("{} has no state {}", quote(&self.model.title(self.system.parts[part].element)), quote(name));
+            unresolved.hint =
+                unresolved.hint.or_else(|| Some(format!("its states are {}", list(self.state_names(part)))));
+            unresolved
+        })
+    }
+
+    fn state_names(&self, part: PartId) -> impl Iterator<Item = &str> {
+        let states = self.system.parts[part].chart().into_iter().flat_map(|chart| &chart.states);
+        states.filter(|state| state.kind.is_state() && !state.name.is_empty()).map(|state| state.name.as_str())
+    }
+
+    /// The parts that the start of `part.transition` means: by their path, or by their machine's name.
+    pub(super) fn parts_named(&self, context: Context, steps: &[Step]) -> Result<Vec<PartId>, Unresolved> {
+        let named = self.resolve(context, steps).map(|found| {
+            found.into_iter().filter_map(|each| if let Named::Part(part) = each { Some(part) } else { None }).collect()
+        });
+        named.or_else(|unresolved| {
+            let machines =
+                self.model.machines.iter().filter(|machine| {
+                    steps.len() == 1 && fold(&self.model[machine.element].name) == fold(&steps[0].name)
+                });
+            Some(machines.flat_map(|machine| self.nearest(context, machine.element, |_| true)).collect::<Vec<_>>())
+                .filter(|parts| !parts.is_empty())
+                .ok_or(unresolved)
+        })
+    }
+
+    /// What `X{path}` counts.
+    pub(super) fn events(&self, context: Context, path: &Path) -> Result<Vec<Event>, Unresolved> {
+        let Some((last, prefix)) = path.0.split_last() else { return Ok(Vec::new()) };
+        let mut titles = Vec::new();
+        let mut found: Vec<(Owner, Event)> = Vec::new();
+        let mut offer = |owner: Owner, title: &str, event: Event| {
+            if fold(title) != fold(&last.name) {
+                titles.extend((titles.len() < 1_000).then(|| title.to_owned()));
+            } else if !found.ends_with(&[(owner, event)]) {
+                found.push((owner, event));
+            }
+        };
+        let is_run = |run: &crate::system::Run| {
+            prefix.iter().all(|step| fold(&step.name) == fold(&self.model.title(run.flow.element)))
+        };
+        for (id, run) in self.system.runs.iter_enumerated().filter(|(_, run)| is_run(run)) {
+            run.flow.each(&mut |flow| {
+                let actions = flow.nodes.iter().filter(|node| {
+                    !matches!(node.kind, crate::system::NodeKind::Pass | crate::system::NodeKind::ActivityFinal)
+                });
+                actions.for_each(|node| {
+                    offer(Owner::Run(id), &self.model.title(node.element), Event::Element(Owner::Run(id), node.element))
+                });
+            });
+        }
+        let parts = match prefix {
+            [] => self
+                .system
+                .parts
+                .indices()
+                .filter(|part| self.index.assemblies[context.assembly].extent.contains(part))
+                .collect(),
+            _ if self.system.runs.iter().any(is_run) => Vec::new(),
+            _ => self.parts_named(context, prefix)?,
+        };
+        for part in parts {
+            for (id, route) in
+                self.system.parts[part].chart().into_iter().flat_map(|chart| chart.routes.iter_enumerated())
+            {
+                if self.index.parts[part].machine.is_none() {
+                    offer(Owner::Part(part), &route.name, Event::Route(part, id));
+                }
+                for segment in route.branches.iter().flat_map(|branch| &branch.segments) {
+                    offer(Owner::Part(part), &self.model.title(*segment), Event::Element(Owner::Part(part), *segment));
+                }
+            }
+        }
+        let mut seen = foldhash::HashSet::default();
+        found.retain(|(_, event)| seen.insert(*event));
+        if found.is_empty() {
+            return Err(Unresolved::unknown("transition or action", &last.name, titles.iter().map(String::as_str)));
+        }
+        if prefix.is_empty() && found.iter().any(|(owner, _)| *owner != found[0].0) {
+            let path = |owner: &Owner| match owner {
+                Owner::Part(part) => format!("{}.{}", self.system.parts[*part].path, last.name),
+                Owner::Run(run) => format!("{}.{}", self.model.title(self.system.runs[*run].flow.element), last.name),
+            };
+            return Err(Unresolved::ambiguous(&last.name, found.iter().map(|(owner, _)| path(owner))));
+        }
+        Ok(found.into_iter().map(|(_, event)| event).collect())
+    }
+}

@@ -1,0 +1,173 @@
+//! «hosted» and «standby»: which part each part depends on.
+
+use crate::annotate::{Content, Key};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::elaborate::{Context, Elaborator};
+use crate::model::{Dependency, ElementId, Role};
+use crate::system::{Body, PartId};
+use crate::words::{list, quote};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Link {
+    Hosted,
+    Standby,
+}
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn link_parts(&mut self) {
+        for dependency in &self.model.dependencies {
+            for (link, key) in [(Link::Hosted, Key::Hosted), (Link::Standby, Key::Standby)] {
+                if self.is_set(Context::SYSTEM, dependency.element, key) && !self.is_ignored(dependency.element) {
+                    self.link_drawn(dependency, link);
+                }
+            }
+        }
+        for part in self.system.parts.indices() {
+            for (link, key) in [(Link::Hosted, Key::HostedOn), (Link::Standby, Key::StandbyFor)] {
+                let Some(annotation) = self.find_on_part(part, key) else { continue };
+                let Ok(Content::Names(paths)) = self.content(annotation) else { continue };
+                for path in paths {
+                    if let Ok(supplier) = self.one_part(self.context_of(part), annotation, path) {
+                        self.link(part, supplier, link);
+                    }
+                }
+            }
+            // A composite guest means all its leaves. The parts around this one are already linked.
+            let inherited = self.system.outward(part).nth(1).map(|outer| self.system.parts[outer].hosts.clone());
+            inherited.into_iter().flatten().for_each(|host| self.link(part, host, Link::Hosted));
+        }
+    }
+
+    fn link_drawn(&mut self, dependency: &Dependency, link: Link) {
+        let model = self.model;
+        let word = if link == Link::Hosted { "«hosted»" } else { "«standby»" };
+        let ends = || dependency.clients.iter().chain(&dependency.suppliers);
+        let fault = |code, text: String, hint: &str| {
+            Diagnostic::new(code, format!("a {word} dependency {text}")).at(model[dependency.element].span).hint(hint)
+        };
+        if dependency.clients.is_empty() || dependency.suppliers.is_empty() || ends().any(Result::is_err) {
+            let known = list(ends().flatten().map(|end| model.label(*end)));
+            return self.diagnostics.push(fault(
+                Code::MissingElement,
+                format!("of {known} has an end that is not there"),
+                "draw it again",
+            ));
+        }
+        if let Some(other) =
+            ends().flatten().find(|end| !matches!(model[**end].role, Role::Block(_) | Role::Part(_) | Role::Machine(_)))
+        {
+            return self.diagnostics.push(fault(
+                Code::IllFormed,
+                format!("ends at {}", model.describe(*other)),
+                "draw it between parts or blocks",
+            ));
+        }
+        for (client, supplier) in dependency
+            .clients
+            .iter()
+            .flatten()
+            .flat_map(|client| dependency.suppliers.iter().flatten().map(move |supplier| (*client, *supplier)))
+        {
+            let (from, to) = (quote(&model.label(client)), quote(&model.label(supplier)));
+            for part in self.index.occurrences.get(&client).cloned().unwrap_or_default() {
+                match self.nearest(Context { part: None, ..self.context_of(part) }, supplier, |other| {
+                    other != part || client == supplier
+                })[..]
+                {
+                    [only] => self.link(part, only, link),
+                    [] if self.is_ignored(supplier) => {}
+                    [] => {
+                        let hint = "make it a part of the system, or `ignore` the dependency";
+                        self.diagnostics.push(fault(
+                            Code::MissingElement,
+                            format!("leads from {from} to {to}, which is no part of the system"),
+                            hint,
+                        ));
+                    }
+                    ref several => {
+                        let names = list(several.iter().map(|each| &self.system.parts[*each].path));
+                        let hint = "draw it to one part, or put each guest in a composite with its own host";
+                        self.diagnostics.push(fault(
+                            Code::AmbiguousName,
+                            format!("leads from {from} to {to}, which could be {names}"),
+                            hint,
+                        ));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The parts that stem from `element` within the context's part, or else within the innermost
+    /// assembly around it that has any.
+    pub(in crate::elaborate) fn nearest(
+        &self,
+        context: Context,
+        element: ElementId,
+        accept: impl Fn(PartId) -> bool,
+    ) -> Vec<PartId> {
+        let all = self.index.occurrences.get(&element).map_or(&[][..], Vec::as_slice);
+        let mut accepted = self
+            .outward_among(context, all, |part| *part)
+            .map(|parts| parts.iter().copied().filter(|part| accept(*part)).collect::<Vec<_>>());
+        accepted.find(|parts| !parts.is_empty()).unwrap_or_default()
+    }
+
+    /// Of things in the order of their parts: those within the context's part, then within each assembly around it.
+    pub(in crate::elaborate) fn outward_among<'t, T>(
+        &self,
+        context: Context,
+        all: &'t [T],
+        part: fn(&T) -> PartId,
+    ) -> impl Iterator<Item = &'t [T]> {
+        let own = context.part.map(|part| &self.index.parts[part].extent);
+        let extents = own
+            .into_iter()
+            .chain(self.system.scopes(context.assembly).map(|scope| &self.index.assemblies[scope].extent));
+        extents.map(move |extent| {
+            &all[all.partition_point(|each| part(each) < extent.start)
+                ..all.partition_point(|each| part(each) < extent.end)]
+        })
+    }
+
+    fn link(&mut self, client: PartId, supplier: PartId, link: Link) {
+        let (element, active) = (self.system.parts[client].element, self.system.parts[client].active);
+        match link {
+            Link::Hosted if self.system.parts[client].hosts.contains(&supplier) => {}
+            Link::Hosted => {
+                self.system.parts[client].hosts.push(supplier);
+                if !std::mem::replace(&mut self.index.parts[supplier].hosts_guests, true) {
+                    self.note_cluster(supplier);
+                }
+            }
+            Link::Standby if client == supplier => self.report(
+                Code::InvalidStandby,
+                element,
+                "is its own spare",
+                "draw «standby» from the spare to the active part",
+            ),
+            Link::Standby if active.is_some_and(|active| active != supplier) => {
+                self.report(
+                    Code::InvalidStandby,
+                    element,
+                    "is the spare of several parts",
+                    "give each its own spare, or describe the sharing in a state machine",
+                );
+            }
+            Link::Standby => self.system.parts[client].active = Some(supplier),
+        }
+    }
+
+    fn note_cluster(&mut self, host: PartId) {
+        let part = &self.system.parts[host];
+        let (instances, required) = (self.value_of(&part.instances), self.value_of(&part.required));
+        if instances > 1.0 {
+            let kind = if matches!(part.body, Body::Composite(_)) { "copies" } else { "instances" };
+            let predicate = format!(
+                "hosts as one cluster of {instances} {kind}, and its guests fail only when fewer than {required} are available. \
+                 To give each host its own guests, put one host and its guests in a composite of multiplicity {instances}"
+            );
+            self.note(Code::Assumption, part.element, &predicate);
+        }
+    }
+}

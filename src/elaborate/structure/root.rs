@@ -1,0 +1,148 @@
+//! Decides what the system is.
+
+use std::rc::Rc;
+
+use foldhash::HashSet;
+
+use super::{Member, Members};
+use crate::annotate::{Key, Names};
+use crate::diagnostic::{Checked, Code, Diagnostic, Span};
+use crate::elaborate::Elaborator;
+use crate::model::{BlockId, ElementId, Role};
+use crate::words::{list, quote};
+
+impl Elaborator<'_> {
+    /// The members of the system.
+    pub(super) fn choose_root(&mut self, named: Option<(&str, Span)>) -> Checked<Rc<Members>> {
+        self.system.name = self.model.name.clone();
+        let Some((name, span)) = named else { return Ok(self.default_root()) };
+        let element = self.find_root(name, span)?;
+        self.index.catalog.is_chosen = true;
+        self.system.name = self.model.title(element).into_owned();
+        let members = match self.model[element].role {
+            Role::Block(block) if !self.declared_parts(block).is_empty() => return Ok(self.block_as_root(block)),
+            Role::Block(block) => vec![self.block_as_member(block)],
+            Role::Machine(machine) => vec![self.machine_as_member(machine, self.owning_block(element))],
+            _ => {
+                self.index.only_activity = Some(element);
+                Vec::new()
+            }
+        };
+        self.index.catalog.is_narrowed = true;
+        Ok(Rc::new(self.indexed(members)))
+    }
+
+    fn find_root(&mut self, name: &str, span: Span) -> Checked<ElementId> {
+        let (model, names) = (self.model, Names::new(self.model));
+        let whole = |fits: &dyn Fn(Role) -> bool| {
+            let found = names.find(name, |element| fits(model[element].role));
+            found.into_iter().filter(|found| found.rest.is_empty()).map(|found| found.element).collect::<Vec<_>>()
+        };
+        let mut found = whole(&|role| matches!(role, Role::Block(_)));
+        if found.is_empty() {
+            found = whole(&|role| matches!(role, Role::Machine(_) | Role::Activity(_)));
+        }
+        let fault = match found[..] {
+            [only] => return Ok(only),
+            [] => Diagnostic::new(
+                Code::UnmatchedSetting,
+                format!("the model has no block, state machine or activity {}", quote(name)),
+            )
+            .hint("`check` without `--root` lists the candidates")
+            .suggest(name, names.titles()),
+            _ => Diagnostic::new(
+                Code::AmbiguousName,
+                format!("{} could be any of {} elements", quote(name), found.len()),
+            )
+            .hint(format!("write one of {}", list(found.iter().map(|each| names.unique_name(*each))))),
+        };
+        Err(self.diagnostics.error(fault.at(span)))
+    }
+
+    fn default_root(&mut self) -> Rc<Members> {
+        let model = self.model;
+        let is_sysml = model.blocks.iter().any(|block| block.declared);
+        // In plain UML, a class with a state machine is represented by that machine.
+        let counts = |block: BlockId| if is_sysml { self.is_block(block) } else { self.has_failure_data(block, 0) };
+        let blocks: Vec<BlockId> = model
+            .blocks
+            .indices()
+            .filter(|block| {
+                counts(*block) && !model[model[*block].element].imported && !self.is_ignored(model[*block].element)
+            })
+            .collect();
+
+        let (mut used, mut composites) = (HashSet::default(), Vec::new());
+        for &block in &blocks {
+            let parts = self.declared_parts(block);
+            used.extend(parts.iter().filter_map(|(part, _)| model[*part].block.clone().ok()));
+            used.extend(model[block].generals.iter().flatten());
+            composites.extend((!parts.is_empty()).then_some(block));
+        }
+        let mut roots: Vec<BlockId> = composites.iter().copied().filter(|block| !used.contains(block)).collect();
+        match roots[..] {
+            [only] => return self.block_as_root(only),
+            // Every composite is a part of another, which building the first one will report.
+            [] if !composites.is_empty() => return self.block_as_root(composites[0]),
+            [] => roots = blocks.into_iter().filter(|block| !used.contains(block)).collect(),
+            [first, ..] => {
+                let names = list(roots.iter().map(|root| model.title(model[*root].element)));
+                let likeliest = roots.iter().find(|root| self.index.catalog.can_fail[**root]).unwrap_or(&first);
+                let hint = format!("choose one, as in `--root '{}'`", model.title(model[*likeliest].element));
+                self.diagnostics.push(
+                    Diagnostic::new(Code::AmbiguousRoot, format!("any of {names} could be the system"))
+                        .at(model[model[first].element].span)
+                        .hint(hint),
+                );
+            }
+        }
+
+        let mut members: Vec<Member> = roots.iter().map(|block| self.block_as_member(*block)).collect();
+        if !is_sysml {
+            let taken: HashSet<_> = members
+                .iter()
+                .flat_map(|member| member.holders.iter())
+                .flat_map(|holder| self.machines_on(*holder))
+                .collect();
+            for (id, machine) in model.machines.iter_enumerated() {
+                let is_top_level = !machine.nested && !model[machine.element].imported && !machine.regions.is_empty();
+                if is_top_level && !taken.contains(&id) && !self.is_ignored(machine.element) && self.is_wanted(id) {
+                    members.push(self.machine_as_member(id, self.owning_block(machine.element)));
+                }
+            }
+        }
+        Rc::new(self.indexed(members))
+    }
+
+    fn has_failure_data(&self, block: BlockId, depth: usize) -> bool {
+        let model = self.model;
+        let in_part = |part: &crate::model::PropertyId| {
+            self.annotations.has(model[*part].element, Key::Failure)
+                || depth < 4 && model[*part].block.as_ref().is_ok_and(|inner| self.has_failure_data(*inner, depth + 1))
+        };
+        let holders = &self.index.catalog.lineages[block];
+        self.index.catalog.can_fail[block]
+            && (holders.iter().any(|holder| {
+                self.annotations.has(*holder, Key::Failure) || self.annotations.has(*holder, Key::Availability)
+            }) || model[block].parts.iter().any(in_part))
+    }
+
+    fn owning_block(&self, behavior: ElementId) -> Option<BlockId> {
+        self.model[behavior]
+            .owner
+            .and_then(|owner| if let Role::Block(block) = self.model[owner].role { Some(block) } else { None })
+    }
+
+    fn block_as_root(&mut self, block: BlockId) -> Rc<Members> {
+        self.system.name = self.model.title(self.model[block].element).into_owned();
+        self.index.catalog.system_holders = self.index.catalog.lineages[block].to_vec();
+        self.index.analysed.extend(&self.index.catalog.system_holders);
+        self.check_generals(block);
+        self.members_of(block)
+    }
+
+    fn block_as_member(&self, block: BlockId) -> Member {
+        let (element, holders) = (self.model[block].element, Rc::clone(&self.index.catalog.lineages[block]));
+        Member { name: self.model.title(element).into_owned(), element, block: Some(block), holders, machine: None }
+    }
+}

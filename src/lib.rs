@@ -1,0 +1,60 @@
+//! Compiles SysML models with MARTE annotations to deterministic and stochastic Petri nets, and
+//! solves them for availability and performance.
+//!
+//! ```
+//! use sysml2dspn::{Disk, Options, Project};
+//!
+//! let options = Options::default().set("interval", "60 h");
+//! let mut project = Project::open("fixtures/eucalyptus.uml", options, &Disk);
+//! match project.analyze() {
+//!     Ok(analysis) => assert!(analysis.value("downtime") < Some(115.0)),
+//!     Err(_) => panic!("{}", project.diagnostics(false)),
+//! }
+//! ```
+//!
+//! `docs/architecture.md` describes the stages.
+
+#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::print_stdout, clippy::print_stderr))]
+
+// What the stages share.
+mod beat;
+mod decode;
+mod diagnostic;
+mod expr;
+mod files;
+mod ids;
+mod syntax;
+mod words;
+
+// The three representations.
+mod model;
+mod net;
+mod system;
+
+// The stages between them.
+mod annotate;
+mod elaborate;
+mod lower;
+mod reduce;
+mod report;
+mod rewrite;
+mod sheet;
+mod solve;
+mod write;
+mod xmi;
+
+// The interface.
+mod options;
+mod project;
+
+pub use files::{Disk, Files};
+pub use options::{Format, Options};
+pub use project::{Error, Project};
+pub use report::Analysis;
+
+/// The configuration of every property test: the same cases on each run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(2014);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

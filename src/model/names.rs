@@ -1,0 +1,104 @@
+//! What elements are called in messages, in sheets and in the net.
+
+use std::borrow::Cow;
+
+use super::{ElementId, Model, NodeKind, Role, VertexKind};
+use crate::words::quote;
+
+impl Model {
+    /// The element's name, or for one that has none, what a diagram shows of it.
+    pub fn title(&self, element: ElementId) -> Cow<'_, str> {
+        let name = self[element].name.trim();
+        let arrow = |from, to| Cow::Owned(format!("{}->{}", self.title(from), self.title(to)));
+        match self[element].role {
+            // The names of edges, such as `yes`, tell nothing apart.
+            Role::Edge(edge) => arrow(self[self[edge].source].element, self[self[edge].target].element),
+            _ if !name.is_empty() => Cow::Borrowed(name),
+            Role::Transition(id) => arrow(self[self[id].source].element, self[self[id].target].element),
+            Role::Part(part) => {
+                self[part].block.as_ref().map_or(Cow::Borrowed("part"), |block| self.title(self[*block].element))
+            }
+            Role::Node(node) => match &self[node].kind {
+                NodeKind::Call(Ok(called)) if !self[*called].name.is_empty() => Cow::Borrowed(&self[*called].name),
+                NodeKind::Send(signal) if !signal.is_empty() => Cow::Borrowed(signal),
+                _ => Cow::Borrowed(self.noun(element)),
+            },
+            _ => Cow::Borrowed(self.noun(element)),
+        }
+    }
+
+    /// The elements whose titles make up a qualified name, from the inside out. Regions do not count.
+    pub fn qualifiers(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
+        let counts = move |id: &ElementId| {
+            *id == element || !self[*id].name.is_empty() && !matches!(self[*id].role, Role::Region(_))
+        };
+        self.ancestry(element).filter(counts)
+    }
+
+    /// `NodeStates.fail`: the title, within its block, state machine or activity.
+    pub fn label(&self, element: ElementId) -> String {
+        let mut titles = Vec::new();
+        for id in self.qualifiers(element) {
+            if self[id].role == Role::Package && id != element {
+                break;
+            }
+            titles.push(self.title(id));
+            if matches!(self[id].role, Role::Block(_) | Role::Machine(_) | Role::Activity(_) | Role::Interaction) {
+                break;
+            }
+        }
+        titles.reverse();
+        titles.join(".")
+    }
+
+    /// "transition `NodeStates.fail`".
+    pub fn describe(&self, element: ElementId) -> String {
+        format!("{} {}", self.noun(element), quote(&self.label(element)))
+    }
+
+    pub fn noun(&self, element: ElementId) -> &'static str {
+        match self[element].role {
+            Role::Package => "package",
+            Role::Block(block) if self[block].declared => "block",
+            Role::Block(_) => "class",
+            Role::Part(_) => "part",
+            Role::Dependency => "dependency",
+            Role::Machine(_) => "state machine",
+            Role::Region(_) => "region",
+            Role::Transition(_) => "transition",
+            Role::Behavior => "behaviour",
+            Role::TimeEvent => "time event",
+            Role::Activity(_) => "activity",
+            Role::Edge(_) => "edge",
+            Role::Partition(_) => "partition",
+            Role::Interaction => "sequence diagram",
+            Role::Other => "element",
+            Role::Vertex(vertex) => match self[vertex].kind {
+                VertexKind::State => "state",
+                VertexKind::Final => "final state",
+                VertexKind::Initial => "initial",
+                VertexKind::Choice => "choice",
+                VertexKind::Junction => "junction",
+                VertexKind::Fork => "fork",
+                VertexKind::Join => "join",
+                VertexKind::ShallowHistory | VertexKind::DeepHistory => "history",
+                VertexKind::EntryPoint => "entry point",
+                VertexKind::ExitPoint => "exit point",
+                VertexKind::PointReference(_) => "connection point",
+                VertexKind::Terminate => "terminate",
+            },
+            Role::Node(node) => match self[node].kind {
+                NodeKind::Initial => "initial node",
+                NodeKind::ActivityFinal | NodeKind::FlowFinal => "final node",
+                NodeKind::Decision => "decision",
+                NodeKind::Merge => "merge",
+                NodeKind::Fork => "fork",
+                NodeKind::Join => "join",
+                NodeKind::Pin(_) => "pin",
+                NodeKind::Object | NodeKind::DataStore => "object node",
+                NodeKind::Structured => "structured node",
+                NodeKind::Action | NodeKind::Call(_) | NodeKind::Send(_) | NodeKind::Accept(_) => "action",
+            },
+        }
+    }
+}

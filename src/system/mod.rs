@@ -1,0 +1,199 @@
+//! The system as it is analysed: every copy of every part, with all names looked up and all
+//! values typed. Whatever is here is sound, so lowering finds no fault in it.
+
+mod chart;
+mod flow;
+
+use index_vec::IndexVec;
+
+pub(crate) use chart::*;
+pub(crate) use flow::*;
+
+use crate::expr::{Condition, Constant, Formula, Number, Parameters};
+use crate::ids::ids;
+use crate::model::ElementId;
+use crate::syntax::unit::Unit;
+
+ids! {
+    /// A part within one copy of its composite. Parts are numbered depth first.
+    PartId;
+    AssemblyId;
+    RunId;
+    HandshakeId;
+    ResourceId;
+}
+
+/// Something about the system that conditions can ask for. Each is a count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Observed {
+    /// The available instances of a leaf, or the available copies of a composite.
+    Available(PartId),
+    /// 1 while this copy of a composite is available.
+    Assembly(AssemblyId),
+    InState(PartId, StateId),
+    /// The requests in a service.
+    Requests(RunId),
+    /// The requests that hold a resource.
+    Holders(ResourceId),
+}
+
+pub(crate) type Guard = Condition<Observed>;
+
+/// Whose fragment of the net something is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Owner {
+    Part(PartId),
+    Run(RunId),
+}
+
+/// Something whose occurrences can be counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Event {
+    /// A transition fires, or an action is performed.
+    Element(Owner, ElementId),
+    /// One of the transitions of a block without a state machine.
+    Route(PartId, RouteId),
+    /// A request leaves a service.
+    Completion(RunId),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct System {
+    pub name: String,
+    pub parameters: Parameters,
+    pub parts: IndexVec<PartId, Part>,
+    /// The first is the system itself.
+    pub assemblies: IndexVec<AssemblyId, Assembly>,
+    /// Parts and assemblies, each after all that its availability depends on.
+    pub dependency_order: Vec<Observed>,
+    pub runs: IndexVec<RunId, Run>,
+    pub handshakes: IndexVec<HandshakeId, Handshake>,
+    pub resources: IndexVec<ResourceId, Resource>,
+    pub measures: Vec<Measure>,
+}
+
+pub(crate) const WHOLE: AssemblyId = AssemblyId::from_raw_unchecked(0);
+
+#[derive(Debug)]
+pub(crate) struct Part {
+    /// `racks[3].servers`.
+    pub path: String,
+    /// Its declaration, or else its block or its state machine.
+    pub element: ElementId,
+    pub parent: AssemblyId,
+    /// The instances or copies at the start.
+    pub instances: Constant,
+    pub required: Constant,
+    /// Its own hosts and those of the composites around it.
+    pub hosts: Vec<PartId>,
+    /// The part for which it is a spare.
+    pub active: Option<PartId>,
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub(crate) enum Body {
+    Composite(Vec<AssemblyId>),
+    Chart(Box<Chart>),
+    /// A leaf with no failure data.
+    Perfect,
+}
+
+/// One copy of a composite.
+#[derive(Debug)]
+pub(crate) struct Assembly {
+    /// None for the system.
+    pub part: Option<PartId>,
+    pub members: Vec<PartId>,
+    pub availability: Guard,
+}
+
+/// What a «control» action or a sent signal acts on, in order.
+#[derive(Debug, Default)]
+pub(crate) struct Handshake {
+    pub receivers: Vec<Receiver>,
+    /// Whether it claims every instance, not just one.
+    pub all: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Receiver {
+    /// Rival transitions of one part, of which an instance takes one.
+    Transitions(PartId, Vec<RouteId>),
+    /// An action that waits for the signal.
+    Action(RunId, ElementId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Resource {
+    pub name: String,
+    pub element: ElementId,
+    /// How many requests it serves at once; for a part, that depends on its available instances.
+    pub capacity: Number<Observed>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Measure {
+    pub name: String,
+    pub formula: Formula<Observed, Event>,
+    pub meaning: Meaning,
+}
+
+/// What a measure is of, so that a report can explain it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Availability,
+    Unavailability,
+    Downtime,
+    /// The designer's own, with its text.
+    Own(String),
+    /// A time or a rate is in hours or per hour; `shown_in` is the unit that the model asked for.
+    Described {
+        description: String,
+        unit: Unit,
+        shown_in: Option<Unit>,
+    },
+    PartUnavailability(PartId),
+    /// The expected share of a part's instances that are available.
+    PartCapacity(PartId),
+}
+
+impl Part {
+    pub fn chart(&self) -> Option<&Chart> {
+        match &self.body {
+            Body::Chart(chart) => Some(chart),
+            _ => None,
+        }
+    }
+}
+
+impl System {
+    pub fn is_available(&self, part: PartId) -> Guard {
+        Number::Variable(Observed::Available(part)).at_least(self.parts[part].required.widen())
+    }
+
+    pub fn hosts_are_available(&self, part: PartId) -> Guard {
+        Condition::all(self.parts[part].hosts.iter().map(|host| self.is_available(*host)))
+    }
+
+    /// The instances or copies, with those that `Max` adds.
+    pub fn all_instances(&self, part: PartId) -> Constant {
+        let reserve = self.parts[part].chart().and_then(|chart| chart.reserve.clone());
+        self.parts[part].instances.clone() + reserve.map_or(Number::ZERO, |(_, extra)| extra)
+    }
+
+    /// The part for which this one, or a composite around it, is a spare.
+    pub fn active_for(&self, part: PartId) -> Option<PartId> {
+        self.outward(part).find_map(|outer| self.parts[outer].active)
+    }
+
+    /// The part, then the composites around it from the inside out.
+    pub fn outward(&self, part: PartId) -> impl Iterator<Item = PartId> {
+        std::iter::successors(Some(part), |part| self.assemblies[self.parts[*part].parent].part)
+    }
+
+    /// The assembly, then those around it.
+    pub fn scopes(&self, assembly: AssemblyId) -> impl Iterator<Item = AssemblyId> {
+        std::iter::successors(Some(assembly), |inner| self.assemblies[*inner].part.map(|part| self.parts[part].parent))
+    }
+}

@@ -1,0 +1,270 @@
+//! Activities. Whatever edges connect belongs to one activity, wherever it is stored.
+
+use foldhash::HashMap;
+use petgraph::unionfind::UnionFind;
+
+use super::events::is_time_phrase;
+use super::metaclass::Metaclass;
+use super::{Reader, values, xml};
+use crate::model::{
+    Activity, ActivityId, Edge, ElementId, Form, Node, NodeId, NodeKind, Partition, Role, Trigger, VertexKind,
+};
+
+impl Reader<'_> {
+    pub(super) fn read_activities(&mut self) {
+        let tree = self.tree;
+        for element in tree.all(Metaclass::Activity) {
+            self.add_activity(element);
+        }
+        let mut steps: HashMap<ElementId, NodeId> = HashMap::default();
+        for element in tree.all(Metaclass::Node) {
+            let around = self.model[element].owner.and_then(|owner| steps.get(&owner).copied());
+            match around {
+                // What a structured node holds is not looked into; edges to it end at the node.
+                Some(outer) if self.model[outer].kind == NodeKind::Structured => _ = steps.insert(element, outer),
+                _ if self.enclosing(element, |role| (role == Role::Interaction).then_some(())).is_some() => {}
+                _ => {
+                    let kind = self.node_kind(element, around);
+                    steps.insert(element, self.add_node(element, kind));
+                }
+            }
+        }
+        let mut broken = Vec::new();
+        for element in tree.all(Metaclass::Edge) {
+            match ["source", "target"]
+                .map(|end| self.target(element, end)?.ok().and_then(|end| self.step(end, &mut steps)))
+            {
+                [Some(source), Some(target)] if source == target && self.model[source].kind == NodeKind::Structured => {
+                }
+                [Some(source), Some(target)] => self.add_edge(element, source, target),
+                _ => broken.push(element),
+            }
+        }
+        self.assign_to_activities();
+        for edge in broken {
+            if let Some(activity) = self.activity_around(edge) {
+                self.model.activities[activity].broken.push(edge);
+            }
+        }
+        self.read_groups(&steps);
+        self.mark_invoked();
+    }
+
+    fn add_activity(&mut self, element: ElementId) -> ActivityId {
+        let activity = Activity { element, nodes: Vec::new(), edges: Vec::new(), invoked: false, broken: Vec::new() };
+        let activity = self.model.activities.push(activity);
+        self.model.elements[element].role = Role::Activity(activity);
+        activity
+    }
+
+    fn add_node(&mut self, element: ElementId, kind: NodeKind) -> NodeId {
+        let node = self.model.nodes.push(Node { element, kind, partitions: Vec::new(), regions: Vec::new() });
+        self.model.elements[element].role = Role::Node(node);
+        node
+    }
+
+    fn node_kind(&mut self, element: ElementId, owner: Option<NodeId>) -> NodeKind {
+        let (name, span) = (self.model[element].name.clone(), self.model[element].span);
+        match self.tree[element].type_name {
+            "InitialNode" => NodeKind::Initial,
+            "ActivityFinalNode" | "FinalNode" => NodeKind::ActivityFinal,
+            "FlowFinalNode" => NodeKind::FlowFinal,
+            "DecisionNode" => NodeKind::Decision,
+            "MergeNode" => NodeKind::Merge,
+            "ForkNode" => NodeKind::Fork,
+            "JoinNode" => NodeKind::Join,
+            "DataStoreNode" => NodeKind::DataStore,
+            "StructuredActivityNode" | "LoopNode" | "ConditionalNode" | "SequenceNode" | "ExpansionRegion" => {
+                NodeKind::Structured
+            }
+            "CallBehaviorAction" => self.target(element, "behavior").map_or(NodeKind::Action, NodeKind::Call),
+            "SendSignalAction" | "BroadcastSignalAction" => NodeKind::Send(
+                self.target(element, "signal")
+                    .and_then(Result::ok)
+                    .map_or(name, |signal| self.model[signal].name.clone()),
+            ),
+            "AcceptEventAction" | "AcceptCallAction" | "AcceptTimeEventAction" => {
+                let mut triggers = self.read_triggers(element);
+                if triggers.is_empty() && is_time_phrase(&name) {
+                    self.mark(element, Form::Drawn, "after", &name, span);
+                    triggers.push(Trigger::Time(element));
+                } else if triggers.is_empty() {
+                    let is_timer = self.tree[element].type_name.contains("Time");
+                    triggers.push(if is_timer { Trigger::Time(element) } else { Trigger::Message(name) });
+                }
+                NodeKind::Accept(triggers)
+            }
+            pin if pin.ends_with("Pin") => owner.map_or(NodeKind::Object, NodeKind::Pin),
+            action if action.ends_with("Action") => NodeKind::Action,
+            _ => NodeKind::Object,
+        }
+    }
+
+    /// The node at the end of an edge. Enterprise Architect lets a whole activity stand as a step,
+    /// and Visual Paradigm writes control nodes as pseudostates.
+    fn step(&mut self, end: ElementId, steps: &mut HashMap<ElementId, NodeId>) -> Option<NodeId> {
+        if let Some(node) = steps.get(&end) {
+            return Some(*node);
+        }
+        let node = match self.model[end].role {
+            Role::Activity(_) => {
+                let element = self.invent(end, self.model[end].owner, Role::Other);
+                self.add_node(element, NodeKind::Call(Ok(end)))
+            }
+            Role::Vertex(vertex)
+                if self.enclosing(end, |role| matches!(role, Role::Machine(_)).then_some(())).is_none() =>
+            {
+                let kind = match self.model[vertex].kind {
+                    VertexKind::Initial => NodeKind::Initial,
+                    VertexKind::Final | VertexKind::Terminate => NodeKind::ActivityFinal,
+                    VertexKind::Fork => NodeKind::Fork,
+                    VertexKind::Join => NodeKind::Join,
+                    VertexKind::State => NodeKind::Action,
+                    _ => NodeKind::Decision,
+                };
+                self.add_node(end, kind)
+            }
+            Role::Other => self.add_node(end, NodeKind::Object),
+            _ => return None,
+        };
+        steps.insert(end, node);
+        Some(node)
+    }
+
+    fn add_edge(&mut self, element: ElementId, source: NodeId, target: NodeId) {
+        let at = self.tree[element].at;
+        let interrupts = self.tree.target(at, "interrupts");
+        self.model.elements[element].role =
+            Role::Edge(self.model.edges.push(Edge { element, source, target, interrupts }));
+        if let Some((guard, span)) = self.guard(element) {
+            // Some write a branch's probability as its guard.
+            let name = if is_fraction(&guard) { "prob" } else { "guard" };
+            self.mark(element, Form::Drawn, name, &guard, span);
+        }
+        // A weight is a number of tokens, so a fraction can only mean a probability.
+        match values::feature(at.node, "weight") {
+            Some(weight) if is_fraction(&weight.text) => {
+                self.mark(element, Form::Drawn, "prob", &weight.text, self.tree.span(at, weight.range))
+            }
+            Some(weight) if !matches!(weight.text.trim(), "0" | "1" | "1.0" | "*") => {
+                self.mark(element, Form::Drawn, "weight", &weight.text, self.tree.span(at, weight.range));
+            }
+            _ => {}
+        }
+    }
+
+    fn activity_around(&self, element: ElementId) -> Option<ActivityId> {
+        self.enclosing(element, |role| if let Role::Activity(activity) = role { Some(activity) } else { None })
+    }
+
+    fn assign_to_activities(&mut self) {
+        let mut connected = UnionFind::new(self.model.nodes.len());
+        for edge in &self.model.edges {
+            connected.union(edge.source.index(), edge.target.index());
+        }
+        for (id, node) in self.model.nodes.iter_enumerated() {
+            if let NodeKind::Pin(action) = node.kind {
+                connected.union(id.index(), action.index());
+            }
+        }
+        let mut homes = HashMap::default();
+        let nodes = self.model.nodes.iter_enumerated().map(|(id, node)| (id, node.element));
+        for (node, element) in nodes.chain(self.model.edges.iter().map(|edge| (edge.source, edge.element))) {
+            if let Some(activity) = self.activity_around(element) {
+                homes.entry(connected.find(node.index())).or_insert(activity);
+            }
+        }
+        for edge in self.model.edges.indices() {
+            let Edge { element, source, .. } = self.model[edge];
+            let activity = *homes.entry(connected.find(source.index())).or_insert_with(|| {
+                // A diagram that lies directly in a package is named after it.
+                let package = self.model[element].owner.unwrap_or(element);
+                let invented = self.invent(package, Some(package), Role::Other);
+                self.add_activity(invented)
+            });
+            self.model.activities[activity].edges.push(edge);
+            self.model.elements[element].owner = Some(self.model[activity].element);
+        }
+        for node in self.model.nodes.indices() {
+            let (Some(activity), element) = (homes.get(&connected.find(node.index())), self.model[node].element) else {
+                continue;
+            };
+            self.model.activities[*activity].nodes.push(node);
+            if self.activity_around(element).is_none()
+                && !self.model.ancestry(self.model[*activity].element).any(|owner| owner == element)
+            {
+                self.model.elements[element].owner = Some(self.model[*activity].element);
+            }
+        }
+    }
+
+    /// Partitions and interruptible regions. Either the group or the node may name the other.
+    fn read_groups(&mut self, steps: &HashMap<ElementId, NodeId>) {
+        let tree = self.tree;
+        for element in tree.all(Metaclass::Partition) {
+            let parent = self.model[element].owner.and_then(|owner| {
+                if let Role::Partition(parent) = self.model[owner].role { Some(parent) } else { None }
+            });
+            let represents = self.target(element, "represents").and_then(Result::ok);
+            self.model.elements[element].role =
+                Role::Partition(self.model.partitions.push(Partition { element, parent, represents }));
+        }
+        let mut memberships = Vec::new();
+        for group in tree.all(Metaclass::Partition).chain(tree.all(Metaclass::InterruptibleRegion)) {
+            let members = ["node", "containedNode"]
+                .into_iter()
+                .flat_map(|feature| tree.targets(tree[group].at, feature))
+                .flatten();
+            memberships.extend(members.filter_map(|member| Some((*steps.get(&member)?, group))));
+            for edge in tree.targets(tree[group].at, "interruptingEdge").into_iter().flatten() {
+                if let Role::Edge(edge) = self.model[edge].role {
+                    self.model.edges[edge].interrupts = Some(group);
+                }
+            }
+        }
+        for (id, node) in self.model.nodes.iter_enumerated().filter(|(_, node)| tree.defines(node.element)) {
+            let at = tree[node.element].at;
+            let named = |feature: &&str| xml::attribute(at.node, feature).is_some() || at.node.has_children();
+            let groups = ["inPartition", "inInterruptibleRegion"]
+                .into_iter()
+                .filter(named)
+                .flat_map(|feature| tree.targets(at, feature));
+            memberships.extend(groups.flatten().map(|group| (id, group)));
+        }
+        memberships.sort_unstable();
+        memberships.dedup();
+        for (node, group) in memberships {
+            match (self.model[group].role, tree[group].class) {
+                (Role::Partition(partition), _) => self.model.nodes[node].partitions.push(partition),
+                (_, Metaclass::InterruptibleRegion) => self.model.nodes[node].regions.push(group),
+                _ => {}
+            }
+        }
+    }
+
+    fn mark_invoked(&mut self) {
+        let model = &self.model;
+        let called = model
+            .nodes
+            .iter()
+            .filter_map(|node| if let NodeKind::Call(Ok(called)) = &node.kind { Some(called) } else { None });
+        let of_states =
+            model.vertices.iter().flat_map(|state| state.entry.iter().chain(&state.doing).chain(&state.exit));
+        let invoked: Vec<_> = called
+            .chain(of_states)
+            .chain(model.transitions.iter().flat_map(|transition| &transition.effects))
+            .copied()
+            .collect();
+        for behavior in invoked {
+            if let Role::Activity(activity) = self.model[behavior].role {
+                self.model.activities[activity].invoked = true;
+            }
+        }
+    }
+}
+
+fn is_fraction(text: &str) -> bool {
+    let text = text.trim();
+    text.parse().is_ok_and(|value: f64| 0.0 < value && value < 1.0)
+        || text.strip_suffix('%').is_some_and(|number| number.trim().parse::<f64>().is_ok())
+}

@@ -1,0 +1,121 @@
+//! Reads the XMI of any modelling tool into a [`Model`]. Dialects end here.
+
+mod activities;
+mod container;
+mod dialect;
+mod events;
+mod machines;
+mod metaclass;
+mod stereotypes;
+mod structure;
+mod tree;
+mod values;
+mod xml;
+
+use std::path::Path;
+
+use compact_str::CompactString;
+
+use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources, Span};
+use crate::files::Files;
+use crate::model::{Counts, Element, ElementId, Form, Mark, Model, Reference, Role};
+use crate::words::quote;
+use metaclass::Metaclass;
+use stereotypes::Applied;
+use tree::{Storage, Tree};
+
+/// Reads a file and the files beside it that it refers to.
+pub(crate) fn read(
+    path: &Path,
+    files: &dyn Files,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Checked<Model> {
+    let (texts, documents) = Default::default();
+    let storage = Storage { texts: &texts, documents: &documents };
+    let (tree, elements) =
+        Tree::load(path, files, storage, sources, diagnostics).map_err(|error| diagnostics.error(error))?;
+    let name = elements.first().map(|root| root.name.to_string()).unwrap_or_default();
+    let model = Model { name, dialect: tree.dialect.describe(), elements, ..Model::default() };
+
+    let mut reader = Reader { tree: &tree, model, diagnostics };
+    let applied = reader.read_stereotypes();
+    reader.read_structure(&applied);
+    reader.read_machines();
+    reader.read_activities();
+    reader.link_behaviors();
+    reader.read_notes_and_constraints();
+    reader.model.counts = reader.counts(&applied);
+    Ok(reader.model)
+}
+
+/// Fills in a model whose elements the tree has already numbered.
+struct Reader<'a> {
+    tree: &'a Tree<'a>,
+    model: Model,
+    diagnostics: &'a mut Diagnostics,
+}
+
+impl Reader<'_> {
+    fn counts(&self, applied: &Applied) -> Counts {
+        let own = |element: &ElementId| !self.model[*element].imported;
+        // A protocol machine orders the calls of an interface, and is not a state machine in this sense.
+        let count = |class| {
+            self.tree.all(class).filter(own).filter(|each| !self.tree[*each].type_name.starts_with("Protocol")).count()
+        };
+        Counts {
+            blocks: applied.plain_blocks.iter().filter(|block| own(block)).count(),
+            state_machines: count(Metaclass::StateMachine),
+            states: count(Metaclass::State),
+            transitions: count(Metaclass::Transition),
+            activities: count(Metaclass::Activity),
+        }
+    }
+
+    fn mark(&mut self, element: ElementId, form: Form, name: &str, text: &str, span: Span) {
+        self.model.marks.push(Mark { element, form, name: name.into(), text: text.trim().into(), span });
+    }
+
+    /// Adds an element that the file implies, but does not define. It stands where `like` does.
+    fn invent(&mut self, like: ElementId, owner: Option<ElementId>, role: Role) -> ElementId {
+        let Element { name, id, span, imported, .. } = &self.model[like];
+        let (name, id) = (name.clone(), CompactString::from(format!("{id}+")));
+        self.model.elements.push(Element { name, id, owner, role, span: *span, imported: *imported })
+    }
+
+    /// What a feature of `element` refers to, with a warning for each reference that leads nowhere.
+    fn targets(&mut self, element: ElementId, feature: &str) -> Vec<Reference<ElementId>> {
+        let targets = self.tree.targets(self.tree[element].at, feature);
+        for missing in targets.iter().filter_map(|target| target.as_ref().err()) {
+            self.dangling(
+                &format!("the `{feature}` of {}", self.model.describe(element)),
+                missing,
+                self.model[element].span,
+            );
+        }
+        targets
+    }
+
+    fn target(&mut self, element: ElementId, feature: &str) -> Option<Reference<ElementId>> {
+        self.targets(element, feature).into_iter().next()
+    }
+
+    /// The role of what a feature refers to, if that exists.
+    fn target_role(&mut self, element: ElementId, feature: &str) -> Option<Role> {
+        self.target(element, feature)?.ok().map(|target| self.model[target].role)
+    }
+
+    fn dangling(&mut self, what: &str, missing: &str, span: Span) {
+        // A library is never read, and a missing file has a warning of its own.
+        if !self.tree.is_elsewhere(missing) {
+            let message = format!("{what} is {}, which the model does not contain", quote(missing));
+            let hint = "it may have been deleted, or left out of the export";
+            self.diagnostics.push(Diagnostic::new(Code::DanglingReference, message).at(span).hint(hint));
+        }
+    }
+
+    /// The nearest of the element and its owners for which `pick` gives something.
+    fn enclosing<T>(&self, element: ElementId, pick: impl Fn(Role) -> Option<T>) -> Option<T> {
+        self.model.ancestry(element).find_map(|owner| pick(self.model[owner].role))
+    }
+}
