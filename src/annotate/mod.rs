@@ -23,8 +23,6 @@ pub(crate) use annotation::{Annotation, Carrier, Content};
 pub(crate) use names::Names;
 pub(crate) use settings::{Row, Setting};
 pub(crate) use variables::{Variable, Variables};
-#[cfg(test)]
-pub(crate) use vocabulary::TERMS;
 pub(crate) use vocabulary::{Key, Kind, Term};
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};

@@ -26,7 +26,7 @@ impl<'a> Names<'a> {
         let mut names = Self { model, by_title: HashMap::default(), by_id: HashMap::default() };
         for (id, element) in model.elements.iter_enumerated() {
             names.by_id.entry(&element.id).or_insert(id);
-            if !matches!(element.role, Role::Other | Role::Region(_)) {
+            if !matches!(element.role, Role::Other | Role::Region(_) | Role::Package) {
                 names.by_title.entry(fold(&dotted(&model.title(id)))).or_default().push(id);
             }
         }

@@ -115,7 +115,7 @@ const fn term(
 }
 
 #[rustfmt::skip]
-pub(crate) static TERMS: &[Term] = {
+static TERMS: &[Term] = {
     use Site::*;
     const LEAF: &[Site] = &[Block, Part];
     const FAILING: &[Site] = &[Block, Part, Transition];

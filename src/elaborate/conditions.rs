@@ -39,7 +39,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn guard(&mut self, context: Context, annotation: &'a Annotation, input: DecisionInput) -> Guard {
         let translated =
             self.expression(annotation).and_then(|expression| self.translate(context, annotation, expression, input));
-        translated.unwrap_or_else(|_| Number::Variable(Observed::Requests(0.into())).is_positive())
+        translated.unwrap_or_else(|_| Number::Variable(Observed::Requests(0.into())).nonzero())
     }
 
     pub(super) fn availability_condition(&mut self, context: Context, annotation: &'a Annotation) -> Guard {
@@ -130,7 +130,7 @@ impl Translator<'_, '_> {
     fn holds(&mut self, path: &Path) -> Result<Guard, Fault> {
         match self.elaborator.resolve(self.site.context, &path.0)?[..] {
             [Named::Part(part)] => Ok(self.elaborator.system.is_available(part)),
-            [only] => Ok(count(only).is_positive()),
+            [only] => Ok(count(only).nonzero()),
             _ => {
                 let hint = format!("count them, as in `#{path} >= 1`, or pick one copy by its number");
                 Err(invalid(&format!("{} is in several copies", quote(&path.to_string())), hint))

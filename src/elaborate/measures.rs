@@ -40,7 +40,7 @@ impl Elaborator<'_> {
     }
 
     fn add_availability(&mut self) {
-        let available = Number::Variable(Observed::Assembly(WHOLE)).is_positive();
+        let available = Number::Variable(Observed::Assembly(WHOLE)).nonzero();
         // Worked out directly, since 1 - A has no digits left at twelve nines.
         let unavailability = Formula::probability(!available.clone());
         let downtime = Number::literal(HOURS_A_YEAR) * unavailability.clone();

@@ -112,7 +112,7 @@ mod tests {
     fn a_count_of_one_condition_is_that_condition() {
         let up = N::Variable('x').at_least(N::literal(2));
         assert_eq!(N::indicator(up.clone()).at_least(N::literal(1)), up);
-        assert_eq!(N::indicator(up.clone()).is_zero(), !up);
+        assert_eq!(N::indicator(up.clone()).zero(), !up);
     }
 
     #[test]

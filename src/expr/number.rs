@@ -137,11 +137,11 @@ impl<V> Number<V> {
     }
 
     /// For a count: that it is not zero.
-    pub fn is_positive(self) -> Condition<V> {
+    pub fn nonzero(self) -> Condition<V> {
         self.at_least(Self::ONE)
     }
 
-    pub fn is_zero(self) -> Condition<V> {
+    pub fn zero(self) -> Condition<V> {
         Condition::compare(Comparison::Equal, self, Self::ZERO)
     }
 

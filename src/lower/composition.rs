@@ -83,7 +83,7 @@ impl Fragment<'_> {
         self.enter(draft, domain, &[failed], Manner::Hurried).apply_to(&mut step);
         if !self.is_single {
             // All at once, rather than in as many steps as there are instances.
-            step.ready = tokens(place).is_positive();
+            step.ready = tokens(place).nonzero();
             step.inputs
                 .iter_mut()
                 .chain(&mut step.outputs)

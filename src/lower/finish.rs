@@ -190,6 +190,6 @@ impl Finisher<'_, '_> {
         watched.sort_unstable();
         watched.dedup();
         let passing = watched.into_iter().flat_map(|fragment| self.lowering.fragments[fragment].passing());
-        guard.or(Number::sum(passing.map(Number::Variable)).is_positive())
+        guard.or(Number::sum(passing.map(Number::Variable)).nonzero())
     }
 }

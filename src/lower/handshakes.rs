@@ -205,7 +205,7 @@ impl Lowering<'_> {
                 continue;
             };
             let is_released =
-                |busy: &Option<PlaceId>| Number::indicator(busy.map_or(Condition::TRUE, |busy| tokens(busy).is_zero()));
+                |busy: &Option<PlaceId>| Number::indicator(busy.map_or(Condition::TRUE, |busy| tokens(busy).zero()));
             let waiting = Number::sum(arrivals.iter().map(|(_, place, busy)| tokens(*place) * is_released(busy)));
             for (step, ..) in &arrivals {
                 self.draft.steps[*step].pace.scale(shared(servers.widen(), waiting.clone()));

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{ElementId, Model, NodeKind, Role, VertexKind};
+use super::{ElementId, Model, NodeKind, Reference, Role, VertexKind};
 use crate::words::quote;
 
 impl Model {
@@ -15,6 +15,17 @@ impl Model {
             Role::Edge(edge) => arrow(self[self[edge].source].element, self[self[edge].target].element),
             _ if !name.is_empty() => Cow::Borrowed(name),
             Role::Transition(id) => arrow(self[self[id].source].element, self[self[id].target].element),
+            Role::Dependency => {
+                let position = self.dependencies.partition_point(|dependency| dependency.element < element);
+                let end = |ends: &[Reference<ElementId>]| {
+                    ends.first().cloned()?.ok().filter(|end| self[*end].role != Role::Dependency)
+                };
+                let ends = self
+                    .dependencies
+                    .get(position)
+                    .and_then(|dependency| end(&dependency.clients).zip(end(&dependency.suppliers)));
+                ends.map_or(Cow::Borrowed("dependency"), |(client, supplier)| arrow(client, supplier))
+            }
             Role::Part(part) => {
                 self[part].block.as_ref().map_or(Cow::Borrowed("part"), |block| self.title(self[*block].element))
             }

@@ -16,7 +16,7 @@ fn failure(net: &Net) -> Diagnostic {
 }
 
 fn marked(place: PlaceId) -> Guard {
-    tokens(place).is_positive()
+    tokens(place).nonzero()
 }
 
 /// Adds a part that fails and is repaired, and gives the place that is marked while it is up.
@@ -208,7 +208,7 @@ fn what_cannot_be_solved_is_an_error() {
 }
 
 fn structure() -> impl Strategy<Value = Condition<usize>> {
-    let part = (0..6_usize).prop_map(|part| Number::Variable(part).is_positive());
+    let part = (0..6_usize).prop_map(|part| Number::Variable(part).nonzero());
     part.prop_recursive(4, 24, 4, |inner| {
         (prop::collection::vec(inner, 2..5), 0..4_u8).prop_map(|(operands, kind)| match kind {
             0 => Condition::all(operands),

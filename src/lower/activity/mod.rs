@@ -148,7 +148,7 @@ impl Builder<'_, '_> {
                     let count = Number::sum(
                         places.iter().filter(|place| !self.listening.contains(place)).map(|place| tokens(*place)),
                     );
-                    step.ready = step.ready.clone().and(if some { count.is_positive() } else { count.is_zero() });
+                    step.ready = step.ready.clone().and(if some { count.nonzero() } else { count.zero() });
                 }
             }
         }

@@ -66,7 +66,7 @@ impl Fragment<'_> {
                 match telling.len() {
                     0 => self.count_region(regions[0], accept),
                     1 => telling.remove(0),
-                    _ => Number::indicator(Condition::all(telling.into_iter().map(Number::is_positive))),
+                    _ => Number::indicator(Condition::all(telling.into_iter().map(Number::nonzero))),
                 }
             }
         }

@@ -98,9 +98,9 @@ impl Fragment<'_> {
         let is_active = |source: &StateId| match &chart.states[*source].regions[..] {
             [] => Condition::TRUE,
             regions if on_completion => Condition::all(regions.iter().map(|region| {
-                Number::sum(finals(*region).filter_map(|state| self.places[state]).map(tokens)).is_positive()
+                Number::sum(finals(*region).filter_map(|state| self.places[state]).map(tokens)).nonzero()
             })),
-            _ => Number::Variable(Symbol::Resting(self.id, *source)).is_positive(),
+            _ => Number::Variable(Symbol::Resting(self.id, *source)).nonzero(),
         };
         let (ready, inputs) =
             (Condition::all(sources.iter().map(is_active)), sources.iter().filter_map(|source| self.places[*source]));
@@ -124,7 +124,7 @@ impl Fragment<'_> {
             let options = match sources.iter().find_map(|source| chart.child_around(*region, *source)) {
                 Some(known) => self.exit_variants(known, sources),
                 None => {
-                    let is_in = |child: StateId| Number::Variable(Symbol::Inside(self.id, child)).is_positive();
+                    let is_in = |child: StateId| Number::Variable(Symbol::Inside(self.id, child)).nonzero();
                     let children: Vec<_> = chart.resting(*region).filter(has_exits).collect();
                     let within = |child: &StateId| {
                         self.exit_variants(*child, sources)

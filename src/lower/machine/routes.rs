@@ -111,7 +111,7 @@ impl Fragment<'_> {
         }
         let (label, source) = (self.label(draft, &route.name, route.element), route.sources[0]);
         let (region, guard) = (self.chart.states[source].parent, test(&route.guard()));
-        let is_inside = in_sources(route, self.id, Symbol::Inside).is_positive();
+        let is_inside = in_sources(route, self.id, Symbol::Inside).nonzero();
         let due = self.add_extra(draft, region, label.with("due"), Role::Flag(source));
         let timer = Step::new(label.with("timer"), Pace::after(time, Servers::SINGLE), &[], &[due]);
         let mut timer = Step {

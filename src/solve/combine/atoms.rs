@@ -91,10 +91,10 @@ impl Columns {
             Condition::Any(operands) => (false, operands),
         };
         let rebuild = |set: Vec<Number<Located>>| {
-            Number::indicator(Condition::connect(conjunction, set.into_iter().map(Number::is_positive)))
+            Number::indicator(Condition::connect(conjunction, set.into_iter().map(Number::nonzero)))
         };
         let operands = self.operands(operands.iter().cloned().map(Number::indicator), rebuild);
-        Condition::connect(conjunction, operands.into_iter().map(Number::is_positive))
+        Condition::connect(conjunction, operands.into_iter().map(Number::nonzero))
     }
 
     /// The operands of an associative operation, with those of one group made into one atom.

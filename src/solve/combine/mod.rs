@@ -99,7 +99,7 @@ impl Combiner {
         self.fold(
             operands.iter().cloned().map(Number::indicator).collect(),
             |set: Vec<Number<Atom>>| {
-                Number::indicator(Condition::connect(conjunction, set.into_iter().map(Number::is_positive)))
+                Number::indicator(Condition::connect(conjunction, set.into_iter().map(Number::nonzero)))
             },
             |a, b| a.with(b, if conjunction { f64::min } else { f64::max }),
         )
