@@ -32,6 +32,7 @@ codes! {
     UnreadableFile "unreadable-file" Error "A file cannot be opened, unpacked or decoded.";
     UnsupportedFormat "unsupported-format" Error "The file is not an XMI 2 export of a UML or SysML model.";
     MalformedXml "malformed-xml" Error "The file is not well-formed XML.";
+    InvalidNet "invalid-net" Error "A Petri net file breaks a rule of its format, or uses something that cannot be read.";
     TooLarge "too-large" Error "The input exceeds one of the documented limits.";
     GuessedEncoding "guessed-encoding" Warning "A file is not in the encoding it declares or implies, and was read as windows-1252.";
     MissingFile "missing-file" Warning "The model refers to a file that is not there.";
@@ -90,8 +91,10 @@ codes! {
     NoConvergence "no-convergence" Error "An iteration did not reach its tolerance.";
     Overloaded "overloaded" Error "Requests arrive faster than they can be served.";
     UndefinedMeasure "undefined-measure" Error "A measure has no finite value.";
+    Imprecise "imprecise" Warning "A result is less precise than was asked for, or a simulation never saw the event that it measures.";
     RequirementUnmet "requirement-unmet" Error "A result misses a requirement.";
     MeasureLeftOut "measure-left-out" Warning "The output format cannot express a measure.";
+    Approximated "approximated" Warning "A time was replaced by a phase-type approximation, as asked.";
     CannotExport "cannot-export" Error "The output format cannot express the net.";
 }
 

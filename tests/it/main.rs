@@ -1,15 +1,19 @@
 //! Tests through the public interface, as one program so that it is linked once.
 
 mod activities;
+mod clocks;
 mod command_line;
 mod diagnostics;
 mod dialects;
+mod formats;
 mod interpreter;
 mod limits;
 mod machines;
+mod properties;
 mod reduction;
 mod sheets;
 mod sketch;
+mod solver;
 mod structure;
 mod workloads;
 

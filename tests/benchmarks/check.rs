@@ -1,0 +1,3 @@
+//! Benchmarks `check`.
+
+fn main() {}
