@@ -7,6 +7,7 @@ mod text;
 pub(crate) use requirement::{Requirement, unmet};
 
 use crate::diagnostic::{Diagnostics, Sources};
+use crate::net::Net;
 use crate::solve::{Grounds, Solution, Value};
 use crate::system::{Meaning, PartId, System};
 
@@ -66,6 +67,22 @@ impl Analysis {
             parts,
             groups,
             has_plain_blocks,
+            assumptions: String::new(),
+            diagnostics: serde_json::Value::Null,
+        }
+    }
+
+    /// The analysis of a net that comes from no system.
+    pub(crate) fn of_net(net: &Net, solution: Solution) -> Self {
+        let measure = |(measure, value): (&crate::net::Measure, Value)| {
+            (measure.name.clone(), Meaning::Own(String::new()), value)
+        };
+        Self {
+            name: net.name.clone(),
+            measures: net.measures.iter().zip(solution.values).map(measure).collect(),
+            parts: Vec::new(),
+            groups: solution.groups.raw,
+            has_plain_blocks: false,
             assumptions: String::new(),
             diagnostics: serde_json::Value::Null,
         }

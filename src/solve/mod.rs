@@ -8,6 +8,7 @@ mod combine;
 mod failure;
 mod group;
 mod markov;
+mod reachability;
 mod slice;
 mod space;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
 
 pub(crate) use markov::Method;
+pub(crate) use reachability::{Reachability, reachability};
 
 use crate::beat::common_beat;
 use crate::diagnostic::{Code, Diagnostic};

@@ -25,7 +25,7 @@ struct Field {
 }
 
 impl Markings {
-    pub(super) fn new(places: usize) -> Self {
+    pub fn new(places: usize) -> Self {
         Self::with_widths(std::iter::repeat_n(1, places))
     }
 
@@ -52,12 +52,12 @@ impl Markings {
         ((self.words[state * self.stride + word as usize] >> shift) & ((1 << bits) - 1)) as u32
     }
 
-    pub(super) fn unpack(&self, state: usize, marking: &mut Marking) {
+    pub fn unpack(&self, state: usize, marking: &mut Marking) {
         marking.iter_mut_enumerated().for_each(|(place, tokens)| *tokens = self.tokens(state, place));
     }
 
     /// The number of a marking, which is the next free one if the marking is new.
-    pub(super) fn insert(&mut self, marking: &Marking) -> u32 {
+    pub fn insert(&mut self, marking: &Marking) -> u32 {
         if marking.iter().zip(&self.fields).any(|(tokens, field)| u64::from(*tokens) >> field.bits != 0) {
             self.widen_for(marking);
         }

@@ -15,7 +15,7 @@ ids! {
     RuleId;
 }
 
-pub(super) type Marking = IndexVec<PlaceId, u32>;
+pub(in crate::solve) type Marking = IndexVec<PlaceId, u32>;
 
 /// A slice without its names. Two slices with equal rules behave alike.
 #[derive(PartialEq, Eq, Hash)]
