@@ -105,6 +105,22 @@ pub(crate) struct Node {
     pub partitions: Vec<PartitionId>,
     /// The interruptible regions around it.
     pub regions: Vec<ElementId>,
+    pub extras: Vec<Extra>,
+}
+
+/// Something that few nodes have, and that changes what they do.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Extra {
+    /// The edge into a decision that brings the value to decide on, and no token to pass on.
+    DecisionInputFlow(EdgeId),
+    /// A join's condition, other than "all edges".
+    JoinSpec(CompactString),
+    /// A call that does not wait for what it calls.
+    Asynchronous,
+    /// An action with an exception handler, or one that raises an exception.
+    Exception,
+    /// How many tokens a buffer holds, if that is limited.
+    Capacity(CompactString),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use super::events::is_time_phrase;
 use super::metaclass::Metaclass;
 use super::{Reader, values, xml};
 use crate::model::{
-    Activity, ActivityId, Edge, ElementId, Form, Node, NodeId, NodeKind, Partition, Role, Trigger, VertexKind,
+    Activity, ActivityId, Edge, ElementId, Extra, Form, Node, NodeId, NodeKind, Partition, Role, Trigger, VertexKind,
 };
 
 impl Reader<'_> {
@@ -47,6 +47,7 @@ impl Reader<'_> {
             }
         }
         self.read_groups(&steps);
+        self.model.nodes.indices().for_each(|node| self.read_extras(node));
         self.mark_invoked();
     }
 
@@ -58,7 +59,8 @@ impl Reader<'_> {
     }
 
     fn add_node(&mut self, element: ElementId, kind: NodeKind) -> NodeId {
-        let node = self.model.nodes.push(Node { element, kind, partitions: Vec::new(), regions: Vec::new() });
+        let (partitions, regions, extras) = Default::default();
+        let node = self.model.nodes.push(Node { element, kind, partitions, regions, extras });
         self.model.elements[element].role = Role::Node(node);
         node
     }
@@ -98,6 +100,47 @@ impl Reader<'_> {
             action if action.ends_with("Action") => NodeKind::Action,
             _ => NodeKind::Object,
         }
+    }
+
+    fn read_extras(&mut self, node: NodeId) {
+        let (tree, element) = (self.tree, self.model[node].element);
+        if !tree.defines(element) {
+            return;
+        }
+        let (at, type_name) = (tree[element].at, tree[element].type_name);
+        let unless = |feature: &str, usual: &[&str]| {
+            let text = values::feature(at.node, feature).or_else(|| xml::value(at.node, feature))?.text;
+            (!usual.contains(&text.trim().to_lowercase().as_str())).then(|| text.trim().into())
+        };
+        let extra = match self.model[node].kind {
+            NodeKind::Decision => {
+                self.read_decision_input(element);
+                match self.target_role(element, "decisionInputFlow") {
+                    Some(Role::Edge(edge)) => Some(Extra::DecisionInputFlow(edge)),
+                    _ => None,
+                }
+            }
+            // Older versions of Papyrus give every join and every buffer an empty literal.
+            NodeKind::Join => unless("joinSpec", &["", "and", "true", "false"]).map(Extra::JoinSpec),
+            NodeKind::Object if type_name == "CentralBufferNode" => {
+                unless("upperBound", &["", "*", "-1", "0"]).map(Extra::Capacity)
+            }
+            NodeKind::Call(_) if xml::has_value(at.node, "isSynchronous", "false") => Some(Extra::Asynchronous),
+            _ => None,
+        };
+        let has_exception = type_name == "RaiseExceptionAction" || xml::children(at.node, "handler").next().is_some();
+        self.model.nodes[node].extras = extra.into_iter().chain(has_exception.then_some(Extra::Exception)).collect();
+    }
+
+    /// UML's own `decisionInput` is a behaviour, whose body or name is the condition.
+    fn read_decision_input(&mut self, decision: ElementId) {
+        let Some(Ok(behavior)) = self.target(decision, "decisionInput") else { return };
+        let at = self.tree[behavior].at;
+        let (text, span) = match values::specification(at.node) {
+            Some(body) => (body.text.into(), self.tree.span(at, body.range)),
+            None => (self.model[behavior].name.clone(), self.model[behavior].span),
+        };
+        self.mark(decision, Form::Drawn, "decisionInput", &text, span);
     }
 
     /// The node at the end of an edge. Enterprise Architect lets a whole activity stand as a step,
