@@ -1,3 +1,215 @@
-//! Benchmarks `check`.
+//! `check` on a generated export, against a bare XML parse of it: `cargo bench --bench check`.
+//!
+//! Each measurement is a process of its own that reads the file, as a user's run does. Times are
+//! the best of several rounds, in processor time where Linux tells it.
 
-fn main() {}
+use std::fmt::Write;
+use std::hint::black_box;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+
+use sysml2dspn::{Disk, Options, Project};
+
+const ELEMENTS: usize = 100_000;
+const ROUNDS: usize = 15;
+const MOST_TIMES_A_PARSE: f64 = 3.0;
+/// Ten times the elements may cost this many times as much; the small export fits the caches.
+const MOST_GROWTH: f64 = 13.0;
+
+fn main() -> ExitCode {
+    if let [_, task, file] = &std::env::args().collect::<Vec<_>>()[..] {
+        perform(task, Path::new(file));
+        return ExitCode::SUCCESS;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    println!("elements      MB  parse ms  check ms  ratio  parse MB  check MB");
+    let [(_, small), (parse, large)] = [ELEMENTS / 10, ELEMENTS].map(|elements| {
+        let (file, text) = (folder.path().join("export.uml"), export(elements));
+        std::fs::write(&file, &text).unwrap();
+        let rounds: Vec<_> = (0..ROUNDS).map(|_| [measure("parse", &file), measure("check", &file)]).collect();
+        let [parse, check] = [0, 1]
+            .map(|task| rounds.iter().map(|round| round[task]).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap());
+        println!(
+            "{:8} {:7.1} {:9.1} {:9.1} {:6.2} {:9.1} {:9.1}",
+            text.matches(" xmi:id=").count(),
+            text.len() as f64 / 1e6,
+            parse.seconds * 1e3,
+            check.seconds * 1e3,
+            check.seconds / parse.seconds,
+            parse.megabytes,
+            check.megabytes
+        );
+        (parse, check)
+    });
+    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    println!("Ten times the elements take {time:.1} times the time and {memory:.1} times the memory.");
+    if large.seconds > MOST_TIMES_A_PARSE * parse.seconds || time > MOST_GROWTH || memory > MOST_GROWTH {
+        println!("The targets are {MOST_TIMES_A_PARSE} times a parse, and a growth of {MOST_GROWTH} times.");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+#[derive(Clone, Copy)]
+struct Cost {
+    seconds: f64,
+    /// The growth of the peak resident memory; not a number except on Linux.
+    megabytes: f64,
+}
+
+fn measure(task: &str, file: &Path) -> Cost {
+    let output = Command::new(std::env::current_exe().unwrap()).arg(task).arg(file).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let (seconds, megabytes) = printed.trim().split_once(' ').unwrap();
+    Cost { seconds: seconds.parse().unwrap(), megabytes: megabytes.parse().unwrap() }
+}
+
+/// Prints the cost of one task. Like the command, neither frees its result.
+fn perform(task: &str, file: &Path) {
+    let (memory, processor, clock) = (peak_megabytes(), processor_seconds(), Instant::now());
+    if task == "parse" {
+        let text = std::fs::read_to_string(file).unwrap().leak();
+        std::mem::forget(black_box(roxmltree::Document::parse(text).unwrap()));
+    } else {
+        let mut project = Project::open(file, Options::default(), &Disk);
+        assert!(project.check().is_ok() && project.warnings() == 0, "{}", project.diagnostics(false));
+        black_box(project.summary());
+        std::mem::forget(project);
+    }
+    let seconds = processor_seconds().zip(processor).map_or(clock.elapsed().as_secs_f64(), |(now, then)| now - then);
+    println!("{seconds} {}", peak_megabytes() - memory);
+}
+
+fn processor_seconds() -> Option<f64> {
+    // The kernel brings the figure up to date when the thread yields.
+    std::thread::yield_now();
+    let statistics = std::fs::read_to_string("/proc/self/schedstat").ok()?;
+    Some(statistics.split(' ').next()?.parse::<f64>().ok().filter(|nanoseconds| *nanoseconds > 0.0)? / 1e9)
+}
+
+fn peak_megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    kilobytes.map_or(f64::NAN, |kilobytes| kilobytes.parse::<f64>().unwrap() * 1024.0 / 1e6)
+}
+
+/// A Papyrus export in which every element belongs to the system and is annotated: racks of
+/// supplies with value properties, and of servers with state machines, notes and MARTE tags.
+fn export(elements: usize) -> String {
+    let mut writer = Writer::default();
+    let mut racks = Vec::new();
+    while writer.ids + racks.len() < elements {
+        racks.push(writer.rack(racks.len()));
+    }
+    writer.block("Site", |writer| {
+        for (number, rack) in racks.iter().enumerate() {
+            writer.part(&format!("rack{number}"), rack, 1);
+        }
+    });
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<xmi:XMI xmi:version=\"20131001\" \
+         xmlns:xmi=\"http://www.omg.org/spec/XMI/20131001\" xmlns:uml=\"http://www.eclipse.org/uml2/5.0.0/UML\" \
+         xmlns:Blocks=\"http://www.eclipse.org/papyrus/sysml/1.6/SysML/Blocks\" \
+         xmlns:PAM=\"http://www.eclipse.org/papyrus/PAM/1\">\n  <uml:Model xmi:id=\"model\" name=\"Generated\">\n\
+         {}  </uml:Model>\n{}</xmi:XMI>\n",
+        writer.model, writer.applications
+    )
+}
+
+#[derive(Default)]
+struct Writer {
+    model: String,
+    applications: String,
+    ids: usize,
+    depth: usize,
+}
+
+impl Writer {
+    /// As long as the ids of Papyrus.
+    fn id(&mut self) -> String {
+        self.ids += 1;
+        format!("_{:08x}EeiaJdi8hvsWCQ", (self.ids as u32).wrapping_mul(2_654_435_761))
+    }
+
+    fn element(&mut self, tag: &str, class: &str, attributes: &str, children: impl FnOnce(&mut Self, &str)) -> String {
+        let (id, indent) = (self.id(), "  ".repeat(self.depth + 2));
+        writeln!(self.model, "{indent}<{tag} xmi:type=\"uml:{class}\" xmi:id=\"{id}\" {attributes}>").unwrap();
+        let start = self.model.len();
+        self.depth += 1;
+        children(self, &id);
+        self.depth -= 1;
+        if self.model.len() == start {
+            self.model.insert(start - 2, '/');
+        } else {
+            writeln!(self.model, "{indent}</{tag}>").unwrap();
+        }
+        id
+    }
+
+    fn leaf(&mut self, tag: &str, class: &str, attributes: &str) -> String {
+        self.element(tag, class, attributes, |_, _| {})
+    }
+
+    fn block(&mut self, name: &str, children: impl FnOnce(&mut Self)) -> String {
+        let block = self.element("packagedElement", "Class", &format!("name=\"{name}\""), |writer, _| children(writer));
+        let id = self.id();
+        writeln!(self.applications, "  <Blocks:Block xmi:id=\"{id}\" base_Class=\"{block}\"/>").unwrap();
+        block
+    }
+
+    fn part(&mut self, name: &str, block: &str, many: usize) {
+        let attributes = format!("name=\"{name}\" type=\"{block}\" aggregation=\"composite\"");
+        self.element("ownedAttribute", "Property", &attributes, |writer, _| {
+            if many > 1 {
+                writer.leaf("lowerValue", "LiteralInteger", "value=\"1\"");
+                writer.leaf("upperValue", "LiteralUnlimitedNatural", &format!("value=\"{many}\""));
+            }
+        });
+    }
+
+    fn rack(&mut self, number: usize) -> String {
+        let supply = self.block(&format!("Supply{number}"), |writer| {
+            for (name, hours) in [("MTTF", 20_000 + number), ("MTTR", 4 + number % 20)] {
+                writer.element("ownedAttribute", "Property", &format!("name=\"{name}\""), |writer, _| {
+                    writer.leaf("defaultValue", "LiteralReal", &format!("value=\"{hours}.0\""));
+                });
+            }
+        });
+        let server = self.block(&format!("Server{number}"), |writer| {
+            writer.element("ownedBehavior", "StateMachine", &format!("name=\"States{number}\""), |writer, _| {
+                writer.element("region", "Region", "name=\"Region1\"", |writer, _| writer.states(number));
+            });
+        });
+        self.block(&format!("Rack{number}"), |writer| {
+            writer.part("supply", &supply, 2);
+            writer.part("server", &server, 4);
+        })
+    }
+
+    fn states(&mut self, number: usize) {
+        let initial = self.leaf("subvertex", "Pseudostate", "name=\"Initial1\"");
+        let states = ["Up", "Degraded", "Down", "Restarting"].map(|name| {
+            self.element("subvertex", "State", &format!("name=\"{name}\""), |writer, state| {
+                if matches!(name, "Up" | "Degraded") {
+                    writer.element("ownedComment", "Comment", &format!("annotatedElement=\"{state}\""), |writer, _| {
+                        writer.model += "              <body>{available = true}</body>\n";
+                    });
+                }
+            })
+        });
+        self.leaf("transition", "Transition", &format!("source=\"{initial}\" target=\"{}\"", states[0]));
+        let steps = [("age", 500 + number), ("fail", 100 + number % 50), ("repair", 8), ("restart", 1)];
+        for (index, (name, hours)) in steps.into_iter().enumerate() {
+            let ends = format!("name=\"{name}\" source=\"{}\" target=\"{}\"", states[index], states[(index + 1) % 4]);
+            let (transition, id) = (self.leaf("transition", "Transition", &ends), self.id());
+            writeln!(
+                self.applications,
+                "  <PAM:PaStep xmi:id=\"{id}\" base_NamedElement=\"{transition}\">\n    \
+                 <hostDemand>(exp({hours}), h)</hostDemand>\n  </PAM:PaStep>"
+            )
+            .unwrap();
+        }
+    }
+}
