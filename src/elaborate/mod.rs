@@ -22,7 +22,7 @@ use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Reported, Span};
 use crate::model::{BlockId, ElementId, Model};
 use crate::syntax::unit::Unit;
 use crate::system::{AssemblyId, HandshakeId, PartId, System, WHOLE};
-use crate::words::count;
+use crate::words::{count, list};
 
 /// The most parts, states, transitions and actions, once every copy and every call is expanded.
 const LARGEST_SYSTEM: usize = 1_000_000;
@@ -100,16 +100,25 @@ struct Index {
 }
 
 /// Where in the system an annotation is read.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Context {
-    /// The part that `self` means; none if that is the assembly.
-    part: Option<PartId>,
     /// Where names are looked up first.
     assembly: AssemblyId,
+    /// The part that `self` means; none if that is the assembly.
+    part: Option<PartId>,
 }
 
 impl Context {
-    const SYSTEM: Context = Context { part: None, assembly: WHOLE };
+    const SYSTEM: Context = Context::within(WHOLE);
+
+    const fn within(assembly: AssemblyId) -> Self {
+        Self { assembly, part: None }
+    }
+}
+
+/// Like collecting, but it goes on after a fault, so that the others are reported too.
+fn every<T>(results: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 impl Elaborator<'_> {
@@ -119,6 +128,10 @@ impl Elaborator<'_> {
 
     fn block_of(&self, part: PartId) -> Option<BlockId> {
         self.index.parts[part].block
+    }
+
+    fn list_parts(&self, parts: impl IntoIterator<Item = PartId>) -> String {
+        list(parts.into_iter().map(|part| &self.system.parts[part].path))
     }
 
     /// Reports a fault of an element; the message goes on from its kind and name.

@@ -2,7 +2,7 @@
 
 use super::{Context, Elaborator};
 use crate::annotate::Annotation;
-use crate::diagnostic::{Checked, Code};
+use crate::diagnostic::{Checked, Code, Reported};
 use crate::syntax::condition::{Path, Step};
 use crate::system::{AssemblyId, Body, Event, MACHINE, Owner, PartId, StateId};
 use crate::words::{closest, fold, list, quote};
@@ -67,19 +67,18 @@ impl Elaborator<'_> {
 
     /// The one part that a link names.
     pub(super) fn one_part(&mut self, context: Context, annotation: &Annotation, path: &Path) -> Checked<PartId> {
-        let unresolved = match self.resolve(context, &path.0).as_deref() {
-            Ok([Named::Part(part)]) => return Ok(*part),
-            Ok(_) => {
-                Unresolved::new(Code::AmbiguousName, format!("{} is not one part", quote(&path.to_string())), None)
+        let part = self.resolve(context, &path.0).and_then(|found| match found[..] {
+            [Named::Part(part)] => Ok(part),
+            _ => {
+                Err(Unresolved::new(Code::AmbiguousName, format!("{} is not one part", quote(&path.to_string())), None))
             }
-            Err(Unresolved { code, reason, hint }) => Unresolved::new(*code, reason.clone(), hint.clone()),
-        };
-        Err(self.fault(
-            annotation,
-            unresolved.code,
-            &unresolved.reason,
-            unresolved.hint.as_deref().unwrap_or("name a part of the same block, or of one around it"),
-        ))
+        });
+        part.map_err(|fault| self.unresolved(annotation, fault, "name a part of the same block, or of one around it"))
+    }
+
+    /// Reports a name in an annotation, with `hint` unless there is a better one.
+    pub(super) fn unresolved(&mut self, annotation: &Annotation, unresolved: Unresolved, hint: &str) -> Reported {
+        self.fault(annotation, unresolved.code, &unresolved.reason, unresolved.hint.as_deref().unwrap_or(hint))
     }
 
     fn first_step(&self, context: Context, name: &str) -> Result<Named, Unresolved> {

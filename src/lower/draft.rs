@@ -52,16 +52,24 @@ pub(super) fn shared(servers: Amount, waiting: Amount) -> Amount {
 /// The order of things within one instant, from last to first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Urgency {
+    /// A signal that no action took is lost.
+    Lose,
     /// A tick starts a run, or is lost.
     Tick,
+    /// A signal wakes an action.
+    Deliver,
     /// A run is found to be over.
     Settle,
+    /// An activity final discards what has not got further in this instant.
+    End,
     /// An activity's step whose order matters: a decision, a join, the start of a claim.
     Decide,
     /// An activity's token moves on. Nothing can tell when, so reduction removes these.
     Flow,
     /// An interruptible region's listeners follow its tokens.
     Listen,
+    /// A token that leaves an interruptible region discards the others.
+    Interrupt,
     /// A state machine's signal goes out; the earlier of two first.
     Dispatch(std::cmp::Reverse<usize>),
     Machine {
@@ -219,6 +227,10 @@ impl<'m> Draft<'m> {
             name,
             origin: Origin { part: Shared::clone(part), element: label, id, span: Some(model[element].span) },
         }
+    }
+
+    pub fn label_of(&self, place: PlaceId) -> Label {
+        Label { name: self.places[place].name.clone(), origin: self.places[place].origin.clone() }
     }
 
     pub fn place(&mut self, label: Label, kind: PlaceKind) -> PlaceId {

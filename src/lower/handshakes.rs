@@ -53,7 +53,8 @@ impl Lowering<'_> {
                 origin: self.draft.places[outbox].origin.clone(),
             };
             let mut claims = Claims { label: label.clone(), all: false, busy: None, sender, in_transit: Vec::new() };
-            let first = self.chain(handshake, &mut claims, Vec::new(), &mut arrivals);
+            let inboxes = self.hooks.inboxes(&mut self.draft, &self.system.handshakes[handshake], &label);
+            let first = self.chain(handshake, &mut claims, inboxes, &mut arrivals);
             self.draft.add(Step::new(
                 label.with("goes out"),
                 Pace::at(Urgency::Dispatch(std::cmp::Reverse(handshake.index()))),
@@ -73,25 +74,11 @@ impl Lowering<'_> {
         mut next: Vec<PlaceId>,
         arrivals: &mut Arrivals,
     ) -> Vec<PlaceId> {
-        let Handshake { receivers, all } = &self.system.handshakes[handshake];
+        let Handshake { receivers, all, .. } = &self.system.handshakes[handshake];
         claims.all = *all;
         for receiver in receivers.iter().rev().filter(|_| !self.draft.is_too_large()).collect::<Vec<_>>() {
-            next = vec![match receiver {
-                Receiver::Transitions(part, routes) => self.claim(*part, routes, claims, &next, arrivals),
-                Receiver::Action(run, element) => {
-                    let label = claims.label.with(&format!("wakes {}", self.draft.model.title(*element)));
-                    let turn = self.turn(&label, &next);
-                    for (waiting, woken) in self.hooks.listeners.get(&(*run, *element)).into_iter().flatten() {
-                        self.draft.add(Step::new(
-                            label.clone(),
-                            Pace::at(Urgency::Claim),
-                            &[turn, *waiting],
-                            &[&next[..], &[*woken]].concat(),
-                        ));
-                    }
-                    turn
-                }
-            }];
+            let Receiver::Transitions(part, routes) = receiver;
+            next = vec![self.claim(*part, routes, claims, &next, arrivals)];
         }
         next
     }

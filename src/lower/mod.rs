@@ -10,6 +10,7 @@ mod draft;
 mod finish;
 mod handshakes;
 mod machine;
+mod signals;
 #[cfg(test)]
 mod tests;
 
@@ -29,6 +30,7 @@ pub(crate) fn lower(system: &System, model: &Model) -> Result<Net, Diagnostic> {
     lowering.lower_machines();
     lowering.lower_activities();
     lowering.connect_handshakes();
+    lowering.deliver_signals();
     lowering.schedule_clocks();
     lowering.follow_active_parts();
     lowering.fail_with_hosts();

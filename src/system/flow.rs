@@ -86,6 +86,11 @@ pub(crate) struct Action {
     pub repetitions: f64,
 }
 
+impl Action {
+    /// An action that does nothing, in no time.
+    pub const INSTANT: Self = Self { time: None, servers: None, handshake: None, callee: None, repetitions: 1.0 };
+}
+
 #[derive(Debug)]
 pub(crate) struct Edge {
     pub element: ElementId,
@@ -117,6 +122,13 @@ impl Flow {
             }
         }
         reached
+    }
+
+    /// Its own nodes, and those of all that it calls.
+    pub fn all_nodes(&self) -> impl Iterator<Item = &Node> {
+        let mut flows = Vec::new();
+        self.each(&mut |flow| flows.push(flow));
+        flows.into_iter().flat_map(|flow| &flow.nodes)
     }
 
     /// Visits this flow and every one that it calls.

@@ -112,6 +112,7 @@ pub(crate) struct Assembly {
 #[derive(Debug, Default)]
 pub(crate) struct Handshake {
     pub receivers: Vec<Receiver>,
+    pub listeners: Vec<Listeners>,
     /// Whether it claims every instance, not just one.
     pub all: bool,
 }
@@ -120,8 +121,13 @@ pub(crate) struct Handshake {
 pub(crate) enum Receiver {
     /// Rival transitions of one part, of which an instance takes one.
     Transitions(PartId, Vec<RouteId>),
-    /// An action that waits for the signal.
-    Action(RunId, ElementId),
+}
+
+/// The actions of one run that wait for a signal, of which one takes it.
+#[derive(Clone, Debug)]
+pub(crate) struct Listeners {
+    pub run: RunId,
+    pub actions: Vec<ElementId>,
 }
 
 #[derive(Debug)]
@@ -165,9 +171,22 @@ impl Part {
             _ => None,
         }
     }
+
+    /// A leaf has none.
+    pub fn copies(&self) -> &[AssemblyId] {
+        match &self.body {
+            Body::Composite(copies) => copies,
+            _ => &[],
+        }
+    }
 }
 
 impl System {
+    /// The leaves that can fail.
+    pub fn charts(&self) -> impl Iterator<Item = (PartId, &Chart)> {
+        self.parts.iter_enumerated().filter_map(|(id, part)| Some((id, part.chart()?)))
+    }
+
     pub fn is_available(&self, part: PartId) -> Guard {
         Number::Variable(Observed::Available(part)).at_least(self.parts[part].required.widen())
     }

@@ -15,7 +15,7 @@ use foldhash::HashMap;
 pub(super) use catalog::Catalog;
 
 use crate::model::{BlockId, ElementId, MachineId};
-use crate::system::PartId;
+use crate::system::{AssemblyId, PartId};
 
 pub(super) struct PartFacts {
     pub block: Option<BlockId>,
@@ -33,6 +33,8 @@ pub(super) struct AssemblyFacts {
     pub copy: usize,
     /// All the parts within it.
     pub extent: Range<PartId>,
+    /// Itself and all the assemblies within it.
+    pub inner: Range<AssemblyId>,
     pub members: Rc<Members>,
 }
 

@@ -28,12 +28,18 @@ impl Elaborator<'_> {
         let first = self.system.parts.next_idx();
         let assembly =
             self.system.assemblies.push(Assembly { part, members: Vec::new(), availability: Condition::TRUE });
-        self.index.assemblies.push(AssemblyFacts { copy, extent: first..first, members: Rc::clone(&members) });
+        self.index.assemblies.push(AssemblyFacts {
+            copy,
+            extent: first..first,
+            inner: assembly..assembly,
+            members: Rc::clone(&members),
+        });
         for member in &members.list {
             let part = self.add_part(assembly, prefix, member)?;
             self.system.assemblies[assembly].members.push(part);
         }
         self.index.assemblies[assembly].extent.end = self.system.parts.next_idx();
+        self.index.assemblies[assembly].inner.end = self.system.assemblies.next_idx();
         Ok(assembly)
     }
 

@@ -186,7 +186,7 @@ impl<'s> Builder<'_, 's> {
         }
         if let Some(region) = edge.interrupts.and_then(|region| frame.regions.get(&region)) {
             let place = self.place(label.with("interrupting"), &between);
-            let interrupt = self.step(label.with("interrupts"), Urgency::Decide, &[place], &[next]);
+            let interrupt = self.step(label.with("interrupts"), Urgency::Interrupt, &[place], &[next]);
             self.later.push((interrupt, Later::Empty(*region)));
             next = place;
         }

@@ -13,7 +13,7 @@ use super::draft::{Draft, Label, Pace, Step, StepId, Urgency, tokens};
 use crate::expr::{Constant, Number};
 use crate::model::ElementId;
 use crate::net::{Origin, PlaceId, PlaceKind, Servers};
-use crate::system::{HandshakeId, ResourceId, RunId, System};
+use crate::system::{HandshakeId, Listeners, ResourceId, RunId, System};
 
 /// The loose ends of the activities' fragments.
 #[derive(Default)]
@@ -23,6 +23,8 @@ pub(super) struct Hooks {
     pub outboxes: Vec<(HandshakeId, PlaceId)>,
     /// For each action that accepts a signal: the place in which it waits, and the one to go on from.
     pub listeners: HashMap<(RunId, ElementId), Vec<(PlaceId, PlaceId)>>,
+    /// Where signals wait for the end of the instant, each with the actions that may take it.
+    pub inboxes: Vec<(PlaceId, Listeners)>,
     pub clocks: Vec<Clock>,
     /// The requests that hold each resource.
     pub holders: HashMap<ResourceId, PlaceId>,

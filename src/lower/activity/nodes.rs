@@ -19,7 +19,7 @@ impl<'s> Builder<'_, 's> {
         let performed = Event::Element(Owner::Run(self.run), node.element);
         let counted = match &node.kind {
             NodeKind::ActivityFinal if frame.flow.is_concurrent() => {
-                let end = self.step(label.with("ends all"), Urgency::Decide, &[place], &[]);
+                let end = self.step(label.with("ends all"), Urgency::End, &[place], &[]);
                 return self.later.push((end, Later::Empty(frame.group)));
             }
             NodeKind::Pass if Self::has_choice(frame, id) => return self.decide(frame, id, place),
@@ -140,25 +140,32 @@ impl<'s> Builder<'_, 's> {
         if let Some(callee) = &action.callee {
             onward = vec![self.call(callee, around, onward)];
         }
-        let handshake = action.handshake.filter(|handshake| !self.system.handshakes[*handshake].receivers.is_empty());
         let pace = action.time.as_ref().map(|time| Pace::after(time, self.servers(action.servers.as_ref())));
-        let counted = match handshake {
-            Some(handshake) if self.system.runs[self.run].workload.is_none() => {
-                self.control(handshake, label, pace, place, around, &onward)
-            }
-            _ => {
+        let (mut claiming, mut inboxes) = (None, Vec::new());
+        if let Some(id) = action.handshake {
+            let handshake = &self.system.handshakes[id];
+            match (handshake.receivers.is_empty(), &self.system.runs[self.run].workload) {
                 // A request does not wait for what its signal sets off.
-                let outbox =
-                    handshake.map(|handshake| (handshake, self.draft.place(label.with("sent"), PlaceKind::Plain)));
-                self.hooks.outboxes.extend(outbox);
-                onward.extend(outbox.map(|(_, outbox)| outbox));
-                self.draft.add(Step::new(
-                    label.with("ends"),
-                    pace.unwrap_or(Pace::at(Urgency::Flow)),
-                    &[place],
-                    &onward,
-                ))
+                (false, Some(_)) => {
+                    let outbox = self.draft.place(label.with("sent"), PlaceKind::Plain);
+                    self.hooks.outboxes.push((id, outbox));
+                    onward.push(outbox);
+                }
+                (is_idle, _) => {
+                    claiming = (!is_idle).then_some(id);
+                    inboxes = self.hooks.inboxes(self.draft, handshake, &label);
+                }
             }
+        }
+        onward.extend(inboxes);
+        let counted = match claiming {
+            Some(handshake) => self.control(handshake, label, pace, place, around, &onward),
+            None => self.draft.add(Step::new(
+                label.with("ends"),
+                pace.unwrap_or(Pace::at(Urgency::Flow)),
+                &[place],
+                &onward,
+            )),
         };
         self.draft.steps[counted].counts.push(Event::Element(Owner::Run(self.run), element));
     }

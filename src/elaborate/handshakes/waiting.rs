@@ -1,0 +1,89 @@
+//! What becomes of the transitions and actions that wait for a signal, with a sender or without.
+
+use foldhash::HashSet;
+
+use crate::annotate::Key;
+use crate::diagnostic::Code;
+use crate::elaborate::Elaborator;
+use crate::elaborate::machine::Awaiting;
+use crate::expr::{Duration, Number};
+use crate::model::{self, ElementId, Role};
+use crate::system::{Action, Flow, NodeKind, Trigger};
+use crate::words::list;
+
+const GIVE_A_TIME: &str =
+    "say how long that takes with a `hostDemand`, as in `(exp(24), h)`; the `sheet` command lists all that are missing";
+
+impl Elaborator<'_> {
+    /// With a sender, a transition is controlled by it. Without one, its time stands for the wait.
+    pub(super) fn settle_transition(&mut self, waiting: &Awaiting, has_sender: bool) {
+        let (context, route) = (self.context_of(waiting.part), &self.chart_mut(waiting.part).routes[waiting.route]);
+        let (element, trigger) = (route.element, route.trigger.clone());
+        let weight =
+            if has_sender { self.optional_number(context, self.find(context, element, Key::Prob)) } else { None };
+        let routes = &mut self.chart_mut(waiting.part).routes;
+        routes[waiting.route].weight = weight.unwrap_or(Number::ONE);
+        match (trigger, has_sender) {
+            (Trigger::Claimed(_), _) => {}
+            (Trigger::Timed(_), true) if waiting.times_out => {
+                routes.push(routes[waiting.route].clone());
+                routes[waiting.route].trigger = Trigger::Claimed(None);
+            }
+            (Trigger::Timed(time), true) => routes[waiting.route].trigger = Trigger::Claimed(Some(time)),
+            (Trigger::Immediate { .. }, true) => routes[waiting.route].trigger = Trigger::Claimed(None),
+            _ if waiting.has_time => {}
+            _ => {
+                routes[waiting.route].trigger = Trigger::Timed(Duration::with_mean(Number::ONE));
+                let Role::Transition(transition) = self.model[element].role else { return };
+                let names = self.model[transition]
+                    .triggers
+                    .iter()
+                    .filter_map(|each| if let model::Trigger::Message(name) = each { Some(name) } else { None });
+                let awaited = if waiting.signals.iter().all(|signal| signal.is_empty()) {
+                    "an event".to_owned()
+                } else {
+                    list(names)
+                };
+                self.report(
+                    Code::MissingTime,
+                    element,
+                    &format!("waits for {awaited}, which nothing in the system sends"),
+                    GIVE_A_TIME,
+                );
+            }
+        }
+    }
+
+    pub(super) fn settle_actions(&mut self) {
+        let listeners = self.system.handshakes.iter().flat_map(|handshake| &handshake.listeners);
+        let woken: HashSet<_> =
+            listeners.flat_map(|each| each.actions.iter().map(|action| (each.run, *action))).collect();
+        let mut runs = std::mem::take(&mut self.system.runs);
+        for (id, run) in runs.iter_mut_enumerated() {
+            self.settle_flow(&mut run.flow, run.workload.is_some(), &|action| woken.contains(&(id, action)));
+        }
+        self.system.runs = runs;
+    }
+
+    fn settle_flow(&mut self, flow: &mut Flow, is_service: bool, has_sender: &dyn Fn(ElementId) -> bool) {
+        for node in &mut flow.nodes {
+            match &mut node.kind {
+                NodeKind::Action(action) => {
+                    action.callee.iter_mut().for_each(|callee| self.settle_flow(callee, is_service, has_sender));
+                }
+                NodeKind::Accept { time, .. } if !has_sender(node.element) => {
+                    if !self.annotations.has(node.element, Key::Time) {
+                        let predicate = "waits for a signal that nothing in the system sends";
+                        self.report(Code::MissingTime, node.element, predicate, GIVE_A_TIME);
+                    }
+                    node.kind = NodeKind::Action(Box::new(Action { time: time.take(), ..Action::INSTANT }));
+                }
+                NodeKind::Accept { .. } if is_service => {
+                    let hint = "let a guard wait for the state that the signal announces";
+                    self.report(Code::Unsupported, node.element, "waits for a signal within a service", hint);
+                }
+                _ => {}
+            }
+        }
+    }
+}
