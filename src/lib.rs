@@ -35,6 +35,8 @@ mod system;
 mod annotate;
 mod elaborate;
 mod lower;
+mod properties;
+mod read;
 mod reduce;
 mod report;
 mod rewrite;
@@ -48,9 +50,11 @@ mod options;
 mod project;
 
 pub use files::{Disk, Files};
-pub use options::{Format, Options};
+pub use options::Options;
 pub use project::{Error, Project};
+pub use properties::Properties;
 pub use report::Analysis;
+pub use write::Format;
 
 /// The configuration of every property test: the same cases on each run.
 #[cfg(test)]

@@ -15,13 +15,16 @@ pub struct Options {
     pub(crate) measures: Vec<(String, String)>,
     pub(crate) requirements: Vec<String>,
     pub(crate) reduce: bool,
+    pub(crate) phases: Option<u32>,
     pub(crate) limits: Limits,
+    /// The limit of `properties`, which keeps every firing in memory.
+    pub(crate) markings: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let (settings, measures, requirements, limits) = Default::default();
-        Self { sheet: None, settings, root: None, time_unit: None, measures, requirements, reduce: true, limits }
+        Self { sheet: None, settings, root: None, time_unit: None, measures, requirements, reduce: true, phases: None, limits, markings: 1_000_000 }
     }
 }
 
@@ -64,21 +67,15 @@ impl Options {
         Self { reduce, ..self }
     }
 
+    /// Approximates every time that is not exponential by at most this many exponential phases.
+    pub fn phases(self, phases: u32) -> Self {
+        Self { phases: Some(phases.max(1)), ..self }
+    }
+
     /// The most states of one independent group.
     pub fn max_states(mut self, states: usize) -> Self {
         self.limits.states = states.min(1 << 31);
+        self.markings = self.limits.states;
         self
     }
-}
-
-/// A format in which the net can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Our own, which leaves nothing out.
-    Json,
-    /// Graphviz, for a picture.
-    Dot,
-    /// TimeNET 4.5's eDSPN XML.
-    TimeNet,
 }

@@ -12,6 +12,10 @@ use crate::words::quote;
 
 const MOST_SERVERS: f64 = 1_000.0;
 
+pub(crate) fn approximate(_: &mut Net, _: u32, _: &mut Diagnostics) -> Result<(), Diagnostic> {
+    Err(Diagnostic::new(Code::CannotExport, "times cannot be approximated yet"))
+}
+
 /// Measures that cannot be rewritten are left out, each with a warning.
 pub(crate) fn to_basic_net(mut net: Net, diagnostics: &mut Diagnostics) -> Result<Net, Diagnostic> {
     let names =

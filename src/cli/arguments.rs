@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sysml2dspn::{Format, Options};
 
@@ -64,14 +65,27 @@ pub enum Command {
         #[command(flatten)]
         net: NetOptions,
         /// The format of the net
-        #[arg(long, value_enum, value_name = "FORMAT")]
-        to: NetFormat,
+        #[arg(long, value_name = "FORMAT", value_parser = net_format())]
+        to: Format,
+    },
+    /// Find the Petri net's invariants, bounds, deadlocks and other qualitative properties
+    Properties {
+        #[command(flatten)]
+        common: Common,
+        #[command(flatten)]
+        net: NetOptions,
+        /// How to report
+        #[arg(long, value_enum, default_value_t)]
+        format: ResultFormat,
+        /// The most markings of one independent group [default: 1000000]
+        #[arg(long, value_name = "N")]
+        max_states: Option<usize>,
     },
 }
 
 #[derive(Args)]
 pub struct Common {
-    /// An XMI export: .uml, .xmi, .xml, .mdzip or .mdxml
+    /// An XMI export (.uml, .xmi, .xml, .mdzip, .mdxml), or a Petri net (TimeNET, PNPRO, PNML, our JSON)
     pub model: PathBuf,
     /// A CSV of annotations that override the model's
     #[arg(long, value_name = "FILE")]
@@ -98,6 +112,9 @@ pub struct NetOptions {
     /// Leave the net as it was lowered
     #[arg(long)]
     no_reduce: bool,
+    /// Approximate every time that is not exponential by at most K exponential phases
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    phases: Option<u32>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -115,21 +132,9 @@ pub enum ResultFormat {
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum NetFormat {
-    Json,
-    Dot,
-    Timenet,
-}
-
-impl From<NetFormat> for Format {
-    fn from(format: NetFormat) -> Self {
-        match format {
-            NetFormat::Json => Format::Json,
-            NetFormat::Dot => Format::Dot,
-            NetFormat::Timenet => Format::TimeNet,
-        }
-    }
+fn net_format() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.iter().map(|format| PossibleValue::new(format.name()).help(format.description()));
+    PossibleValuesParser::new(names).try_map(|name| Format::named(&name).ok_or("no such format"))
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -153,7 +158,8 @@ impl Command {
         let (Command::Check { common, .. }
         | Command::Sheet { common }
         | Command::Analyze { common, .. }
-        | Command::Compile { common, .. }) = self;
+        | Command::Compile { common, .. }
+        | Command::Properties { common, .. }) = self;
         common
     }
 
@@ -163,16 +169,43 @@ impl Command {
         options = common.sheet.iter().fold(options, Options::sheet);
         options = common.root.iter().fold(options, Options::root);
         options = common.time_unit.iter().fold(options, Options::time_unit);
-        if let Command::Analyze { net, .. } | Command::Compile { net, .. } = self {
+        if let Command::Analyze { net, .. } | Command::Compile { net, .. } | Command::Properties { net, .. } = self {
+            options = net.phases.into_iter().fold(options, Options::phases);
             options = net
                 .measure
                 .iter()
                 .fold(options.reduce(!net.no_reduce), |options, (name, formula)| options.measure(name, formula));
         }
-        if let Command::Analyze { require, max_states, .. } = self {
-            options =
-                max_states.iter().copied().fold(require.iter().fold(options, Options::require), Options::max_states);
+        if let Command::Analyze { require, .. } = self {
+            options = require.iter().fold(options, Options::require);
+        }
+        if let Command::Analyze { max_states, .. } | Command::Properties { max_states, .. } = self {
+            options = max_states.iter().copied().fold(options, Options::max_states);
         }
         options
+    }
+
+    /// Where each text of the result goes; `None` is standard output.
+    pub fn outputs(&self) -> Result<Vec<Option<PathBuf>>, &'static str> {
+        let output = self.common().output.clone().filter(|path| path.as_os_str() != "-");
+        match (self, output) {
+            (Command::Compile { to: Format::GreatSpn, .. }, None) => {
+                Err("GreatSPN's format is two files; name them with `-o NAME.net`")
+            }
+            // PRISM's queries stand in the model too, as comments, so their file is a convenience.
+            (Command::Compile { to: Format::Prism, .. }, Some(path)) if path.exists() && !path.is_file() => {
+                Ok(vec![Some(path)])
+            }
+            (Command::Compile { to: Format::Prism, .. }, Some(path)) => {
+                let queries = path.with_extension("props");
+                Ok(if queries == path { vec![Some(path)] } else { vec![Some(path), Some(queries)] })
+            }
+            (Command::Compile { to: to @ Format::GreatSpn, .. }, Some(path)) => {
+                let is_own = path.extension().is_some_and(|given| to.extensions().iter().any(|own| given == *own));
+                let stem = if is_own { path.with_extension("") } else { path };
+                Ok(to.extensions().iter().map(|extension| Some(stem.with_added_extension(extension))).collect())
+            }
+            (_, output) => Ok(vec![output]),
+        }
     }
 }

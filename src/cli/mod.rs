@@ -18,11 +18,16 @@ const CANNOT_ANALYSE: u8 = 3;
 pub fn run() -> ExitCode {
     let command = Arguments::parse().command;
     let common = command.common();
-    let inputs = std::iter::once(&common.model)
+    let outputs = match command.outputs() {
+        Ok(outputs) => outputs,
+        Err(reason) => {
+            complain(&format!("error: {reason}\n"));
+            return WRONG_USAGE.into();
+        }
+    };
+    let mut inputs = std::iter::once(&common.model)
         .chain(common.sheet.as_ref().filter(|_| !matches!(command, Command::Sheet { .. })));
-    if let Some(input) =
-        common.output.as_ref().and_then(|output| inputs.into_iter().find(|input| output::is_same_file(input, output)))
-    {
+    if let Some(input) = inputs.find(|input| outputs.iter().flatten().any(|output| output::is_same_file(input, output))) {
         complain(&format!("error: the output would overwrite `{}`\n", input.display()));
         return WRONG_USAGE.into();
     }
@@ -43,19 +48,21 @@ pub fn run() -> ExitCode {
         (Ok(_), _) if project.errors() > 0 => INPUT_HAS_ERRORS,
         (Ok(_), _) => 0,
     };
-    if let Err(error) = result.map_or(Ok(()), |text| output::write(common.output.as_deref(), &text)) {
-        let target =
-            common.output.as_ref().map_or("to standard output".to_owned(), |path| format!("`{}`", path.display()));
-        complain(&format!("error: cannot write {target}: {error}\n"));
-        return INPUT_HAS_ERRORS.into();
+    for (path, text) in outputs.iter().zip(result.unwrap_or_default()) {
+        if let Err(error) = output::write(path.as_deref(), &text) {
+            let target = path.as_ref().map_or("to standard output".to_owned(), |path| format!("`{}`", path.display()));
+            complain(&format!("error: cannot write {target}: {error}\n"));
+            return INPUT_HAS_ERRORS.into();
+        }
     }
     // The process is about to end, which frees a large model faster than dropping it does.
     std::mem::forget(project);
     status.into()
 }
 
-fn execute(command: &Command, project: &mut Project) -> Result<String, Error> {
-    match command {
+/// The texts of the result: one, or one for each file of a net's format.
+fn execute(command: &Command, project: &mut Project) -> Result<Vec<String>, Error> {
+    let text = match command {
         Command::Check { format, .. } => {
             // Finding errors is what `check` is for, so it reports either way.
             let _ = project.check();
@@ -66,10 +73,13 @@ fn execute(command: &Command, project: &mut Project) -> Result<String, Error> {
             })
         }
         Command::Sheet { .. } => project.sheet(),
-        Command::Compile { to, .. } => project.compile((*to).into()),
+        Command::Compile { to, .. } => return project.compile_files(*to),
         Command::Analyze { format: ResultFormat::Text, .. } => project.analyze().map(|analysis| analysis.to_string()),
         Command::Analyze { format: ResultFormat::Json, .. } => project.analyze().map(|analysis| analysis.to_json()),
-    }
+        Command::Properties { format: ResultFormat::Text, .. } => project.properties().map(|found| found.to_string()),
+        Command::Properties { format: ResultFormat::Json, .. } => project.properties().map(|found| found.to_json()),
+    };
+    Ok(vec![text?])
 }
 
 fn complain(text: &str) {

@@ -33,6 +33,8 @@ codes! {
     UnsupportedFormat "unsupported-format" Error "The file is not an XMI 2 export of a UML or SysML model.";
     MalformedXml "malformed-xml" Error "The file is not well-formed XML.";
     InvalidNet "invalid-net" Error "A Petri net file breaks a rule of its format, or uses something that cannot be read.";
+    UntimedNet "untimed-net" Warning "A Petri net file gives transitions no time, so the net can be examined but not solved.";
+    UnreadMeasure "unread-measure" Warning "A measure in a Petri net file cannot be read, and is left out.";
     TooLarge "too-large" Error "The input exceeds one of the documented limits.";
     GuessedEncoding "guessed-encoding" Warning "A file is not in the encoding it declares or implies, and was read as windows-1252.";
     MissingFile "missing-file" Warning "The model refers to a file that is not there.";
@@ -95,6 +97,7 @@ codes! {
     RequirementUnmet "requirement-unmet" Error "A result misses a requirement.";
     MeasureLeftOut "measure-left-out" Warning "The output format cannot express a measure.";
     Approximated "approximated" Warning "A time was replaced by a phase-type approximation, as asked.";
+    UnboundedNet "unbounded-net" Warning "The exported net has an open queue, so other tools can simulate it but not solve it.";
     CannotExport "cannot-export" Error "The output format cannot express the net.";
 }
 

@@ -1,6 +1,6 @@
 //! How long something takes, in hours.
 
-use super::Constant;
+use super::{Constant, Parameters};
 
 /// The law of a time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +26,29 @@ impl Duration {
 pub(crate) struct Distribution {
     pub family: Family,
     pub arguments: Vec<Constant>,
+}
+
+impl Distribution {
+    pub fn values(&self, parameters: &Parameters) -> Vec<f64> {
+        self.arguments.iter().map(|argument| argument.value(parameters)).collect()
+    }
+
+    /// Why the arguments describe no distribution of times, if they do not.
+    pub fn fault(&self, parameters: &Parameters) -> Option<&'static str> {
+        let values = self.values(parameters);
+        match (self.family, &values[..]) {
+            _ if values.iter().any(|value| !value.is_finite() || *value < 0.0) => Some("no argument may be negative"),
+            (Family::Uniform | Family::Triangular, [min, max, ..]) if min >= max => {
+                Some("its minimum must be below its maximum")
+            }
+            (Family::Triangular, [min, max, mode]) if mode < min || mode > max => {
+                Some("its mode must lie between its minimum and its maximum")
+            }
+            (Family::Uniform | Family::Triangular, _) => None,
+            (Family::Erlang, [k, _]) if k.fract() != 0.0 => Some("its `k` must be a whole number"),
+            _ => values.contains(&0.0).then_some("its arguments must be more than zero"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

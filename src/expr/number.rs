@@ -28,6 +28,8 @@ pub(crate) enum Operator {
     Subtract,
     Multiply,
     Divide,
+    /// Division that rounds down.
+    Quotient,
     Min,
     Max,
 }
@@ -36,8 +38,11 @@ impl Operator {
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Operator::Subtract => a - b,
+            // So the branch of a `choice` that is not taken may be undefined.
+            Operator::Multiply if a == 0.0 => 0.0,
             Operator::Multiply => a * b,
             Operator::Divide => a / b,
+            Operator::Quotient => (a / b).floor(),
             Operator::Min => a.min(b),
             Operator::Max => a.max(b),
         }
@@ -119,6 +124,21 @@ impl<V> Number<V> {
 
     pub fn max(self, other: Self) -> Self {
         Self::binary(Operator::Max, self, other)
+    }
+
+    pub fn floor(self) -> Self {
+        match self {
+            Number::Binary(Operator::Divide | Operator::Quotient, operands) => Number::Binary(Operator::Quotient, operands),
+            other => Self::binary(Operator::Quotient, other, Self::ONE),
+        }
+    }
+
+    /// `chosen` where the condition holds, and `other` elsewhere.
+    pub fn choice(condition: Condition<V>, chosen: Self, other: Self) -> Self
+    where
+        V: Clone,
+    {
+        Self::indicator(condition.clone()) * chosen + Self::indicator(!condition) * other
     }
 
     /// Turns a mean time into a rate and back, without piling up divisions.

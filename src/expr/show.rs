@@ -51,6 +51,7 @@ impl<V> Notation<'_, V> {
                     Operator::Subtract => ('-', Binding::Sum, Binding::Product),
                     Operator::Multiply => ('*', Binding::Product, Binding::Atom),
                     Operator::Divide => ('/', Binding::Product, Binding::Atom),
+                    Operator::Quotient => return format!("floor({})", self.number_over(a, b)),
                     Operator::Min => return format!("min({}, {})", self.number(a), self.number(b)),
                     Operator::Max => return format!("max({}, {})", self.number(a), self.number(b)),
                 };
@@ -58,6 +59,10 @@ impl<V> Notation<'_, V> {
             }
         };
         if binding < context { format!("({text})") } else { text }
+    }
+
+    fn number_over(&self, a: &Number<V>, b: &Number<V>) -> String {
+        format!("{} / {}", self.operand(a, Binding::Product), self.operand(b, Binding::Atom))
     }
 
     pub fn condition(&self, condition: &Condition<V>) -> String {

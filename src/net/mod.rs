@@ -28,6 +28,16 @@ ids! { PlaceId; TransitionId; }
 /// A number that may depend on the marking.
 pub(crate) type Marked = Number<PlaceId>;
 pub(crate) type Guard = Condition<PlaceId>;
+/// Arithmetic over the long-run statistics of a net.
+pub(crate) type Quantity = Formula<PlaceId, TransitionId>;
+
+/// How our own files name themselves. The version rises when a file may mean something that the
+/// releases before could not read.
+pub(crate) const OWN_FORMAT: &str = "sysml2dspn-net";
+pub(crate) const OWN_TOOL: &str = "sysml2dspn";
+pub(crate) const OWN_VERSION: u32 = 1;
+/// How the name begins of a GreatSPN text box that holds a measure.
+pub(crate) const MEASURE_BOX: &str = "__measure";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Net {
@@ -36,6 +46,14 @@ pub(crate) struct Net {
     pub places: IndexVec<PlaceId, Place>,
     pub transitions: IndexVec<TransitionId, Transition>,
     pub measures: Vec<Measure>,
+    /// What a reader of an exported net must know, such as that a time in it is approximated.
+    pub remarks: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Node {
+    Place(PlaceId),
+    Transition(TransitionId),
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +73,20 @@ pub(crate) enum PlaceKind {
     Fleeting,
     /// Counts the requests of an open workload. Capping it bounds the whole workload.
     Queue,
+}
+
+impl PlaceKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            PlaceKind::Plain => "plain",
+            PlaceKind::Fleeting => "fleeting",
+            PlaceKind::Queue => "queue",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [PlaceKind::Plain, PlaceKind::Fleeting, PlaceKind::Queue].into_iter().find(|kind| kind.name() == name)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +155,10 @@ impl Servers {
 }
 
 impl Timing {
+    pub fn immediate(priority: u32) -> Self {
+        Timing::Immediate { priority, weight: Number::ONE }
+    }
+
     pub fn priority(&self) -> Option<u32> {
         match self {
             Timing::Immediate { priority, .. } => Some(*priority),
@@ -181,12 +217,26 @@ impl Origin {
 #[derive(Clone, Debug)]
 pub(crate) struct Measure {
     pub name: String,
-    pub formula: Formula<PlaceId, TransitionId>,
+    pub formula: Quantity,
     /// Figures that only the report shows, such as each part's availability, are not exported.
     pub exported: bool,
 }
 
 impl Transition {
+    /// A transition with no guard and no arcs.
+    pub fn new(name: String, timing: Timing, origin: Origin) -> Self {
+        let (inputs, outputs, inhibitors) = Default::default();
+        Self { name, timing, guard: Condition::TRUE, inputs, outputs, inhibitors, origin }
+    }
+
+    /// Adds an inhibitor arc. Of two from one place, the stricter counts.
+    pub fn inhibit(&mut self, arc: Arc) {
+        match self.inhibitors.iter_mut().find(|known| known.place == arc.place) {
+            Some(known) => known.multiplicity = known.multiplicity.clone().min(arc.multiplicity),
+            None => self.inhibitors.push(arc),
+        }
+    }
+
     pub fn arcs(&self) -> impl Iterator<Item = &Arc> {
         self.inputs.iter().chain(&self.outputs).chain(&self.inhibitors)
     }
@@ -214,6 +264,33 @@ impl Transition {
 }
 
 impl Net {
+    /// The places, then the transitions.
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        self.places.indices().map(Node::Place).chain(self.transitions.indices().map(Node::Transition))
+    }
+
+    pub fn name_of(&self, node: Node) -> &str {
+        match node {
+            Node::Place(place) => &self.places[place].name,
+            Node::Transition(transition) => &self.transitions[transition].name,
+        }
+    }
+
+    pub fn origin_of(&self, node: Node) -> &Origin {
+        match node {
+            Node::Place(place) => &self.places[place].origin,
+            Node::Transition(transition) => &self.transitions[transition].origin,
+        }
+    }
+
+    /// Adds the mean tokens of every place and the throughput of every transition as measures.
+    pub fn measure_everything(&mut self) {
+        let means = self.places.indices().map(|place| Formula::mean(Number::Variable(place)));
+        for formula in means.chain(self.transitions.indices().map(Formula::throughput)) {
+            self.measures.push(Measure { name: self.show_formula(&formula), formula, exported: false });
+        }
+    }
+
     /// Visits the statistics of every measure.
     pub fn each_statistic<'a>(&'a self, visit: &mut dyn FnMut(&'a Statistic<PlaceId, TransitionId>)) {
         self.measures.iter().for_each(|measure| measure.formula.each_variable(visit));

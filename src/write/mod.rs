@@ -1,18 +1,39 @@
 //! Writes a net in the formats of other tools. A writer spells; it decides nothing about meaning.
 
 mod dot;
+mod format;
 mod json;
 mod layout;
 mod timenet;
 
-pub(crate) use dot::dot;
-pub(crate) use json::json;
-pub(crate) use timenet::timenet;
+pub use format::Format;
 
 use index_vec::{IndexVec, index_vec};
 
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Sources};
 use crate::expr::{Number, ParameterId, Statistic};
 use crate::net::{Marked, Net, Servers, Timing};
+
+/// One text for each of the format's files.
+pub(crate) fn export(
+    net: Net,
+    format: Format,
+    sources: &Sources,
+    diagnostics: &mut Diagnostics,
+) -> Result<Vec<String>, Diagnostic> {
+    Ok(vec![match format {
+        Format::Json => json::json(&net, sources),
+        Format::Dot => dot::dot(&net),
+        Format::TimeNet => timenet::timenet(&crate::rewrite::to_basic_net(net, diagnostics)?)?,
+        _ => return Err(Diagnostic::new(Code::CannotExport, format!("`{}` has no writer yet", format.name()))),
+    }])
+}
+
+/// The parameters, as a sheet that can be changed and read back.
+pub(crate) fn parameter_sheet(net: &Net) -> String {
+    let row = |parameter: &crate::expr::Parameter| format!(",\"${}\",{}\n", parameter.name.replace('"', "\"\""), parameter.value);
+    "element,annotation,value\n".to_owned() + &net.parameters.iter().map(row).collect::<String>()
+}
 
 /// For each parameter, whether the net or an exported measure uses it.
 fn used_parameters(net: &Net) -> IndexVec<ParameterId, bool> {
