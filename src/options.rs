@@ -24,7 +24,18 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let (settings, measures, requirements, limits) = Default::default();
-        Self { sheet: None, settings, root: None, time_unit: None, measures, requirements, reduce: true, phases: None, limits, markings: 1_000_000 }
+        Self {
+            sheet: None,
+            settings,
+            root: None,
+            time_unit: None,
+            measures,
+            requirements,
+            reduce: true,
+            phases: None,
+            limits,
+            markings: 1_000_000,
+        }
     }
 }
 

@@ -237,7 +237,10 @@ impl Project {
                 (net.parameters.len(), "parameter"),
                 (net.measures.len(), "measure"),
             ];
-            text += &format!("\n  Format  {format}\n  Read    {}", read.map(|(number, noun)| count(number, noun)).join(", "));
+            text += &format!(
+                "\n  Format  {format}\n  Read    {}",
+                read.map(|(number, noun)| count(number, noun)).join(", ")
+            );
         }
         if let Some(model) = self.model() {
             let counts = model.counts;

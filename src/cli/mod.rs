@@ -27,7 +27,8 @@ pub fn run() -> ExitCode {
     };
     let mut inputs = std::iter::once(&common.model)
         .chain(common.sheet.as_ref().filter(|_| !matches!(command, Command::Sheet { .. })));
-    if let Some(input) = inputs.find(|input| outputs.iter().flatten().any(|output| output::is_same_file(input, output))) {
+    if let Some(input) = inputs.find(|input| outputs.iter().flatten().any(|output| output::is_same_file(input, output)))
+    {
         complain(&format!("error: the output would overwrite `{}`\n", input.display()));
         return WRONG_USAGE.into();
     }

@@ -128,7 +128,9 @@ impl<V> Number<V> {
 
     pub fn floor(self) -> Self {
         match self {
-            Number::Binary(Operator::Divide | Operator::Quotient, operands) => Number::Binary(Operator::Quotient, operands),
+            Number::Binary(Operator::Divide | Operator::Quotient, operands) => {
+                Number::Binary(Operator::Quotient, operands)
+            }
             other => Self::binary(Operator::Quotient, other, Self::ONE),
         }
     }

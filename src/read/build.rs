@@ -11,7 +11,9 @@ use super::{overrides, queues};
 use crate::annotate::Overrides;
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics};
 use crate::expr::{Comparison, Condition, Constant, Distribution, Family, Number, Parameter};
-use crate::net::{Arc, Marked, Measure, Namer, Net, Node, Origin, Place, PlaceKind, Quantity, Servers, Timing, Transition};
+use crate::net::{
+    Arc, Marked, Measure, Namer, Net, Node, Origin, Place, PlaceKind, Quantity, Servers, Timing, Transition,
+};
 use crate::words::{count, quote};
 
 /// The parameter that is the rate of every transition to which the file gives no time.
@@ -21,7 +23,11 @@ pub(super) fn build(mut draft: Draft, overrides: &Overrides, diagnostics: &mut D
     let first_untimed = draft.transitions.iter().find(|each| matches!(each.timing, draft::Timing::Unknown));
     let first_untimed = first_untimed.map(|transition| transition.node.name.clone());
     if let Some(name) = first_untimed.as_ref().filter(|_| !draft.defines(DEFAULT_RATE)) {
-        draft.definitions.push(draft::Definition { name: name.with(DEFAULT_RATE), value: name.with(""), is_whole: false });
+        draft.definitions.push(draft::Definition {
+            name: name.with(DEFAULT_RATE),
+            value: name.with(""),
+            is_whole: false,
+        });
     }
     let own_measures = overrides::apply(overrides, &mut draft, diagnostics);
     let untimed = first_untimed.and_then(|name| assume_rate(&name, &mut draft, diagnostics));
@@ -47,14 +53,19 @@ pub(super) fn build(mut draft: Draft, overrides: &Overrides, diagnostics: &mut D
 
 /// Unless the caller has set it, the default rate is 1, which is good for anything but a solution.
 fn assume_rate(untimed: &Text, draft: &mut Draft, diagnostics: &mut Diagnostics) -> Option<Diagnostic> {
-    let rate = draft.definitions.iter_mut().find(|each| each.name.text == DEFAULT_RATE && each.value.text.is_empty())?;
+    let rate =
+        draft.definitions.iter_mut().find(|each| each.name.text == DEFAULT_RATE && each.value.text.is_empty())?;
     rate.value.text = "1".to_owned();
     let remark = "Transitions to which the original file gave no time have the rate `rate`.";
     draft.remarks.push(remark.to_owned());
     let message = format!("the file gives {} no time", quote(&untimed.text));
     let hint = "`--set rate=1` makes every such transition exponential, with that rate and one server";
     diagnostics.push(Diagnostic::new(Code::UntimedNet, &message).at(untimed.span).hint(hint));
-    Some(Diagnostic::new(Code::MissingTime, format!("{message}, so the net cannot be solved")).at(untimed.span).hint(hint))
+    Some(
+        Diagnostic::new(Code::MissingTime, format!("{message}, so the net cannot be solved"))
+            .at(untimed.span)
+            .hint(hint),
+    )
 }
 
 struct Builder<'d> {
@@ -110,7 +121,8 @@ impl Builder<'_> {
                 None => Meaning::Expression(value.text.clone()),
             };
             if value.text.is_empty() {
-                let error = Diagnostic::new(Code::UnsetParameter, format!("the parameter {} has no value", quote(&name.text)));
+                let error =
+                    Diagnostic::new(Code::UnsetParameter, format!("the parameter {} has no value", quote(&name.text)));
                 self.diagnostics.push(error.at(name.span).hint("give it one with `--set NAME=VALUE`"));
             }
             if self.scope.names.insert(name.text.clone(), Named { meaning, is_whole: *is_whole }).is_some() {
@@ -127,8 +139,12 @@ impl Builder<'_> {
     fn add_nodes(&mut self, draft: &Draft) {
         let (mut namer, part) = (Namer::default(), Shared::<str>::from(draft.name.as_str()));
         let mut label = |node: &draft::Node| {
-            let own = || Origin { part: Shared::clone(&part), element: node.name.text.as_str().into(), ..Origin::default() };
-            (namer.name(&node.name.text), Origin { span: Some(node.name.span), ..node.origin.clone().unwrap_or_else(own) })
+            let own =
+                || Origin { part: Shared::clone(&part), element: node.name.text.as_str().into(), ..Origin::default() };
+            (
+                namer.name(&node.name.text),
+                Origin { span: Some(node.name.span), ..node.origin.clone().unwrap_or_else(own) },
+            )
         };
         for place in &draft.places {
             let ((name, origin), kind) = (label(&place.node), place.kind.unwrap_or(PlaceKind::Plain));
@@ -173,7 +189,9 @@ impl Builder<'_> {
                 self.net.transitions[id].timing = timing;
             }
             let site = ("guard of", &*node.name.text);
-            if let Some(guard) = guard.as_ref().and_then(|it| self.read(site, it, |this, text| this.scope.condition(text))) {
+            if let Some(guard) =
+                guard.as_ref().and_then(|it| self.read(site, it, |this, text| this.scope.condition(text)))
+            {
                 self.net.transitions[id].guard = guard;
             }
         }
@@ -189,7 +207,10 @@ impl Builder<'_> {
             draft::Timing::Immediate { priority, weight } => {
                 let priority = self.read(of("priority of"), priority, |this, text| constant(&this.count(text)?));
                 let weight = self.read(of("weight of"), weight, Self::intensity);
-                return Some(Timing::Immediate { priority: priority?.value(&self.net.parameters) as u32, weight: weight? });
+                return Some(Timing::Immediate {
+                    priority: priority?.value(&self.net.parameters) as u32,
+                    weight: weight?,
+                });
             }
             draft::Timing::Timed { law, value, servers } => (*law, value, servers),
             draft::Timing::Unknown => (Law::Rate, &name.with(DEFAULT_RATE), &name.with("1")),
@@ -198,12 +219,13 @@ impl Builder<'_> {
             _ if text.eq_ignore_ascii_case("infinite") => Ok(Servers::Infinite),
             _ => constant(&this.check(this.count(text)?, |count| count >= 1.0, "1 or more")?).map(Servers::Finite),
         })?;
-        let timing = self.read(of(if law == Law::Rate { "rate of" } else { "delay of" }), value, |this, text| match law {
-            Law::Rate => Ok(Timing::Exponential { rate: this.intensity(text)?, servers }),
-            Law::MeanDelay => Ok(Timing::Exponential { rate: this.delay(text)?.reciprocal(), servers }),
-            Law::FixedDelay => Ok(Timing::Deterministic { delay: constant(&this.delay(text)?)?, servers }),
-            Law::Distribution => this.distribution(text, servers),
-        })?;
+        let timing =
+            self.read(of(if law == Law::Rate { "rate of" } else { "delay of" }), value, |this, text| match law {
+                Law::Rate => Ok(Timing::Exponential { rate: this.intensity(text)?, servers }),
+                Law::MeanDelay => Ok(Timing::Exponential { rate: this.delay(text)?.reciprocal(), servers }),
+                Law::FixedDelay => Ok(Timing::Deterministic { delay: constant(&this.delay(text)?)?, servers }),
+                Law::Distribution => this.distribution(text, servers),
+            })?;
         if *timing.servers() != Servers::SINGLE && timing.intensity().is_some_and(|rate| rate.as_constant().is_none()) {
             let message = format!(
                 "The rate of {} depends on the marking, and is multiplied by its number of busy servers too.",
@@ -223,7 +245,9 @@ impl Builder<'_> {
             }
             (_, "uniform", _) => (Some(Family::Uniform), arguments),
             // The rate of each phase, and their number.
-            (Dialect::GreatSpn, "erlang", [rate, k]) => (Some(Family::Erlang), vec![k.clone(), k.clone() / rate.clone()]),
+            (Dialect::GreatSpn, "erlang", [rate, k]) => {
+                (Some(Family::Erlang), vec![k.clone(), k.clone() / rate.clone()])
+            }
             (Dialect::Plain, name, _) => (Family::ALL.into_iter().find(|family| family.name() == name), arguments),
             _ => (None, arguments),
         };
@@ -232,7 +256,9 @@ impl Builder<'_> {
             return Err(format!("it takes {}", count(family.arguments().len(), "argument")));
         }
         let distribution = Distribution { family, arguments };
-        distribution.fault(&self.net.parameters).map_or(Ok(Timing::General { distribution, servers }), |fault| Err(fault.to_owned()))
+        distribution
+            .fault(&self.net.parameters)
+            .map_or(Ok(Timing::General { distribution, servers }), |fault| Err(fault.to_owned()))
     }
 
     fn add_arc(&mut self, arc: &draft::Arc) {
@@ -269,7 +295,9 @@ impl Builder<'_> {
     /// A capacity becomes a guard of each transition that could exceed it.
     fn enforce_capacities(&mut self, places: &[draft::Place]) {
         let capacity = |place: &draft::Place| {
-            self.read(("capacity of", &place.node.name.text), place.capacity.as_ref()?, |this, text| constant(&this.count(text)?))
+            self.read(("capacity of", &place.node.name.text), place.capacity.as_ref()?, |this, text| {
+                constant(&this.count(text)?)
+            })
         };
         let capacities: Vec<Option<Constant>> = places.iter().map(capacity).collect();
         for transition in &mut self.net.transitions {

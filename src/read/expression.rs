@@ -143,7 +143,8 @@ impl Scope {
             let (Some(only), None) = (inner.next(), inner.next()) else { break };
             pair = only;
         }
-        let is_link = |inner: &Pair<Rule>| matches!(inner.as_str(), "-" | "*" | "/") || inner.as_rule() == Rule::statistic;
+        let is_link =
+            |inner: &Pair<Rule>| matches!(inner.as_str(), "-" | "*" | "/") || inner.as_rule() == Rule::statistic;
         context.depth += 1 + pair.clone().into_inner().filter(is_link).count();
         if context.depth > DEEPEST {
             return Err(format!("it nests or chains more than {DEEPEST} deep"));
@@ -290,13 +291,13 @@ impl Scope {
     }
 }
 
-    /// Some functions repeat an argument, so a short text that nests them can be huge.
-    fn within_bounds(value: Value) -> Result<Value, Reason> {
-        const MOST_LEAVES: usize = 1 << 20;
-        let mut leaves = 0;
-        value.each_leaf(&mut |_| leaves += 1);
-        if leaves > MOST_LEAVES { Err("it is too large when written out".to_owned()) } else { Ok(value) }
-    }
+/// Some functions repeat an argument, so a short text that nests them can be huge.
+fn within_bounds(value: Value) -> Result<Value, Reason> {
+    const MOST_LEAVES: usize = 1 << 20;
+    let mut leaves = 0;
+    value.each_leaf(&mut |_| leaves += 1);
+    if leaves > MOST_LEAVES { Err("it is too large when written out".to_owned()) } else { Ok(value) }
+}
 
 fn is_level(rule: Rule) -> bool {
     use Rule::*;
@@ -355,7 +356,9 @@ fn averaged(value: &Value, bare_terms: bool) -> Result<Quantity, Reason> {
         _ if !has_tokens => Ok(formula),
         _ if !bare_terms => Err("tokens must stand within `P{…}` or `E{…}`".to_owned()),
         Number::Indicator(_) => Ok(Formula::probability(truth(marked(value)?)?)),
-        Number::Sum(terms) => terms.iter().map(|term| averaged(term, true)).collect::<Result<Vec<_>, _>>().map(Number::sum),
+        Number::Sum(terms) => {
+            terms.iter().map(|term| averaged(term, true)).collect::<Result<Vec<_>, _>>().map(Number::sum)
+        }
         Number::Binary(operator, operands) => {
             Ok(Number::binary(*operator, averaged(&operands[0], true)?, averaged(&operands[1], true)?))
         }

@@ -115,7 +115,10 @@ pub(super) fn read(source: SourceId, json: &str) -> Result<Draft, Diagnostic> {
     match version.text.parse::<u32>() {
         Ok(1..=OWN_VERSION) => reader.draft(reader.parse()?),
         _ => Err(version
-            .fault(format!("the net is of version {}, and this release reads up to {OWN_VERSION}", quote(&version.text)))
+            .fault(format!(
+                "the net is of version {}, and this release reads up to {OWN_VERSION}",
+                quote(&version.text)
+            ))
             .hint("update sysml2dspn")),
     }
 }
@@ -178,9 +181,14 @@ impl<'j> Reader<'j> {
     fn place(&self, place: Place) -> Result<draft::Place, Diagnostic> {
         let node = self.node(place.name, place.origin);
         let kind = self.text_or(place.kind, &node.name, PlaceKind::Plain.name());
-        let kind =
-            PlaceKind::named(&kind.text).ok_or_else(|| kind.fault(format!("{} is no kind of place", quote(&kind.text))))?;
-        Ok(draft::Place { initial: self.text_or(place.initial, &node.name, "0"), node, capacity: None, kind: Some(kind) })
+        let kind = PlaceKind::named(&kind.text)
+            .ok_or_else(|| kind.fault(format!("{} is no kind of place", quote(&kind.text))))?;
+        Ok(draft::Place {
+            initial: self.text_or(place.initial, &node.name, "0"),
+            node,
+            capacity: None,
+            kind: Some(kind),
+        })
     }
 
     fn add_transition(&self, transition: Transition, draft: &mut Draft) -> Result<(), Diagnostic> {

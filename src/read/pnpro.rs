@@ -14,7 +14,8 @@ pub(super) fn read(
 ) -> Result<Draft, Diagnostic> {
     let name_of = |net: Element| net.attribute_or("name", "").text;
     let net = choose(project.children("gspn").map(|net| (name_of(net), net)).collect(), root, project.span())?;
-    let mut draft = Draft { format: "GreatSPN PNPRO", dialect: Dialect::GreatSpn, name: name_of(net), ..Draft::default() };
+    let mut draft =
+        Draft { format: "GreatSPN PNPRO", dialect: Dialect::GreatSpn, name: name_of(net), ..Draft::default() };
     let is_about_net = |page: &Element| page.attribute_or("gspn-name", "").text == draft.name;
     let pages: Vec<_> = project.children("measures").filter(is_about_net).collect();
 
@@ -82,7 +83,9 @@ fn read_node(element: Element, pages: &[Element], draft: &mut Draft) -> Result<(
             let is_whole = element.attribute_or("type", "REAL").is("INTEGER");
             draft.definitions.push(Definition { value: value.unwrap_or_else(|| name.with("")), name, is_whole });
         }
-        "text-box" if element.attribute_or("name", "").text.starts_with(MEASURE_BOX) => read_measure_box(element, draft),
+        "text-box" if element.attribute_or("name", "").text.starts_with(MEASURE_BOX) => {
+            read_measure_box(element, draft)
+        }
         _ => {}
     }
     Ok(())

@@ -21,9 +21,8 @@ pub(super) fn with_root<T>(
     sources: &mut Sources,
     read: impl FnOnce(Element) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
-    let document = roxmltree::Document::parse(&sources[source].text).map_err(|error| {
-        Diagnostic::new(Code::MalformedXml, format!("the file is not well-formed XML: {error}"))
-    })?;
+    let document = roxmltree::Document::parse(&sources[source].text)
+        .map_err(|error| Diagnostic::new(Code::MalformedXml, format!("the file is not well-formed XML: {error}")))?;
     read(Element { node: document.root_element(), source })
 }
 

@@ -31,7 +31,9 @@ pub(crate) fn export(
 
 /// The parameters, as a sheet that can be changed and read back.
 pub(crate) fn parameter_sheet(net: &Net) -> String {
-    let row = |parameter: &crate::expr::Parameter| format!(",\"${}\",{}\n", parameter.name.replace('"', "\"\""), parameter.value);
+    let row = |parameter: &crate::expr::Parameter| {
+        format!(",\"${}\",{}\n", parameter.name.replace('"', "\"\""), parameter.value)
+    };
     "element,annotation,value\n".to_owned() + &net.parameters.iter().map(row).collect::<String>()
 }
 
