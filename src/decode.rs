@@ -40,11 +40,25 @@ pub(crate) fn decode<'a>(
     if let Some(text) = resaved.or_else(|| encoding.decode_without_bom_handling_and_without_replacement(bytes)) {
         return Ok(text);
     }
-    if encoding != UTF_8 {
+    if encoding == UTF_16LE || encoding == UTF_16BE {
         return Err(unreadable(format!("is not valid {}", encoding.name())));
     }
-    let message = format!("{} is not UTF-8, and was read as windows-1252", quote(file));
+    let (text, remedy) = if encoding == UTF_8 {
+        (Cow::Owned(utf8_or_western(bytes)), "read as windows-1252")
+    } else {
+        (encoding.decode_without_bom_handling(bytes).0, "replaced")
+    };
+    let message = format!("{} has bytes that are not {}, which were {remedy}", quote(file), encoding.name());
     diagnostics
         .push(Diagnostic::new(Code::GuessedEncoding, message).hint("if names look wrong, save it again as UTF-8"));
-    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
+    Ok(text)
+}
+
+/// A file that was edited in two encodings keeps what is right in each.
+fn utf8_or_western(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    text
 }

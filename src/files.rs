@@ -10,6 +10,8 @@ use crate::words::quote;
 /// The largest file, and the largest model within an archive, in bytes.
 pub(crate) const LARGEST_FILE: u64 = 256 << 20;
 
+pub(crate) const EXPORT_LESS: &str = "export only the package that holds the system, without diagrams";
+
 /// A source of files: the model, the files that it refers to, and the sheet.
 pub trait Files {
     /// Opens a file for reading.
@@ -46,8 +48,7 @@ pub(crate) fn read_bounded(opened: io::Result<impl Read>, name: &str, most: u64)
     }
     if bytes.len() as u64 > most {
         let message = format!("{} takes the input beyond the limit of {} MB", quote(name), LARGEST_FILE >> 20);
-        return Err(Diagnostic::new(Code::TooLarge, message)
-            .hint("export only the package that holds the system, without diagrams"));
+        return Err(Diagnostic::new(Code::TooLarge, message).hint(EXPORT_LESS));
     }
     Ok(bytes)
 }

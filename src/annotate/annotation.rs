@@ -11,7 +11,7 @@ use crate::model::{ElementId, Model};
 use crate::syntax::condition::{Expression, Path, Step};
 use crate::syntax::pattern::Pattern;
 use crate::syntax::unit::{Dimension, Unit};
-use crate::syntax::value::Value;
+use crate::syntax::value::{Purpose, Value};
 use crate::syntax::{Malformed, flag};
 use crate::words::{fold, quote};
 
@@ -25,6 +25,18 @@ pub(crate) enum Carrier {
     Model,
     Sheet,
     Option,
+}
+
+impl Carrier {
+    pub(super) fn place(self) -> &'static str {
+        match self {
+            Carrier::Note => "in a note",
+            Carrier::Drawn => "in the diagram",
+            Carrier::Model => "in the model",
+            Carrier::Sheet => "in the sheet",
+            Carrier::Option => "in an option",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -93,7 +105,10 @@ impl Content {
                     upper: upper.map(Value::parse).transpose()?,
                 }
             }
-            Kind::Time => Content::Value(parse_time(text)?),
+            Kind::Time => Content::Value(within_bounds(parse_time(text)?, Dimension::Time)?),
+            Kind::MeanTime => Content::Value(within_bounds(Value::parse(text)?, Dimension::Time)?),
+            Kind::Rate => Content::Value(within_bounds(Value::parse(text)?, Dimension::Rate)?),
+            Kind::Probability => Content::Value(within_bounds(Value::parse(text)?, Dimension::Ratio)?),
             Kind::Amount => Content::Value(Value::parse(without_currency(text))?),
             _ => Content::Value(Value::parse(text)?),
         })
@@ -112,7 +127,28 @@ impl Content {
     }
 }
 
+/// Checks a time, a rate or a probability as far as its text tells, so that it is checked even
+/// where the analysis never reaches it.
+fn within_bounds(value: Value, dimension: Dimension) -> Result<Value, Malformed> {
+    match (value.unit.map_or(dimension, |unit| unit.dimension), value.magnitude(Unit::ONE)) {
+        _ if value.purpose != Purpose::Input => Ok(value),
+        (given, _) if given != dimension => {
+            Err(Malformed::unit(format!("that is {}, where {} is needed", given.noun(), dimension.noun()))
+                .hint("times are in s, min, h or day; rates in Hz or such as 1/h"))
+        }
+        (_, Some(..-1e-12)) => Err(Malformed::range("it cannot be negative")),
+        (Dimension::Ratio, Some(number)) if number > 1.0 + 1e-12 => {
+            Err(Malformed::range("a probability cannot exceed 1"))
+        }
+        _ => Ok(value),
+    }
+}
+
 fn parse_time(text: &str) -> Result<Value, Malformed> {
+    // Rhapsody's timeouts are in milliseconds.
+    if let Some(timeout) = text.strip_prefix("tm").filter(|rest| rest.trim_start().starts_with('(')) {
+        return Value::parse(&format!("{timeout} ms"));
+    }
     let introduced = ["after", "every"]
         .iter()
         .find_map(|word| text.get(..5).filter(|start| start.eq_ignore_ascii_case(word)).map(|_| &text[5..]));
@@ -156,6 +192,7 @@ impl Annotation {
     pub fn malformed(&self, model: &Model, malformed: &Malformed) -> Diagnostic {
         let (code, hint) = match self.term.kind {
             _ if malformed.about_unit => (Code::WrongUnit, String::new()),
+            _ if malformed.about_range => (Code::OutOfRange, "correct the value".to_owned()),
             Kind::Condition => (Code::InvalidCondition, self.how_to_write_a_condition(model)),
             Kind::Time => {
                 (Code::InvalidValue, "write a mean as `(exp(2), h)`, and a fixed time as `90 min`".to_owned())
@@ -170,15 +207,14 @@ impl Annotation {
     }
 
     pub fn how_to_write_a_condition(&self, model: &Model) -> String {
+        let row = format!("{},{},none", model.label(self.element), self.term.name);
         format!(
-            "write it over parts and states, as in `db and #web >= 2` or `dc.Disaster`; or override it with the sheet row `{},{},none`",
-            model.label(self.element),
-            self.term.name
+            "write it over parts and states, as in `db and #web >= 2` or `dc.Disaster`; or clear it with the sheet row `{row}`"
         )
     }
 
     /// Whether two annotations with one key say the same, however they are spelt.
-    pub(super) fn agrees_with(&self, other: &Annotation) -> bool {
+    pub(super) fn agrees_with<'a>(&'a self, other: &'a Annotation) -> bool {
         let hours = |annotation: &Annotation| {
             let (value, is_rate) = (annotation.value()?, annotation.term.kind == Kind::Rate);
             let is_mean = value.is_exponential().unwrap_or(annotation.term.kind != Kind::Time);
@@ -186,7 +222,9 @@ impl Annotation {
             let is_rate = value.unit.map_or(is_rate, |unit| unit.dimension == Dimension::Rate);
             Some((is_mean, if is_rate { magnitude.recip() } else { magnitude }))
         };
+        let parameter = |annotation: &'a Annotation| annotation.value()?.sole_parameter();
         match (hours(self), hours(other)) {
+            _ if self.term.kind == Kind::Result => parameter(self) == parameter(other),
             (Some((is_mean, a)), Some((other_is_mean, b))) => {
                 // A rate beside its mean time has been rounded.
                 let tolerance = if self.term.kind == other.term.kind { 1e-9 } else { 1e-3 };

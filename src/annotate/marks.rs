@@ -1,13 +1,13 @@
 //! Finds the annotations among the notes, stereotypes, tags, values and constraints of a model.
 
 use super::profiles::{self, Verdict};
-use super::{Candidate, Carrier, Collector, Key, Kind, Term, Variable};
+use super::{Carrier, Collector, Content, Key, Kind, Term, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::model::{ElementId, Form, Mark, Role};
 use crate::syntax::condition::Expression;
 use crate::syntax::note::{self, Item};
 use crate::syntax::pattern::Declaration;
-use crate::words::{count, fold, list, quote};
+use crate::words::{fold, quote};
 
 /// A name with a value, and how sure we can be that it was meant as an annotation.
 struct Entry<'a> {
@@ -45,7 +45,6 @@ impl Collector<'_> {
                 Form::Constraint => self.read_constraint(entry, mark),
             }
         }
-        self.report_unused_tags();
     }
 
     fn read_note(&mut self, mark: &Mark, text: &str, attached: bool, carrier: Carrier) {
@@ -133,7 +132,11 @@ impl Collector<'_> {
         let what = || format!("`{}` of {}", entry.name, self.model.describe(entry.element));
         let diagnostic = match profiles::check(stereotype, entry.name, entry.text) {
             Verdict::Foreign => return self.read_entry(entry),
-            Verdict::Unused => return self.unused_tags.push((entry.name.into(), entry.span)),
+            Verdict::Unlisted => return self.unknown_name(&entry),
+            Verdict::Misleading(_) if self.is_in_sequence_diagram(entry.element) => {
+                return self.unused_tags.add(entry.name, entry.span);
+            }
+            Verdict::Unused => return self.unused_tags.add(entry.name, entry.span),
             Verdict::Misleading(hint) => {
                 Diagnostic::new(Code::NoEffect, format!("{} has no effect", what())).hint(hint)
             }
@@ -168,7 +171,7 @@ impl Collector<'_> {
             }
             Some(term) => {
                 let annotation = self.annotation(entry.element, term, Carrier::Model, entry.text, entry.span);
-                self.candidates.push(Candidate { annotation, tentative: Term::is_everyday_word(term.name) });
+                self.offer(annotation, Term::is_everyday_word(term.name));
             }
             None => {
                 let unit = if let Form::Value { unit } = &mark.form { unit.clone() } else { None };
@@ -177,7 +180,7 @@ impl Collector<'_> {
                     is_property: true,
                     ..Variable::new(entry.name, Some(entry.element), entry.text, entry.carrier, entry.span)
                 });
-                if Term::named(entry.name).is_none() {
+                if Term::named(entry.name).is_none() && !entry.text.is_empty() {
                     self.unknown_name(&entry);
                 }
             }
@@ -216,15 +219,13 @@ impl Collector<'_> {
         match Term::named(name) {
             Some(term) => {
                 let annotation = self.annotation(element, term, carrier, text, span);
-                let is_in_sequence_diagram =
-                    || self.model.ancestry(element).any(|owner| self.model[owner].role == Role::Interaction);
                 if term.applies_to(self.model, element) {
                     let tentative = !deliberate
                         && Term::is_everyday_word(term.name)
                         && matches!(self.model[element].role, Role::Block(_) | Role::Part(_));
-                    self.candidates.push(Candidate { annotation, tentative });
-                } else if term.kind == Kind::Result || is_in_sequence_diagram() {
-                    self.unused_tags.push((name.into(), span));
+                    self.offer(annotation, tentative);
+                } else if term.kind == Kind::Result || self.is_in_sequence_diagram(element) {
+                    self.unused_tags.add(name, span);
                     if let (Err(malformed), true) = (&*annotation.content, deliberate) {
                         self.diagnostics
                             .push(Diagnostic { code: Code::InvalidTag, ..annotation.malformed(self.model, malformed) });
@@ -251,6 +252,9 @@ impl Collector<'_> {
         match Declaration::parse_list(text) {
             Ok(declarations) => {
                 for Declaration { name, is_result, value } in declarations {
+                    if !self.has_room(entry.span) {
+                        return;
+                    }
                     let variable =
                         Variable::new(name, Some(entry.element), value.unwrap_or_default(), entry.carrier, entry.span);
                     self.table.variables.declare(Variable { is_result, ..variable });
@@ -268,11 +272,14 @@ impl Collector<'_> {
     }
 
     fn unknown_name(&mut self, entry: &Entry) {
+        // `isRequired = false` is no slip for `required`, and `host = x` none for `cost`.
+        let could_be = |meant: &str| {
+            let fits = || Term::named(meant).is_some_and(|term| Content::parse(term.kind, entry.text).is_ok());
+            !Term::is_everyday_word(meant) || (entry.deliberate || meant.len() > 6) && fits()
+        };
         match Term::nearest(entry.name, self.model, entry.element) {
-            Some(meant) if entry.deliberate || meant.len() > 6 || !Term::is_everyday_word(meant) => {
-                self.near_miss(entry, meant)
-            }
-            _ if entry.deliberate && entry.text != "true" => self.unused_tags.push((entry.name.into(), entry.span)),
+            Some(meant) if could_be(meant) => self.near_miss(entry, meant),
+            _ if entry.deliberate && entry.text != "true" => self.unused_tags.add(entry.name, entry.span),
             _ => {}
         }
     }
@@ -283,21 +290,17 @@ impl Collector<'_> {
             quote(entry.name),
             self.model.describe(entry.element)
         );
-        let hint = match fold(entry.name).as_str() {
-            "mtbf" => "give the `MTTF`, which is the MTBF less the MTTR".to_owned(),
+        let hint = match fold(entry.name) {
+            name if name.starts_with("mtbf") || name.contains("between") => {
+                "give the `MTTF`, which is the MTBF less the MTTR".to_owned()
+            }
             _ => format!("did you mean `{meant}`?"),
         };
         self.diagnostics.push(Diagnostic::new(Code::NearMiss, message).at(entry.span).hint(hint));
     }
 
-    fn report_unused_tags(&mut self) {
-        let Some((_, first)) = self.unused_tags.first() else { return };
-        let mut names: Vec<_> = self.unused_tags.iter().map(|(name, _)| name).collect();
-        names.sort_unstable();
-        names.dedup();
-        let message =
-            format!("The analysis has no use for {}: {}.", count(self.unused_tags.len(), "tagged value"), list(names));
-        self.diagnostics.push(Diagnostic::new(Code::Ignored, message).at(*first));
+    fn is_in_sequence_diagram(&self, element: ElementId) -> bool {
+        self.model.ancestry(element).any(|owner| self.model[owner].role == Role::Interaction)
     }
 }
 

@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use compact_str::CompactString;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 pub(crate) use annotation::{Annotation, Carrier, Content};
@@ -26,11 +26,15 @@ pub(crate) use variables::{Variable, Variables};
 pub(crate) use vocabulary::{Key, Kind, Term};
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::files::EXPORT_LESS;
 use crate::model::{ElementId, Model, TypeUnit};
 use crate::syntax::Malformed;
 use crate::syntax::condition::Expression;
-use crate::words::{fold, quote};
+use crate::words::{count, fold, quote};
 use annotation::Used;
+use profiles::UnusedTags;
+
+const MOST_ANNOTATIONS: usize = 2_000_000;
 
 #[derive(Debug, Default)]
 pub(crate) struct Annotations {
@@ -43,6 +47,8 @@ pub(crate) struct Annotations {
     units: HashMap<(ElementId, &'static str), TypeUnit>,
     /// The settings that are errors unless something uses them.
     to_be_matched: Vec<(Rc<Cell<bool>>, Diagnostic)>,
+    /// Where one carrier gives two different values.
+    disputed: HashSet<(ElementId, Key)>,
     pub variables: Variables,
     pub measures: Vec<Measure>,
 }
@@ -74,11 +80,13 @@ pub(crate) fn annotate(model: &Model, overrides: &Overrides, diagnostics: &mut D
         candidates: Vec::new(),
         parsed: HashMap::default(),
         table: Annotations::default(),
-        unused_tags: Vec::new(),
+        unused_tags: UnusedTags::default(),
+        room: MOST_ANNOTATIONS,
     };
     collector.read_marks();
     collector.read_overrides(overrides);
     collector.choose_winners();
+    collector.unused_tags.report(collector.diagnostics);
     collector.table.variables.report_unused(model, collector.diagnostics);
     collector.table
 }
@@ -90,8 +98,9 @@ struct Collector<'a> {
     /// Large models repeat a few texts many times.
     parsed: HashMap<(&'static str, CompactString), Rc<Result<Content, Malformed>>>,
     table: Annotations,
-    /// The names of the profile tags that were found but have no meaning here.
-    unused_tags: Vec<(CompactString, Span)>,
+    unused_tags: UnusedTags,
+    /// How many more annotations and parameters may be taken in.
+    room: usize,
 }
 
 struct Candidate {
@@ -100,7 +109,29 @@ struct Candidate {
     tentative: bool,
 }
 
+impl Candidate {
+    /// Whether it may have been written with no thought of this analysis, like a guard in C.
+    fn is_incidental(&self) -> bool {
+        self.tentative || self.annotation.carrier == Carrier::Drawn
+    }
+}
+
 impl Collector<'_> {
+    fn offer(&mut self, annotation: Annotation, tentative: bool) {
+        if self.has_room(annotation.span) {
+            self.candidates.push(Candidate { annotation, tentative });
+        }
+    }
+
+    fn has_room(&mut self, span: Span) -> bool {
+        if self.room == 1 {
+            let message = format!("the model has {} or more", count(MOST_ANNOTATIONS, "annotation"));
+            self.diagnostics.push(Diagnostic::new(Code::TooLarge, message).at(span).hint(EXPORT_LESS));
+        }
+        self.room = self.room.saturating_sub(1);
+        self.room > 0
+    }
+
     fn annotation(
         &mut self,
         element: ElementId,
@@ -141,12 +172,10 @@ impl Collector<'_> {
         expression.each_parameter(&mut |name| self.table.variables.note_mention(name));
         let name = if name.is_empty() { text } else { name };
         let measure = Measure { element, name: name.to_owned(), text: text.to_owned(), expression, span, carrier };
-        match self
-            .table
-            .measures
-            .iter_mut()
-            .find(|old| old.element == element && old.carrier != carrier && fold(&old.name) == fold(name))
-        {
+        let is_same = |old: &&mut Measure| {
+            old.element == element && (old.carrier != carrier || old.text == text) && fold(&old.name) == fold(name)
+        };
+        match self.table.measures.iter_mut().find(is_same) {
             Some(old) if old.carrier < carrier => *old = measure,
             Some(_) => {}
             None => self.table.measures.push(measure),
@@ -205,6 +234,10 @@ impl Annotations {
             .filter(|annotation| annotation.carrier != Carrier::Option)
             .into_iter()
             .for_each(|annotation| annotation.used.set(true));
+    }
+
+    pub fn is_disputed(&self, annotation: &Annotation) -> bool {
+        self.disputed.contains(&(annotation.element, annotation.term.key))
     }
 
     pub fn unit(&self, element: ElementId, term: &Term) -> Option<&TypeUnit> {

@@ -38,7 +38,15 @@ impl Collector<'_> {
     fn is_input(&mut self, annotation: &Annotation) -> bool {
         let what = match (annotation.value(), annotation.term.kind) {
             (Some(value), Kind::Result) if value.sole_parameter().is_some() => return true,
-            (_, Kind::Result) => "a stored result, not an input",
+            // A result that another tool stored in the model.
+            (_, Kind::Result) => {
+                self.unused_tags.add(annotation.term.name, annotation.span);
+                if let Err(malformed) = &*annotation.content {
+                    let fault = annotation.fault(self.model, Code::InvalidTag, &malformed.reason);
+                    self.diagnostics.push(fault.hint("to ask for this result, write `(expr=$name, source=calc)`"));
+                }
+                return false;
+            }
             (Some(Value { purpose: Purpose::Result, .. }), _) => "a request for a result that is not computed",
             (Some(Value { purpose: Purpose::Requirement, .. }), _) => "a requirement, not an input",
             _ => return true,
@@ -50,6 +58,15 @@ impl Collector<'_> {
 
     /// `rivals` are in the order of their carriers.
     fn winner(&mut self, rivals: &[Candidate]) -> Annotation {
+        // A sheet repeats what the model says, which does not make that any more of an annotation.
+        let rivals = match rivals {
+            [.., own, Candidate { annotation: row, .. }]
+                if own.is_incidental() && row.carrier == Carrier::Sheet && row.content == own.annotation.content =>
+            {
+                &rivals[..rivals.len() - 1]
+            }
+            all => all,
+        };
         let last = &rivals[rivals.len() - 1];
         let (lower, top) =
             rivals.split_at(rivals.partition_point(|rival| rival.annotation.carrier < last.annotation.carrier));
@@ -72,6 +89,7 @@ impl Collector<'_> {
             .filter(may_conflict)
             .find(|rival| !std::ptr::eq(*rival, main) && !rival.annotation.agrees_with(winner))
         {
+            self.table.disputed.insert((winner.element, winner.term.key));
             let reason = format!("`{}` is also given as {}", rival.annotation.term.name, quote(&rival.annotation.text));
             self.diagnostics.push(
                 winner
@@ -85,24 +103,29 @@ impl Collector<'_> {
                     && winner.value().is_some_and(|value| value.is_exponential().is_none())
             };
             let hint = match winner.carrier {
-                Carrier::Drawn | Carrier::Model if !loser.agrees_with(winner) => "remove the one that is out of date",
+                Carrier::Drawn | Carrier::Model if !loser.agrees_with(winner) => {
+                    "correct or remove the one that is out of date"
+                }
                 Carrier::Sheet if winner.term.kind == Kind::Time && kept_law() => {
                     "that makes the time a fixed one; write `exp(…)` around it to keep it a mean"
                 }
                 _ => continue,
             };
-            let reason = format!("{} overrides that", quote(&winner.text));
-            self.diagnostics.push(loser.fault(self.model, Code::Contradicted, &reason).hint(hint));
+            let [lost, won] = [loser, winner].map(|each| format!("{} {}", quote(&each.text), each.carrier.place()));
+            let message = format!("{} is {lost}, but {won}, which counts", loser.describe(self.model));
+            let span = if winner.carrier == Carrier::Sheet { winner.span } else { loser.span };
+            self.diagnostics.push(Diagnostic::new(Code::Contradicted, message).at(span).hint(hint));
         }
-        self.checked(winner.clone(), main.tentative, lower.last().map(|loser| &loser.annotation))
+        self.checked(winner.clone(), main.is_incidental(), lower.last().map(|loser| &loser.annotation))
     }
 
-    /// Reports a value that cannot be read. An option sets a number, and leaves its law as it was.
-    fn checked(&mut self, mut annotation: Annotation, tentative: bool, overridden: Option<&Annotation>) -> Annotation {
+    /// Reports a value that cannot be read, unless it is `incidental` and so waits to be asked for.
+    /// An option sets a number, and leaves its law as it was.
+    fn checked(&mut self, mut annotation: Annotation, incidental: bool, overridden: Option<&Annotation>) -> Annotation {
         let was_exponential =
             overridden.and_then(|old| old.value()?.is_exponential().or((old.term.kind == Kind::Rate).then_some(true)));
         match (&*annotation.content, was_exponential) {
-            (Err(malformed), _) if !tentative => self.diagnostics.push(annotation.malformed(self.model, malformed)),
+            (Err(malformed), _) if !incidental => self.diagnostics.push(annotation.malformed(self.model, malformed)),
             (Ok(Content::Value(value)), Some(exponential))
                 if annotation.carrier == Carrier::Option && value.qualifier.is_none() =>
             {

@@ -1,9 +1,14 @@
 //! The tags of MARTE's and DAM's stereotypes, for checking those that the analysis does not use.
 
-use crate::syntax::unit::Dimension;
+use std::collections::BTreeSet;
+
+use compact_str::CompactString;
+
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::syntax::flag;
+use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Purpose, Value};
-use crate::syntax::{flag, unit::Unit};
-use crate::words::fold;
+use crate::words::{count, fold, list};
 
 #[derive(Clone, Copy)]
 enum Type {
@@ -11,6 +16,8 @@ enum Type {
     Real,
     Probability,
     Boolean,
+    Frequency,
+    OneOf(&'static [&'static str]),
     /// A reference, an enumeration or a quantity that we do not check.
     Any,
     /// One of DAM's compound types.
@@ -33,6 +40,7 @@ const FAILURE: &[Tag] = &[
     ("domain", Any), ("consistency", Any), ("consequence", Any), ("risk", Any), ("cost", Any), ("condition", Any),
     ("causeF", Any), ("causeE", Any), ("description", Any), ("detectability", Any),
 ];
+const STEP_KINDS: &[&str] = &["error", "failure", "hazard", "reallocation", "replacement", "activation", "fault"];
 const REPAIR: &[Tag] = &[("rate", Any), ("MTTR", Duration), ("distribution", Any)];
 const RECOVERY: &[Tag] =
     &[("rate", Any), ("duration", Duration), ("distribution", Any), ("coverageFactor", Probability)];
@@ -49,7 +57,7 @@ const STEREOTYPES: &[Stereotype] = &[
     ] },
     Stereotype { name: "GaScenario", generals: &["ResourceUsage", "TimedProcessing"], tags: &[
         ("cause", Any), ("hostDemand", Duration), ("interOccT", Duration), ("respT", Duration), ("hostDemandOps", Real),
-        ("utilization", Real), ("utilizationOnHost", Real), ("throughput", Any), ("root", Any), ("steps", Any),
+        ("utilization", Real), ("utilizationOnHost", Real), ("throughput", Frequency), ("root", Any), ("steps", Any),
         ("parentStep", Any), ("timing", Any),
     ] },
     Stereotype { name: "ResourceUsage", generals: &[], tags: &[
@@ -62,7 +70,7 @@ const STEREOTYPES: &[Stereotype] = &[
     ] },
     Stereotype { name: "GaAnalysisContext", generals: &[], tags: &[("context", Any), ("workload", Any), ("platform", Any), ("mode", Any)] },
     Stereotype { name: "Resource", generals: &[], tags: &[("resMult", Real), ("isProtected", Boolean), ("isActive", Boolean)] },
-    Stereotype { name: "PaLogicalResource", generals: &["Resource"], tags: &[("poolSize", Real), ("utilization", Real), ("throughput", Any)] },
+    Stereotype { name: "PaLogicalResource", generals: &["Resource"], tags: &[("poolSize", Real), ("utilization", Real), ("throughput", Frequency)] },
     Stereotype { name: "DaComponent", generals: &["Resource"], tags: &[
         ("stateful", Boolean), ("origin", Any), ("failureCoverage", Real), ("percPermFault", Real), ("ssAvail", Real),
         ("unreliability", Any), ("reliability", Any), ("missionTime", Any), ("availLevel", Any), ("reliabilityLevel", Any),
@@ -74,7 +82,7 @@ const STEREOTYPES: &[Stereotype] = &[
         ("reliability", Any), ("missionTime", Any), ("availLevel", Any), ("reliabLevel", Any), ("safetyLevel", Any),
         ("confLevel", Any), ("integLevel", Any), ("failure", Record(FAILURE)), ("hazard", Any), ("recovery", Record(RECOVERY)),
     ] },
-    Stereotype { name: "DaStep", generals: &["GaStep", "DaService"], tags: &[("kind", Any), ("error", Any), ("fault", Any)] },
+    Stereotype { name: "DaStep", generals: &["GaStep", "DaService"], tags: &[("kind", OneOf(STEP_KINDS)), ("error", Any), ("fault", Any)] },
     Stereotype { name: "DaSpare", generals: &["DaComponent"], tags: &[("dormancyFactor", Real), ("substituteFor", Any)] },
 ];
 
@@ -82,6 +90,8 @@ const STEREOTYPES: &[Stereotype] = &[
 pub(super) enum Verdict {
     /// The stereotype is from another profile.
     Foreign,
+    /// Neither the stereotype nor the tag is in the table, though the stereotype is MARTE's or DAM's.
+    Unlisted,
     /// Valid, and of no consequence.
     Unused,
     /// Valid, but its author would expect it to change the result; with what to write instead.
@@ -113,16 +123,17 @@ pub(super) fn check(stereotype: &str, tag: &str, text: &str) -> Verdict {
         tags.extend(stereotype.tags);
         pending.extend(stereotype.generals.iter().filter_map(|general| find(general)));
     }
-    if tags.is_empty() {
-        return if is_marte(stereotype) {
-            misleading(tag, text).map_or(Verdict::Unused, Verdict::Misleading)
-        } else {
-            Verdict::Foreign
-        };
+    // The other stereotypes of these profiles inherit from the listed ones, and add tags of their own.
+    let is_listed = !tags.is_empty();
+    match (is_listed, is_marte(stereotype)) {
+        (false, false) => return Verdict::Foreign,
+        (false, true) => tags.extend(STEREOTYPES.iter().flat_map(|listed| listed.tags)),
+        _ => {}
     }
     let mut found = Any;
     for step in tag.split('/').map(fold) {
         match tags.iter().find(|(name, _): &&Tag| fold(name) == step).map(|(_, its_type)| *its_type) {
+            None if !is_listed => return misleading(tag, text).map_or(Verdict::Unlisted, Verdict::Misleading),
             None => return Verdict::Unknown(tags.iter().map(|(name, _)| *name).collect()),
             Some(Record(fields)) => (found, tags) = (Record(fields), fields.to_vec()),
             Some(other) => {
@@ -146,7 +157,12 @@ fn type_fault(expected: Type, text: &str) -> Option<String> {
             return (flag(text).is_none() && !text.contains(['$', '(']))
                 .then(|| "it should be `true` or `false`".to_owned());
         }
+        OneOf(literals) => {
+            let is_known = literals.iter().any(|literal| literal.eq_ignore_ascii_case(text));
+            return (!is_known).then(|| format!("it should be one of {}", list(literals)));
+        }
         Duration => Dimension::Time,
+        Frequency => Dimension::Rate,
         Real | Probability => Dimension::Ratio,
     };
     match Value::parse(text) {
@@ -181,4 +197,28 @@ fn misleading(tag: &str, text: &str) -> Option<&'static str> {
     let is_input = Value::parse(text)
         .map_or(true, |value| value.purpose == Purpose::Input && value.magnitude(Unit::ONE) != Some(0.0));
     is_input.then_some(hint)
+}
+
+/// The tags that were found, but have no bearing on the result.
+#[derive(Default)]
+pub(super) struct UnusedTags {
+    names: BTreeSet<CompactString>,
+    values: usize,
+    first: Option<Span>,
+}
+
+impl UnusedTags {
+    pub fn add(&mut self, name: &str, span: Span) {
+        self.names.insert(name.into());
+        self.values += 1;
+        self.first.get_or_insert(span);
+    }
+
+    pub fn report(&self, diagnostics: &mut Diagnostics) {
+        if self.values > 0 {
+            let (values, names) = (count(self.values, "tagged value"), list(&self.names));
+            let message = format!("The analysis has no use for {values}: {names}.");
+            diagnostics.push(Diagnostic::new(Code::Ignored, message).at(self.first));
+        }
+    }
 }

@@ -3,10 +3,12 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::annotation::Used;
 use super::names::{Match, Names};
 use super::{Candidate, Carrier, Collector, Key, Overrides, Term, Variable};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::model::{ElementId, Role};
 use crate::syntax::condition::{Expression, Path};
 use crate::words::{closest, list, quote};
@@ -55,6 +57,10 @@ impl Collector<'_> {
             self.add_measure(None, annotation, value, Carrier::Sheet, *span);
             return Ok(());
         }
+        if let Some(term) = term.filter(|_| element.is_empty() && !self.table.variables.is_mentioned(annotation)) {
+            return Err(Diagnostic::new(Code::UnmatchedSetting, format!("`{}` is given for no element", term.name))
+                .hint("name the element in every row; only a parameter or a measure needs none"));
+        }
         if element.is_empty() || element.starts_with('$') {
             let name = if element.is_empty() { annotation } else { element };
             return self.set_variable(name, None, value, Carrier::Sheet, *span);
@@ -62,9 +68,10 @@ impl Collector<'_> {
         let fitting =
             term.map(|term| names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
         if let (Some(term), false) = (term, fitting.is_empty()) {
-            let used = self.apply(element, &fitting, term, value, Carrier::Sheet, *span)?;
+            self.ensure_unambiguous(element, &fitting, names)?;
+            let used = self.apply(&fitting, term, value, Carrier::Sheet, *span);
             if !fitting[0].rest.is_empty() {
-                self.table.to_be_matched.push((used, unmatched(element, names).at(*span)));
+                self.table.to_be_matched.push((used, self.no_such_element(element, names).at(*span)));
             }
             return Ok(());
         }
@@ -73,7 +80,7 @@ impl Collector<'_> {
             .find(element, |_| true)
             .into_iter()
             .find(|found| found.rest.is_empty())
-            .ok_or_else(|| unmatched(element, names))?
+            .ok_or_else(|| self.no_such_element(element, names))?
             .element;
         let is_block = matches!(self.model[found].role, Role::Block(_));
         match term {
@@ -107,7 +114,8 @@ impl Collector<'_> {
             let has_time = |found: ElementId| path != name || self.is_named_by_its_time(found);
             let found = names.find(path, |found| term.applies_to(self.model, found) && has_time(found));
             if !found.is_empty() {
-                flags.push(self.apply(path, &found, term, value, Carrier::Option, *span)?);
+                self.ensure_unambiguous(path, &found, names)?;
+                flags.push(self.apply(&found, term, value, Carrier::Option, *span));
             }
         }
         let holder =
@@ -130,7 +138,7 @@ impl Collector<'_> {
                 .no_such_annotation(last, holder)
                 .suggest(last, names.titles().chain(Term::nearest(last, self.model, holder)))),
             (None, None) if path.is_empty() => Err(self.no_such_variable(name)),
-            (None, None) => Err(unmatched(path, names)),
+            (None, None) => Err(self.no_such_element(path, names)),
         }
     }
 
@@ -143,38 +151,36 @@ impl Collector<'_> {
                 .any(|Candidate { annotation, .. }| annotation.element == element && annotation.term.key == Key::Time)
     }
 
-    /// Annotates the element that `name` means. A name that leads through parts may mean an element
-    /// of several machines; which of them those parts have shows later, by the flag that is returned.
+    /// A name that leads through parts may mean an element of several machines; which of them those
+    /// parts have shows later.
+    fn ensure_unambiguous(&self, name: &str, found: &[Match], names: &Names) -> Result<(), Diagnostic> {
+        let owners_differ = || found.iter().map(|each| self.model[each.element].owner).all_unique();
+        if found.len() == 1 || !found[0].rest.is_empty() && owners_differ() {
+            return Ok(());
+        }
+        let choices = list(found.iter().take(6).map(|each| names.unique_name(each.element)));
+        Err(Diagnostic::new(Code::AmbiguousName, format!("{} could be any of {} elements", quote(name), found.len()))
+            .hint(format!("tell them apart as in {choices}")))
+    }
+
+    /// Annotates the elements. The flag is set once the annotation is used within the parts that were named.
     fn apply(
         &mut self,
-        name: &str,
         found: &[Match],
         term: &'static Term,
         value: &str,
         carrier: Carrier,
         span: Span,
-    ) -> Result<Rc<Cell<bool>>, Diagnostic> {
-        let model = self.model;
-        let shares_owner = |(index, a): (usize, &Match)| {
-            found[..index].iter().any(|b| model[a.element].owner == model[b.element].owner)
-        };
-        if found.len() > 1 && (found[0].rest.is_empty() || found.iter().enumerate().any(shares_owner)) {
-            let names = Names::new(model);
-            return Err(Diagnostic::new(
-                Code::AmbiguousName,
-                format!("{} could be any of {} elements", quote(name), found.len()),
-            )
-            .hint(format!("write one of {}", list(found.iter().map(|each| names.unique_name(each.element))))));
-        }
+    ) -> Rc<Cell<bool>> {
         let used = Rc::new(Cell::new(false));
         for Match { element, rest, .. } in found {
             let mut annotation = self.annotation(*element, term, carrier, value, span);
             if let Some(Path(steps)) = Path::parse_list(rest).pop() {
                 (annotation.within, annotation.used) = (steps, Used::Shared(Rc::clone(&used)));
             }
-            self.candidates.push(Candidate { annotation, tentative: false });
+            self.offer(annotation, false);
         }
-        Ok(used)
+        used
     }
 
     fn set_variable(
@@ -227,14 +233,18 @@ impl Collector<'_> {
         .hint("the `sheet` command lists the annotations of each element")
         .suggest(name, Term::nearest(name, self.model, element))
     }
-}
 
-fn unmatched(name: &str, names: &Names) -> Diagnostic {
-    let mut corrected: Vec<&str> = name.split('.').take(20).collect();
-    corrected.iter_mut().for_each(|segment| *segment = closest(segment, names.titles()).unwrap_or(segment));
-    let hint = match corrected.join(".") {
-        corrected if corrected == name => "the `sheet` command lists the elements by name".to_owned(),
-        corrected => format!("did you mean {}?", quote(&corrected)),
-    };
-    Diagnostic::new(Code::UnmatchedSetting, format!("the model has no element {}", quote(name))).hint(hint)
+    fn no_such_element(&self, name: &str, names: &Names) -> Diagnostic {
+        let fault = Diagnostic::new(Code::UnmatchedSetting, format!("the model has no element {}", quote(name)))
+            .hint("the `sheet` command lists the elements by name");
+        // Suggestions search the whole model, and are no help when the sheet is another model's.
+        if self.diagnostics.count(Severity::Error) + self.table.to_be_matched.len() > 20 {
+            return fault;
+        }
+        let correct = |segment: &str| closest(segment, names.titles()).unwrap_or(segment).to_owned();
+        match name.split('.').take(20).map(|segment| segment.split("->").map(correct).join("->")).join(".") {
+            corrected if corrected == name => fault,
+            corrected => fault.hint(format!("did you mean {}?", quote(&corrected))),
+        }
+    }
 }

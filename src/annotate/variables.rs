@@ -85,6 +85,7 @@ impl Variables {
     /// The names of all the parameters that are used or declared in a context, in order.
     pub fn names(&self) -> Vec<&str> {
         let used = self.mentioned.values().filter(|name| !name.is_empty() && self.is_mentioned(name));
+        let used = used.map(|name| self.named(name).first().map_or(name, |declared| &declared.name));
         let unused = self
             .declared
             .values()
@@ -98,25 +99,20 @@ impl Variables {
     }
 
     pub(super) fn report_unused(&self, model: &Model, diagnostics: &mut Diagnostics) {
-        for name in self.names().into_iter().filter(|name| !self.is_mentioned(name)) {
+        let names = self.names();
+        let undeclared: Vec<_> = names.iter().copied().filter(|name| self.named(name).is_empty()).take(100).collect();
+        for name in names.into_iter().filter(|name| !self.is_mentioned(name)) {
             let Some(variable) =
                 self.named(name).iter().rfind(|variable| !variable.is_property && variable.carrier < Carrier::Sheet)
             else {
                 continue;
             };
             let place = variable.holder.map(|holder| format!(" of {}", model.describe(holder))).unwrap_or_default();
-            let undeclared = self
-                .with_dollar
-                .iter()
-                .filter(|used| !self.declared.contains_key(*used))
-                .map(|used| self.mentioned[used].as_str());
-            let mut undeclared: Vec<_> = undeclared.take(100).collect();
-            undeclared.sort_unstable();
             diagnostics.push(
                 Diagnostic::new(Code::UnusedParameter, format!("nothing uses the parameter `${name}`{place}"))
                     .at(variable.span)
                     .hint("remove it, or use it in an annotation")
-                    .suggest(name, undeclared),
+                    .suggest(name, undeclared.iter().copied()),
             );
         }
     }

@@ -172,6 +172,17 @@ static TERMS: &[Term] = {
     ]
 };
 
+/// How names begin that say a term in other words, such as `MTTF_hours`.
+const PARAPHRASES: [(&str, &str); 7] = [
+    ("mttf", "MTTF"),
+    ("mtbf", "MTTF"),
+    ("meantimetofail", "MTTF"),
+    ("meantimebetweenfail", "MTTF"),
+    ("mttr", "MTTR"),
+    ("meantimetore", "MTTR"),
+    ("repairtime", "MTTR"),
+];
+
 impl Term {
     pub fn named(name: &str) -> Option<&'static Term> {
         static BY_NAME: LazyLock<HashMap<CompactString, &'static Term>> =
@@ -182,7 +193,12 @@ impl Term {
     /// The term for this element that `name` is probably a slip for.
     pub fn nearest(name: &str, model: &Model, element: ElementId) -> Option<&'static str> {
         let here = TERMS.iter().filter(|term| term.applies_to(model, element));
-        closest(name, here.flat_map(Term::names).filter(|name| name.len() > 1))
+        let spelt_out = || {
+            let folded = fold(name);
+            let (_, meant) = PARAPHRASES.iter().find(|(start, _)| folded.starts_with(start))?;
+            Term::named(meant).filter(|term| term.applies_to(model, element)).map(|term| term.name)
+        };
+        closest(name, here.flat_map(Term::names).filter(|name| name.len() > 1)).or_else(spelt_out)
     }
 
     fn names(&self) -> impl Iterator<Item = &'static str> {

@@ -1,7 +1,6 @@
 //! Diagnostics for programs: our own JSON, and SARIF 2.1.0 for code-review tools.
 
-use std::fmt::Write;
-
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{Code, Diagnostic, Diagnostics, Sources};
@@ -68,12 +67,8 @@ fn location<'a>(diagnostic: &Diagnostic, sources: &'a Sources) -> Option<(&'a st
 }
 
 fn uri(path: &str) -> String {
-    path.replace('\\', "/").bytes().fold(String::new(), |mut uri, byte| {
-        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-            uri.push(char::from(byte));
-        } else {
-            let _ = write!(uri, "%{byte:02X}");
-        }
-        uri
-    })
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    let path = path.replace('\\', "/");
+    let scheme = if path.starts_with('/') { "file://" } else { "" };
+    format!("{scheme}{}", utf8_percent_encode(path.trim_start_matches("./"), ESCAPED))
 }

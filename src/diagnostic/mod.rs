@@ -77,18 +77,24 @@ pub(crate) struct Reported(());
 /// A value, unless an error about it has already been reported.
 pub(crate) type Checked<T> = Result<T, Reported>;
 
+/// Past this many of one severity, findings are only counted.
+const MOST_KEPT: usize = 100_000;
+
 /// The findings of one run. Copies of a block would repeat each finding, so repeats are dropped.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics {
     all: Vec<Diagnostic>,
     seen: foldhash::HashSet<(Option<Span>, String)>,
-    errors: usize,
+    by_severity: [usize; 3],
 }
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
-            self.errors += usize::from(diagnostic.severity() == Severity::Error);
+        let count = &mut self.by_severity[diagnostic.severity() as usize];
+        if *count >= MOST_KEPT && diagnostic.code != Code::TooLarge {
+            *count += 1;
+        } else if self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
+            *count += 1;
             self.all.push(diagnostic);
         }
     }
@@ -101,11 +107,11 @@ impl Diagnostics {
 
     /// Fails if any error has been reported so far.
     pub fn checked(&self) -> Checked<()> {
-        if self.errors == 0 { Ok(()) } else { Err(Reported(())) }
+        if self.count(Severity::Error) == 0 { Ok(()) } else { Err(Reported(())) }
     }
 
     pub fn count(&self, severity: Severity) -> usize {
-        self.all.iter().filter(|diagnostic| diagnostic.severity() == severity).count()
+        self.by_severity[severity as usize]
     }
 
     /// Errors first; within a severity, in the order of the sources.

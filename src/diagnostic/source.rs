@@ -32,12 +32,19 @@ impl Span {
 #[derive(Debug)]
 pub(crate) struct Source {
     pub name: String,
-    pub text: Arc<str>,
+    pub text: Arc<String>,
+    /// The entry that the text is, if the file is an archive.
+    pub entry: Option<String>,
     pub is_file: bool,
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
+    /// The name, with the entry of an archive: `site.mdzip[shared_model]`.
+    pub fn title(&self) -> String {
+        self.entry.as_ref().map_or_else(|| self.name.clone(), |entry| format!("{}[{entry}]", self.name))
+    }
+
     /// The line that holds `offset`, counted from 1.
     pub fn line(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start as usize <= offset)
@@ -66,8 +73,19 @@ impl Source {
 pub(crate) struct Sources(IndexVec<SourceId, Source>);
 
 impl Sources {
-    pub fn add_file(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>) -> SourceId {
+    pub fn add_file(&mut self, name: impl Into<String>, text: impl Into<String>) -> SourceId {
         self.add(name.into(), text.into(), true)
+    }
+
+    pub fn add_entry(&mut self, archive: &str, entry: Option<String>, text: String) -> SourceId {
+        let source = self.add_file(archive, text);
+        self.0[source].entry = entry;
+        source
+    }
+
+    /// Puts a mended text in the place of one that nothing points into yet.
+    pub fn replace_text(&mut self, source: SourceId, text: String) {
+        (self.0[source].text, self.0[source].line_starts) = (Arc::new(text), OnceLock::new());
     }
 
     /// Adds an option's value, and gives the span of all of it.
@@ -75,12 +93,16 @@ impl Sources {
         Span::new(self.add(flag.to_owned(), text.into(), false), 0..text.len())
     }
 
-    fn add(&mut self, name: String, text: Arc<str>, is_file: bool) -> SourceId {
-        self.0.push(Source { name, text, is_file, line_starts: OnceLock::new() })
+    fn add(&mut self, name: String, text: String, is_file: bool) -> SourceId {
+        self.0.push(Source { name, text: Arc::new(text), entry: None, is_file, line_starts: OnceLock::new() })
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| source.text.as_str())
     }
 
     pub fn last_text(&self) -> &str {
-        self.0.last().map_or("", |source| &source.text)
+        self.0.last().map_or("", |source| source.text.as_str())
     }
 
     pub fn line(&self, span: Span) -> usize {

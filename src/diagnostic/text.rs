@@ -6,21 +6,28 @@ use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
     SpanContents,
 };
+use textwrap::{WordSeparator, WordSplitter};
 
 use super::{Code, Diagnostic, Diagnostics, Severity, Sources, Span};
 use crate::words::one_line;
 
-/// How many diagnostics of one code are shown with their source, and how many more by a line each.
-const IN_FULL: usize = 3;
-const IN_BRIEF: usize = 7;
+const WIDTH: usize = 100;
+/// Up to this many diagnostics of one code are shown with their source. Of more, only the first is.
+const ALL_IN_FULL: usize = 3;
+/// How many of the others are listed.
+const IN_BRIEF: usize = 12;
 
 /// The errors and warnings.
 pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, color: bool) -> String {
     let theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let handler = GraphicalReportHandler::new_themed(theme).with_width(100).with_break_words(false);
+    let handler = GraphicalReportHandler::new_themed(theme)
+        .with_width(WIDTH)
+        .with_break_words(false)
+        .with_word_separator(WordSeparator::AsciiSpace)
+        .with_word_splitter(WordSplitter::NoHyphenation);
     let mut out = String::new();
     for group in by_code(diagnostics).iter().filter(|group| group[0].severity() != Severity::Note) {
-        let (in_full, rest) = group.split_at(group.len().min(IN_FULL));
+        let (in_full, rest) = group.split_at(if group.len() > ALL_IN_FULL { 1 } else { group.len() });
         for diagnostic in in_full {
             let excerpt = diagnostic.span.map(|span| Excerpt::new(span, sources));
             let _ = handler.render_report(&mut out, &Shown { diagnostic, excerpt });
@@ -31,8 +38,7 @@ pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, color: bool)
         }
         let _ = writeln!(out, "  {} more of {}:", rest.len(), group[0].code.name());
         for diagnostic in rest.iter().take(IN_BRIEF) {
-            let line = diagnostic.span.map(|span| format!("line {}: ", sources.line(span)));
-            let _ = writeln!(out, "    {}{}", line.unwrap_or_default(), one_line(&diagnostic.message));
+            let _ = writeln!(out, "{}", in_brief(diagnostic, group[0], sources));
         }
         if rest.len() > IN_BRIEF {
             out.push_str("    … `check --format json` lists them all\n");
@@ -42,21 +48,48 @@ pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, color: bool)
     out
 }
 
+/// One item of a list. It names its file only if that is not the file of `first`.
+fn in_brief(diagnostic: &Diagnostic, first: &Diagnostic, sources: &Sources) -> String {
+    let place = match diagnostic.span.map(|span| (span, &sources[span.source])) {
+        None => String::new(),
+        Some((span, _)) if first.span.is_some_and(|first| first.source == span.source) => {
+            format!("line {}: ", sources.line(span))
+        }
+        Some((span, source)) if source.is_file => format!("{}:{}: ", source.title(), sources.line(span)),
+        Some((_, option)) => format!("{}: ", option.name),
+    };
+    let suggestion = diagnostic.hint.iter().filter(|hint| hint.starts_with("did you mean"));
+    let text = suggestion.fold(place + &diagnostic.message, |text, hint| format!("{text}; {hint}"));
+    wrapped(&text, "    ", "      ")
+}
+
+fn wrapped(text: &str, first_indent: &str, indent: &str) -> String {
+    let options = textwrap::Options::new(WIDTH)
+        .initial_indent(first_indent)
+        .subsequent_indent(indent)
+        .break_words(false)
+        .word_separator(WordSeparator::AsciiSpace)
+        .word_splitter(WordSplitter::NoHyphenation);
+    textwrap::fill(&one_line(text), options)
+}
+
 /// What was assumed and what was ignored, as two lists under headings.
 pub(crate) fn notes_to_text(diagnostics: &Diagnostics, always_assumed: &[&str]) -> String {
     const SHOWN: usize = 20;
     let sorted = diagnostics.sorted();
+    // What is assumed of a model with errors will change as they are mended.
+    let is_unsound =
+        sorted.iter().any(|each| each.severity() == Severity::Error && each.code != Code::RequirementUnmet);
     let mut out = String::new();
     for (code, heading, fixed) in [(Code::Assumption, "Assumptions", always_assumed), (Code::Ignored, "Ignored", &[])] {
         let notes = sorted.iter().filter(|note| note.code == code).map(|note| note.message.as_str());
         let notes: Vec<&str> = fixed.iter().copied().chain(notes).collect();
-        if notes.is_empty() {
+        if notes.is_empty() || code == Code::Assumption && is_unsound {
             continue;
         }
         let _ = writeln!(out, "\n{heading}");
-        let bullet = textwrap::Options::new(100).initial_indent("  - ").subsequent_indent("    ").break_words(false);
         for note in notes.iter().take(SHOWN) {
-            let _ = writeln!(out, "{}", textwrap::fill(&one_line(note), &bullet));
+            let _ = writeln!(out, "{}", wrapped(note, "  - ", "    "));
         }
         if notes.len() > SHOWN {
             let _ = writeln!(out, "  - and {} more, which `--format json` lists", notes.len() - SHOWN);
@@ -91,7 +124,7 @@ impl Excerpt {
         const CONTEXT: usize = 24;
         const MARKED: usize = 72;
         let source = &sources[span.source];
-        let text = &*source.text;
+        let text = source.text.as_str();
         let line = source.line_range(span.range().start);
         let start = text.floor_char_boundary(span.range().start.min(line.end));
         let end = text.floor_char_boundary(span.range().end.min(line.end).min(start + MARKED)).max(start);
@@ -108,7 +141,7 @@ impl Excerpt {
         shown += &printable(&text[end..to]);
         shown += if to < line.end { "…" } else { "" };
         Self {
-            name: one_line(&source.name),
+            name: one_line(&source.title()),
             line: source.line(start) - 1,
             column: text[line.start..start].chars().count(),
             text: shown,

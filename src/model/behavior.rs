@@ -41,6 +41,8 @@ pub(crate) struct Vertex {
     pub exit: Vec<ElementId>,
     /// Whether it defers some event.
     pub defers: bool,
+    /// The names of the messages that it defers.
+    pub deferred: Vec<CompactString>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +59,7 @@ pub(crate) enum VertexKind {
     EntryPoint,
     ExitPoint,
     Terminate,
-    /// Stands for an entry or exit point of the state's submachine.
+    /// Stands for an entry or exit point of the state's submachine; none unless there is just one.
     PointReference(Option<VertexId>),
 }
 

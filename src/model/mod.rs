@@ -5,7 +5,10 @@
 mod behavior;
 mod names;
 
+use std::sync::OnceLock;
+
 use compact_str::CompactString;
+use foldhash::HashMap;
 use index_vec::IndexVec;
 
 pub(crate) use behavior::*;
@@ -19,6 +22,9 @@ ids! {
     BlockId;
     PropertyId;
 }
+
+/// How many classifiers one may specialize, directly or not.
+pub(crate) const MOST_GENERALS: usize = 200;
 
 #[derive(Debug, Default)]
 pub(crate) struct Model {
@@ -41,6 +47,8 @@ pub(crate) struct Model {
     pub nodes: IndexVec<NodeId, Node>,
     pub edges: IndexVec<EdgeId, Edge>,
     pub partitions: IndexVec<PartitionId, Partition>,
+    /// What tells apart the transitions of one machine that have one title; worked out when first needed.
+    pub distinctions: OnceLock<HashMap<ElementId, String>>,
 }
 
 /// What the file itself defines, whether or not it is analysed.
@@ -194,7 +202,7 @@ impl Model {
         let mut next = 0;
         while let Some(special) = lineage.get(next).copied() {
             for general in self[special].generals.iter().flatten() {
-                if !lineage.contains(general) {
+                if lineage.len() <= MOST_GENERALS + 1 && !lineage.contains(general) {
                     lineage.push(*general);
                 }
             }

@@ -2,8 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{ElementId, Model, NodeKind, Reference, Role, VertexKind};
-use crate::words::quote;
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::{ElementId, Model, NodeKind, Reference, Role, Transition, Trigger, VertexKind};
+use crate::words::{fold, quote};
 
 impl Model {
     /// The element's name, or for one that has none, what a diagram shows of it.
@@ -38,10 +41,40 @@ impl Model {
         }
     }
 
+    /// The title, and for a transition with namesakes its trigger or its ends: `Idle->Off (halt)`.
+    pub fn full_title(&self, element: ElementId) -> Cow<'_, str> {
+        let Role::Transition(_) = self[element].role else { return self.title(element) };
+        match self.distinctions.get_or_init(|| self.distinguish_transitions()).get(&element) {
+            Some(distinction) => Cow::Owned(format!("{} ({distinction})", self.title(element))),
+            None => self.title(element),
+        }
+    }
+
+    fn distinguish_transitions(&self) -> HashMap<ElementId, String> {
+        let distinction = |transition: &Transition| {
+            let [source, target] = [transition.source, transition.target].map(|end| self.title(self[end].element));
+            match transition.triggers.first() {
+                _ if !self[transition.element].name.is_empty() => Some(format!("{source}->{target}")),
+                Some(Trigger::Message(name)) if !name.is_empty() => Some(name.to_string()),
+                Some(Trigger::Time(_)) => Some("after".to_owned()),
+                _ => None,
+            }
+        };
+        let by_title = self
+            .transitions
+            .iter()
+            .into_group_map_by(|transition| (self[transition.element].owner, fold(&self.title(transition.element))));
+        let namesakes = by_title.into_values().filter(|namesakes| namesakes.len() > 1).flatten();
+        namesakes.filter_map(|transition| Some((transition.element, distinction(transition)?))).collect()
+    }
+
     /// The elements whose titles make up a qualified name, from the inside out. Regions do not count.
     pub fn qualifiers(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
-        let counts = move |id: &ElementId| {
-            *id == element || !self[*id].name.is_empty() && !matches!(self[*id].role, Role::Region(_))
+        let counts = move |id: &ElementId| match self[*id].role {
+            _ if *id == element => true,
+            Role::Region(_) => false,
+            Role::Transition(_) => true,
+            _ => !self[*id].name.is_empty(),
         };
         self.ancestry(element).filter(counts)
     }
@@ -53,7 +86,7 @@ impl Model {
             if self[id].role == Role::Package && id != element {
                 break;
             }
-            titles.push(self.title(id));
+            titles.push(self.full_title(id));
             if matches!(self[id].role, Role::Block(_) | Role::Machine(_) | Role::Activity(_) | Role::Interaction) {
                 break;
             }

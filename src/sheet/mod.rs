@@ -1,7 +1,9 @@
 //! The annotation sheet: a CSV file with the columns `element`, `annotation` and `value`.
 
+mod code_page;
 mod numbers;
 mod read;
+mod wanted;
 mod write;
 
 pub(crate) use read::read;

@@ -6,8 +6,8 @@ use crate::words::quote;
 
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
-/// The value with its numbers as VSL writes them. `points_may_group` is for the locales that save
-/// with semicolons, where `1.000` can be a thousand.
+/// The value with its numbers as VSL writes them. `points_may_group` is for the locales
+/// where `1.000` can be a thousand.
 pub(super) fn with_decimal_point(value: &str, points_may_group: bool) -> Result<String, Diagnostic> {
     let length = number_length(value);
     if length > 0 && !value[length..].starts_with('.') {
@@ -31,6 +31,12 @@ pub(super) fn with_decimal_point(value: &str, points_may_group: bool) -> Result<
     }
     rewritten += rest;
     Ok(if Value::parse(&rewritten).is_ok() { rewritten } else { value.to_owned() })
+}
+
+/// Whether a cell begins like `0,5` or `12,25 h`, which only a decimal comma explains.
+pub(super) fn has_decimal_comma(cell: &str) -> bool {
+    let number = &cell[..number_length(cell)];
+    number.rsplit_once(',').is_some_and(|(whole, rest)| !rest.contains('.') && (rest.len() != 3 || whole == "0"))
 }
 
 /// How far the digits at the start of a text run, with single separators between them.

@@ -4,12 +4,14 @@ use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::{COLUMNS, numbers, unescaped};
+use super::{COLUMNS, code_page, numbers, unescaped};
 use crate::annotate::Row;
 use crate::decode::decode;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Sources, Span};
 use crate::files::{Files, LARGEST_FILE, read_bounded};
 use crate::words::{fold, quote};
+
+const LARGEST_SHEET: usize = 32 << 20;
 
 /// The rows that have a value. Faults in single rows go to `diagnostics`.
 pub(crate) fn read(
@@ -25,8 +27,13 @@ pub(crate) fn read(
             Diagnostic::new(Code::InvalidSheet, format!("{} is a workbook", quote(&name))).hint("save it as CSV")
         );
     }
-    let source = sources.add_file(&name, decode(&bytes, None, &name, diagnostics)?);
-    let text = &*sources[source].text;
+    if bytes.len() > LARGEST_SHEET {
+        let message = format!("{} is larger than {} MB", quote(&name), LARGEST_SHEET >> 20);
+        return Err(Diagnostic::new(Code::TooLarge, message).hint("delete the rows that have no value"));
+    }
+    let text = decode(&bytes, code_page::by_names(&bytes, sources), &name, diagnostics)?;
+    let source = sources.add_file(&name, text);
+    let text = sources[source].text.as_str();
     let layout = Layout::find(text).ok_or_else(|| {
         Diagnostic::new(
             Code::InvalidSheet,
@@ -36,10 +43,15 @@ pub(crate) fn read(
         .hint("the `sheet` command writes one to fill in")
     })?;
 
+    let body = || records(text, layout.delimiter).filter(|(range, _)| range.start >= layout.body);
+    // Only a sheet with commas between its cells and none in its numbers is surely not from a
+    // locale that writes a thousand as `1.000`.
+    let points_may_group = layout.delimiter != b','
+        || body().any(|(_, record)| record.get(layout.columns[2]).is_some_and(numbers::has_decimal_comma));
     let mut rows = Vec::new();
-    for (range, record) in records(text, layout.delimiter).filter(|(range, _)| range.start >= layout.body) {
+    for (range, record) in body() {
         let span = Span::new(source, range);
-        match layout.row(&record, span) {
+        match layout.row(&record, span, points_may_group) {
             Ok(row) => rows.extend(row),
             Err(fault) => diagnostics.push(fault.at(span)),
         }
@@ -54,7 +66,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (std::ops::Range<u
         let mut record = StringRecord::new();
         let start = reader.position().byte() as usize;
         reader.read_record(&mut record).ok().filter(|more| *more)?;
-        let blank = text[start..].len() - text[start..].trim_start_matches(['\r', '\n']).len();
+        let blank = text.as_bytes()[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
         Some((start + blank..reader.position().byte() as usize, record))
     })
 }
@@ -85,9 +97,14 @@ impl Layout {
         })
     }
 
-    fn row(&self, record: &StringRecord, span: Span) -> Result<Option<Row>, Diagnostic> {
+    fn row(&self, record: &StringRecord, span: Span, points_may_group: bool) -> Result<Option<Row>, Diagnostic> {
         let [element, annotation, value] =
             self.columns.map(|column| unescaped(trimmed(record.get(column).unwrap_or_default())));
+        // A quote that is never closed swallows the rows after it.
+        if [element, annotation].iter().any(|cell| cell.contains('\n')) && value.is_empty() {
+            return Err(Diagnostic::new(Code::InvalidSheet, "a cell of this row runs on over the next lines")
+                .hint("close its double quotes"));
+        }
         let mut value = value.to_owned();
         if record.iter().skip(self.width).any(|cell| !cell.trim().is_empty()) {
             // Typed by hand, `(exp(2), h)` is often not quoted. `1,5` could be a number and a remark.
@@ -113,7 +130,7 @@ impl Layout {
             )
             .hint("fill in the `annotation` column, or clear the row"));
         }
-        let value = numbers::with_decimal_point(&value, self.delimiter == b';')?;
+        let value = numbers::with_decimal_point(&value, points_may_group)?;
         Ok(Some(Row { element: element.to_owned(), annotation: annotation.to_owned(), value, span }))
     }
 }

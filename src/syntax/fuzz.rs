@@ -32,7 +32,8 @@ proptest! {
 
 #[test]
 fn long_and_deep_texts() {
-    for piece in ["(", "-", "not ", "1-", "$a*", "a=", "P{", "exp(", "«", "<", "{", "'(", "a,", "a=1\n", "a=,\n"] {
+    for piece in ["(", "[", "-", "not ", "1-", "$a*", "a=", "P{", "exp(", "«", "<", "{", "'(", "a,", "a=1\n", "a=,\n"]
+    {
         parse_every_way(&format!("{}1", piece.repeat(20_000)));
     }
     let nested = format!("{}1{}", "-(".repeat(super::DEEPEST), ")".repeat(super::DEEPEST));

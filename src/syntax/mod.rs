@@ -23,15 +23,20 @@ pub(crate) struct Malformed {
     pub reason: String,
     pub hint: Option<String>,
     pub about_unit: bool,
+    pub about_range: bool,
 }
 
 impl Malformed {
     pub fn new(reason: impl Into<String>) -> Self {
-        Self { reason: reason.into(), hint: None, about_unit: false }
+        Self { reason: reason.into(), hint: None, about_unit: false, about_range: false }
     }
 
     pub fn unit(reason: impl Into<String>) -> Self {
         Self { about_unit: true, ..Self::new(reason) }
+    }
+
+    pub fn range(reason: impl Into<String>) -> Self {
+        Self { about_range: true, ..Self::new(reason) }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
@@ -59,9 +64,9 @@ fn check_brackets(text: &str) -> Result<(), Malformed> {
             (_, Some(closing)) => quote = (c != closing).then_some(closing),
             ('\'' | '"', _) => quote = Some(c),
             ('‘', _) => quote = Some('’'),
-            ('(' | '{', _) if depth == DEEPEST => return Err(Malformed::too_involved()),
-            ('(' | '{', _) => depth += 1,
-            (')' | '}', _) => {
+            ('(' | '{' | '[', _) if depth == DEEPEST => return Err(Malformed::too_involved()),
+            ('(' | '{' | '[', _) => depth += 1,
+            (')' | '}' | ']', _) => {
                 depth = depth.checked_sub(1).ok_or_else(|| Malformed::new(format!("a `{c}` closes nothing")))?
             }
             _ => {}

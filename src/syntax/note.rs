@@ -7,7 +7,8 @@ pub(crate) enum Item<'a> {
     Stereotype(&'a str),
     /// `{name = value}`, or `name = value` on a line of its own; `{name}` has the value `true`.
     Entry { name: &'a str, value: &'a str, braced: bool },
-    /// `name = …` or `name: …` in the middle of prose, or after a brace that is never closed.
+    /// `name = …` or `name: …` in the middle of prose, or after a brace that is never closed; or a
+    /// note that is nothing but the name of a flag.
     Stray(&'a str),
 }
 
@@ -15,6 +16,9 @@ pub(crate) enum Item<'a> {
 pub(crate) fn parse(note: &str, is_flag: impl Fn(&str) -> bool) -> Vec<Item<'_>> {
     let mut items = Vec::new();
     let mut rest = note.trim();
+    if rest.len() < 20 && is_flag(rest) {
+        return vec![Item::Stray(rest)];
+    }
     while !rest.is_empty() {
         let marked = [("«", "»"), ("<<", ">>"), ("≪", "≫")].iter().find_map(|(open, close)| {
             let inside = rest.strip_prefix(open)?;

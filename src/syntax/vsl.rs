@@ -39,7 +39,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Field<'_>>, Malformed> {
     Ok(unwrapped(parsed.next().map_or_else(|| Ok(Vec::new()), fields)?))
 }
 
-pub(super) fn unwrapped(mut fields: Vec<Field<'_>>) -> Vec<Field<'_>> {
+fn unwrapped(mut fields: Vec<Field<'_>>) -> Vec<Field<'_>> {
     while let [Field { name: None, shape: Shape::Tuple(inner), unit: None, .. }] = &mut fields[..] {
         fields = std::mem::take(inner);
     }

@@ -1,14 +1,15 @@
 //! Activities. Whatever edges connect belongs to one activity, wherever it is stored.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 
-use super::events::is_time_phrase;
 use super::metaclass::Metaclass;
 use super::{Reader, values, xml};
 use crate::model::{
     Activity, ActivityId, Edge, ElementId, Extra, Form, Node, NodeId, NodeKind, Partition, Role, Trigger, VertexKind,
 };
+use crate::syntax::flag;
+use crate::words::fold;
 
 impl Reader<'_> {
     pub(super) fn read_activities(&mut self) {
@@ -40,6 +41,7 @@ impl Reader<'_> {
                 _ => broken.push(element),
             }
         }
+        self.read_edge_guards();
         self.assign_to_activities();
         for edge in broken {
             if let Some(activity) = self.activity_around(edge) {
@@ -66,7 +68,7 @@ impl Reader<'_> {
     }
 
     fn node_kind(&mut self, element: ElementId, owner: Option<NodeId>) -> NodeKind {
-        let (name, span) = (self.model[element].name.clone(), self.model[element].span);
+        let name = self.model[element].name.clone();
         match self.tree[element].type_name {
             "InitialNode" => NodeKind::Initial,
             "ActivityFinalNode" | "FinalNode" => NodeKind::ActivityFinal,
@@ -87,10 +89,7 @@ impl Reader<'_> {
             ),
             "AcceptEventAction" | "AcceptCallAction" | "AcceptTimeEventAction" => {
                 let mut triggers = self.read_triggers(element);
-                if triggers.is_empty() && is_time_phrase(&name) {
-                    self.mark(element, Form::Drawn, "after", &name, span);
-                    triggers.push(Trigger::Time(element));
-                } else if triggers.is_empty() {
+                if triggers.is_empty() {
                     let is_timer = self.tree[element].type_name.contains("Time");
                     triggers.push(if is_timer { Trigger::Time(element) } else { Trigger::Message(name) });
                 }
@@ -167,7 +166,7 @@ impl Reader<'_> {
                 };
                 self.add_node(end, kind)
             }
-            Role::Other => self.add_node(end, NodeKind::Object),
+            Role::Other if self.tree[end].class != Metaclass::Edge => self.add_node(end, NodeKind::Object),
             _ => return None,
         };
         steps.insert(end, node);
@@ -179,11 +178,6 @@ impl Reader<'_> {
         let interrupts = self.tree.target(at, "interrupts");
         self.model.elements[element].role =
             Role::Edge(self.model.edges.push(Edge { element, source, target, interrupts }));
-        if let Some((guard, span)) = self.guard(element) {
-            // Some write a branch's probability as its guard.
-            let name = if is_fraction(&guard) { "prob" } else { "guard" };
-            self.mark(element, Form::Drawn, name, &guard, span);
-        }
         // A weight is a number of tokens, so a fraction can only mean a probability.
         match values::feature(at.node, "weight") {
             Some(weight) if is_fraction(&weight.text) => {
@@ -193,6 +187,25 @@ impl Reader<'_> {
                 self.mark(element, Form::Drawn, "weight", &weight.text, self.tree.span(at, weight.range));
             }
             _ => {}
+        }
+    }
+
+    fn read_edge_guards(&mut self) {
+        let edges = self.model.edges.indices();
+        let guards: Vec<_> = edges.filter_map(|edge| Some((edge, self.guard(self.model[edge].element)?))).collect();
+        // Tools write `true` on every plain edge. It is an answer only beside the opposite one.
+        let answered: HashSet<NodeId> = guards
+            .iter()
+            .filter(|(_, (text, _))| fold(text) == "else" || flag(text) == Some(false))
+            .map(|(edge, _)| self.model[*edge].source)
+            .filter(|source| self.model[*source].kind == NodeKind::Decision)
+            .collect();
+        for (edge, (text, span)) in guards {
+            if fold(&text) != "true" || answered.contains(&self.model[edge].source) {
+                // Some write a branch's probability as its guard.
+                let name = if is_fraction(&text) { "prob" } else { "guard" };
+                self.mark(self.model[edge].element, Form::Drawn, name, &text, span);
+            }
         }
     }
 
@@ -226,17 +239,15 @@ impl Reader<'_> {
                 self.add_activity(invented)
             });
             self.model.activities[activity].edges.push(edge);
-            self.model.elements[element].owner = Some(self.model[activity].element);
+            self.move_into(self.model[activity].element, element);
         }
         for node in self.model.nodes.indices() {
             let (Some(activity), element) = (homes.get(&connected.find(node.index())), self.model[node].element) else {
                 continue;
             };
             self.model.activities[*activity].nodes.push(node);
-            if self.activity_around(element).is_none()
-                && !self.model.ancestry(self.model[*activity].element).any(|owner| owner == element)
-            {
-                self.model.elements[element].owner = Some(self.model[*activity].element);
+            if self.activity_around(element).is_none() {
+                self.move_into(self.model[*activity].element, element);
             }
         }
     }

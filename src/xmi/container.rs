@@ -1,5 +1,6 @@
 //! From a file's bytes to the XMI texts in it, whatever the file is called.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use zip::ZipArchive;
@@ -9,9 +10,16 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, SourceId, Sources};
 use crate::files::read_bounded;
 use crate::words::quote;
 
+const MAGICDRAW: &str = "com.nomagic.magicdraw.uml_model.";
 /// Where MagicDraw and Cameo keep a project's own packages, and the ones that it shares.
 pub(super) const MAGICDRAW_MODELS: [&str; 2] =
     ["com.nomagic.magicdraw.uml_model.model", "com.nomagic.magicdraw.uml_model.shared_model"];
+
+const EXPORT: &str = "export the model from your modelling tool as XMI 2.1 or later";
+const USE_SYSML_1: &str = "model the system in SysML 1.x, and export it as XMI 2.1 or later";
+
+/// The bytes of a file, or of an entry of an archive with its short name.
+type Entry = (Option<String>, Vec<u8>);
 
 /// The texts of a plain file or an archive. `room` is how many more bytes may be read in all.
 pub(super) fn texts(
@@ -24,29 +32,46 @@ pub(super) fn texts(
     let entries = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         unpack(name, &bytes, *room)?
     } else {
-        vec![bytes]
+        vec![(None, bytes)]
     };
-    let text = |bytes: Vec<u8>| {
+    let text = |(entry, bytes): Entry| {
         *room = room.saturating_sub(bytes.len() as u64);
         if let Some((format, advice)) = binary_format(&bytes) {
             return Err(unsupported(name, format, advice));
         }
-        let text = decode(&bytes, declared_encoding(&bytes), name, diagnostics)?;
+        let text = match decode(&bytes, declared_encoding(&bytes), name, diagnostics)? {
+            // Most files are their own text, and need no copy.
+            Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).unwrap_or_default(),
+            text => text.into_owned(),
+        };
         match text_format(&text) {
             Some((format, advice)) => Err(unsupported(name, format, advice)),
-            None => Ok(sources.add_file(name, &*text)),
+            None => Ok(sources.add_entry(name, entry, text)),
         }
     };
     entries.into_iter().map(text).collect()
 }
 
-pub(super) fn unsupported(name: &str, format: &str, advice: &str) -> Diagnostic {
+fn unsupported(name: &str, format: &str, advice: &str) -> Diagnostic {
     Diagnostic::new(Code::UnsupportedFormat, format!("{} is {format}", quote(name))).hint(advice)
 }
 
-pub(super) const EXPORT: &str = "export the model from your modelling tool as XMI 2.1 or later";
+/// What to say of well-formed XML in which no model was found.
+pub(super) fn no_model(name: &str, text: &str) -> Diagnostic {
+    let head = &text[..text.floor_char_boundary(4096)];
+    let has = |words: &[&str]| words.iter().any(|word| head.contains(word));
+    if has(&["gmf/runtime", "papyrus/infra", "sashdi"]) {
+        unsupported(name, "the layout of a Papyrus model", "give the `.uml` file beside it")
+    } else if has(&["<RhapsodyArchive"]) {
+        unsupported(name, "a Rhapsody project", EXPORT)
+    } else if has(&["omg.org/spec/SysML/2.0", "omg.org/spec/SysML/202", "omg.org/spec/KerML"]) {
+        unsupported(name, "SysML v2, which cannot be read", USE_SYSML_1)
+    } else {
+        unsupported(name, "XML, but holds no UML or SysML model", EXPORT)
+    }
+}
 
-fn unpack(name: &str, bytes: &[u8], mut room: u64) -> Result<Vec<Vec<u8>>, Diagnostic> {
+fn unpack(name: &str, bytes: &[u8], mut room: u64) -> Result<Vec<Entry>, Diagnostic> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
         Diagnostic::new(Code::UnreadableFile, format!("{} is a damaged archive: {error}", quote(name)))
             .hint("save the project again")
@@ -67,9 +92,11 @@ fn unpack(name: &str, bytes: &[u8], mut room: u64) -> Result<Vec<Vec<u8>>, Diagn
         }
     }
     let entry = |index| {
-        let bytes = read_bounded(archive.by_index(index).map_err(std::io::Error::other), name, room)?;
+        let entry = archive.by_index(index).map_err(std::io::Error::other);
+        let title = entry.as_ref().ok().map(|entry| String::from_utf8_lossy(entry.name_raw()).replace(MAGICDRAW, ""));
+        let bytes = read_bounded(entry, name, room)?;
         room -= bytes.len() as u64;
-        Ok(bytes)
+        Ok((title, bytes))
     };
     wanted.into_iter().map(entry).collect()
 }
@@ -98,17 +125,18 @@ fn text_format(text: &str) -> Option<(&'static str, &'static str)> {
     let words = ["part def", "state def", "action def", "attribute def", "package ", "import "];
     match head.chars().next() {
         None => Some(("empty", EXPORT)),
-        Some('<') if head.contains("xmi.version") => Some((
+        Some('<') if head.contains("<XMI") && head.contains("xmi.version") => Some((
             "XMI 1.x, the format of UML 1",
             "export as XMI 2.1 or later; in Enterprise Architect, choose that as the export type, and from Astah go by way of a tool that writes it",
         )),
         Some('<') => None,
         Some('{') => Some(("JSON, such as a StarUML project", EXPORT)),
+        _ if head.starts_with("I-Logix-RPY-Archive") => Some(("a Rhapsody project", EXPORT)),
+        _ if head.starts_with("version https://git-lfs") => Some(("a Git LFS pointer", "fetch it with `git lfs pull`")),
         _ if head.contains("@startuml") => Some(("PlantUML text", EXPORT)),
-        _ if text.contains('{') && words.iter().any(|word| text.contains(word)) => Some((
-            "SysML v2 text, which cannot be read",
-            "model the system in SysML 1.x, and export it as XMI 2.1 or later",
-        )),
+        _ if text.contains('{') && words.iter().any(|word| text.contains(word)) => {
+            Some(("SysML v2 text, which cannot be read", USE_SYSML_1))
+        }
         _ => Some(("not XML", EXPORT)),
     }
 }

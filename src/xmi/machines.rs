@@ -1,29 +1,19 @@
 //! State machines. A transition belongs to the machine of its ends, wherever it is stored.
 
 use super::dialect::Tool;
-use super::events::is_time_phrase;
 use super::metaclass::Metaclass;
 use super::{Reader, xml};
 use crate::model::{
-    ElementId, Form, Machine, MachineId, Region, RegionId, Role, Transition, TransitionKind, Trigger, Vertex, VertexId,
-    VertexKind,
+    ElementId, Machine, MachineId, Region, RegionId, Role, Transition, TransitionKind, Vertex, VertexId, VertexKind,
 };
 
 impl Reader<'_> {
     pub(super) fn read_machines(&mut self) {
         let tree = self.tree;
         for element in tree.all(Metaclass::StateMachine) {
-            let extends = !tree.targets(tree[element].at, "extendedStateMachine").is_empty();
-            let (regions, points, transitions, broken) = Default::default();
-            let machine = self.model.machines.push(Machine {
-                element,
-                regions,
-                points,
-                transitions,
-                nested: false,
-                broken,
-                extends,
-            });
+            let (regions, points, transitions, nested, broken, extends) = Default::default();
+            let machine =
+                self.model.machines.push(Machine { element, regions, points, transitions, nested, broken, extends });
             self.model.elements[element].role = Role::Machine(machine);
         }
         // In document order, so that owners come first.
@@ -43,8 +33,29 @@ impl Reader<'_> {
         for element in tree.all(Metaclass::Transition) {
             self.read_transition(element);
         }
+        if tree.dialect.tool == Tool::EnterpriseArchitect {
+            self.read_described_triggers();
+        }
         for vertex in self.model.vertices.indices() {
             self.read_contents(vertex);
+        }
+        self.find_extensions();
+    }
+
+    /// A machine extends another if it says so, or if any of its pieces redefines one of the other's.
+    fn find_extensions(&mut self) {
+        let tree = self.tree;
+        for (class, feature) in [
+            (Metaclass::StateMachine, "extendedStateMachine"),
+            (Metaclass::Region, "extendedRegion"),
+            (Metaclass::State, "redefinedState"),
+            (Metaclass::Transition, "redefinedTransition"),
+        ] {
+            for element in tree.all(class).filter(|element| xml::value(tree[*element].at.node, feature).is_some()) {
+                if let Some(machine) = self.machine_around(element) {
+                    self.model.machines[machine].extends = true;
+                }
+            }
         }
     }
 
@@ -71,6 +82,7 @@ impl Reader<'_> {
             doing,
             exit,
             defers: false,
+            deferred: Vec::new(),
         });
         self.model.elements[element].role = Role::Vertex(vertex);
         vertex
@@ -131,8 +143,7 @@ impl Reader<'_> {
             self.add_region(element)
         });
         self.model.regions[region].vertices.push(vertex);
-        let element = self.model[vertex].element;
-        self.model.elements[element].owner = Some(owner);
+        self.move_into(owner, self.model[vertex].element);
     }
 
     fn machine_around(&self, element: ElementId) -> Option<MachineId> {
@@ -161,15 +172,9 @@ impl Reader<'_> {
             self.model.transitions.push(Transition { element, source, target, kind, triggers: Vec::new(), effects });
         self.model.machines[machine].transitions.push(transition);
         self.model.elements[element].role = Role::Transition(transition);
-        self.model.elements[element].owner = Some(self.model[machine].element);
+        self.move_into(self.model[machine].element, element);
 
-        let mut triggers = self.read_triggers(element);
-        let (name, span) = (self.model[element].name.clone(), self.model[element].span);
-        if triggers.is_empty() && is_time_phrase(&name) {
-            self.mark(element, Form::Drawn, "after", name.split('[').next().unwrap_or_default(), span);
-            triggers.push(Trigger::Time(element));
-        }
-        self.model.transitions[transition].triggers = triggers;
+        self.model.transitions[transition].triggers = self.read_triggers(element);
     }
 
     /// The vertex at one end of a transition of `machine`.
@@ -212,8 +217,9 @@ impl Reader<'_> {
         }
         match kind {
             VertexKind::PointReference(_) => {
-                if let Some(Role::Vertex(point)) =
-                    self.target_role(element, "entry").or_else(|| self.target_role(element, "exit"))
+                let points = [self.targets(element, "entry"), self.targets(element, "exit")].concat();
+                if let [Ok(point)] = points[..]
+                    && let Role::Vertex(point) = self.model[point].role
                 {
                     self.model.vertices[vertex].kind = VertexKind::PointReference(Some(point));
                 }
@@ -230,10 +236,11 @@ impl Reader<'_> {
                 for machine in running.chain(submachine.clone().and_then(Result::ok)).collect::<Vec<_>>() {
                     self.model.machines[machine].nested = true;
                 }
-                let defers = xml::children(self.tree[element].at.node, "deferrableTrigger").next().is_some();
+                let deferred = self.deferred(element);
+                self.model.vertices[vertex].defers = !deferred.is_empty();
                 let state = &mut self.model.vertices[vertex];
-                (state.entry, state.doing, state.exit, state.submachine, state.defers) =
-                    (entry, doing, exit, submachine, defers);
+                (state.entry, state.doing, state.exit, state.submachine, state.deferred) =
+                    (entry, doing, exit, submachine, deferred);
             }
             _ => {}
         }

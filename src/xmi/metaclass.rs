@@ -10,6 +10,7 @@ pub(super) enum Metaclass {
     DataType,
     Property,
     Association,
+    Instance,
     Dependency,
     Comment,
     Constraint,
@@ -54,7 +55,8 @@ impl Metaclass {
             "DataType" | "PrimitiveType" | "Enumeration" => Self::DataType,
             "Association" => Self::Association,
             "Dependency" | "Abstraction" | "Usage" | "Realization" | "Deployment" => Self::Dependency,
-            "Constraint" => Self::Constraint,
+            "InstanceSpecification" => Self::Instance,
+            "Constraint" | "DurationConstraint" => Self::Constraint,
             "StateMachine" | "ProtocolStateMachine" => Self::StateMachine,
             "Region" => Self::Region,
             "Pseudostate" | "FinalState" | "ConnectionPointReference" => Self::Vertex,
@@ -95,6 +97,15 @@ pub(super) fn implied_by(tag: &str) -> Option<&'static str> {
     })
 }
 
+/// What a diagram calls a behaviour that has no name.
+pub(super) fn name_by_feature(tag: &str) -> &str {
+    match tag {
+        "entry" | "exit" | "effect" => tag,
+        "doActivity" => "do",
+        _ => "",
+    }
+}
+
 /// Features that are read from their owner if at all, so nothing below them is an element.
 pub(super) fn is_detail(tag: &str) -> bool {
     matches!(
@@ -112,6 +123,7 @@ pub(super) fn is_detail(tag: &str) -> bool {
             | "packageImport"
             | "elementImport"
             | "Documentation"
+            | "documentation"
             | "Diagram"
             | "incoming"
             | "outgoing"

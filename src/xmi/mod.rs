@@ -1,11 +1,15 @@
 //! Reads the XMI of any modelling tool into a [`Model`]. Dialects end here.
 
 mod activities;
+mod address;
 mod container;
 mod dialect;
 mod events;
+mod extensions;
 mod machines;
 mod metaclass;
+mod notes;
+mod parse;
 mod stereotypes;
 mod structure;
 mod tree;
@@ -17,12 +21,17 @@ use std::path::Path;
 use compact_str::CompactString;
 
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources, Span};
-use crate::files::Files;
+use crate::files::{EXPORT_LESS, Files};
 use crate::model::{Counts, Element, ElementId, Form, Mark, Model, Reference, Role};
-use crate::words::quote;
+use crate::words::{count, quote};
 use metaclass::Metaclass;
 use stereotypes::Applied;
 use tree::{Storage, Tree};
+
+/// One note can be attached to many elements, so the size of the file does not bound these.
+const MOST_MARKS: usize = 2_000_000;
+const MOST_MARKED_BYTES: usize = 128 << 20;
+const LONGEST_MARK: usize = 1 << 20;
 
 /// Reads a file and the files beside it that it refers to.
 pub(crate) fn read(
@@ -34,11 +43,11 @@ pub(crate) fn read(
     let (texts, documents) = Default::default();
     let storage = Storage { texts: &texts, documents: &documents };
     let (tree, elements) =
-        Tree::load(path, files, storage, sources, diagnostics).map_err(|error| diagnostics.error(error))?;
+        tree::load(path, files, storage, sources, diagnostics).map_err(|error| diagnostics.error(error))?;
     let name = elements.first().map(|root| root.name.to_string()).unwrap_or_default();
     let model = Model { name, dialect: tree.dialect.describe(), elements, ..Model::default() };
 
-    let mut reader = Reader { tree: &tree, model, diagnostics };
+    let mut reader = Reader { tree: &tree, model, diagnostics, marked_bytes: 0 };
     let applied = reader.read_stereotypes();
     reader.read_structure(&applied);
     reader.read_machines();
@@ -46,7 +55,8 @@ pub(crate) fn read(
     reader.link_behaviors();
     reader.read_notes_and_constraints();
     reader.model.counts = reader.counts(&applied);
-    Ok(reader.model)
+    // Reading goes on past a limit only to return here.
+    reader.diagnostics.checked().map(|()| reader.model)
 }
 
 /// Fills in a model whose elements the tree has already numbered.
@@ -54,6 +64,7 @@ struct Reader<'a> {
     tree: &'a Tree<'a>,
     model: Model,
     diagnostics: &'a mut Diagnostics,
+    marked_bytes: usize,
 }
 
 impl Reader<'_> {
@@ -73,7 +84,32 @@ impl Reader<'_> {
     }
 
     fn mark(&mut self, element: ElementId, form: Form, name: &str, text: &str, span: Span) {
-        self.model.marks.push(Mark { element, form, name: name.into(), text: text.trim().into(), span });
+        let text = text.trim();
+        self.marked_bytes += name.len() + text.len().min(LONGEST_MARK);
+        if self.marked_bytes > MOST_MARKED_BYTES || self.model.marks.len() == MOST_MARKS {
+            let (marks, megabytes) = (count(MOST_MARKS, "note"), MOST_MARKED_BYTES >> 20);
+            let message =
+                format!("the model has more than {marks}, tags and values, or more than {megabytes} MB of them");
+            return self.exceed(Diagnostic::new(Code::TooLarge, message).at(span).hint(EXPORT_LESS));
+        }
+        // With its ellipsis, a value that was cut cannot pass for a whole one.
+        let kept = &text[..text.floor_char_boundary(LONGEST_MARK)];
+        let text = if kept.len() == text.len() { text.into() } else { CompactString::from(kept) + "…" };
+        self.model.marks.push(Mark { element, form, name: name.into(), text, span });
+    }
+
+    /// Reports the first limit that is exceeded.
+    fn exceed(&mut self, error: Diagnostic) {
+        if self.diagnostics.checked().is_ok() {
+            self.diagnostics.push(error);
+        }
+    }
+
+    /// Moves an element to where it belongs, unless it would then own itself.
+    fn move_into(&mut self, owner: ElementId, element: ElementId) {
+        if !self.model.ancestry(owner).any(|outer| outer == element) {
+            self.model.elements[element].owner = Some(owner);
+        }
     }
 
     /// Adds an element that the file implies, but does not define. It stands where `like` does.

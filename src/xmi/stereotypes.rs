@@ -5,7 +5,6 @@ use foldhash::{HashMap, HashSet};
 use roxmltree::Node;
 
 use super::Reader;
-use super::dialect::Tool;
 use super::metaclass::Metaclass;
 use super::tree::At;
 use super::xml::{self, Text};
@@ -20,10 +19,19 @@ pub(super) struct Applied {
     pub plain_blocks: HashSet<ElementId>,
     /// With «block» or a stereotype derived from it.
     pub blocks: HashSet<ElementId>,
+    /// Properties that are parts, whatever their aggregation says.
+    pub parts: HashSet<ElementId>,
     /// Types and properties that are no part of the physical structure.
     pub not_parts: HashSet<ElementId>,
     /// The name of each value type's unit.
     pub units: HashMap<ElementId, CompactString>,
+}
+
+/// A stereotype on an element, with its XML if it is applied in the standard way.
+pub(super) struct Application<'a> {
+    pub base: ElementId,
+    pub name: &'a str,
+    pub at: Option<At<'a>>,
 }
 
 const KINDS_OF_BLOCK: [&str; 6] = ["block", "system", "subsystem", "domain", "external", "systemcontext"];
@@ -42,22 +50,19 @@ impl<'a> Reader<'a> {
             }
             self.mark(base, Form::Stereotype, name, "true", tree.span(at, at.node.range()));
             self.read_tags(at, base, name, "");
-            stereotypes.push((base, name, Some(at)));
+            stereotypes.push(Application { base, name, at: Some(at) });
         }
-        match tree.dialect.tool {
-            Tool::EnterpriseArchitect => self.read_architect_extension(&mut stereotypes),
-            Tool::VisualParadigm | Tool::StarUml => self.read_inline_extensions(&mut stereotypes),
-            _ => {}
-        }
+        stereotypes.extend(self.read_extensions());
 
         let derived = self.derived_from_block();
         let mut applied = Applied::default();
-        for (base, name, application) in stereotypes {
+        for Application { base, name, at: application } in stereotypes {
             match fold(name).as_str() {
                 name if KINDS_OF_BLOCK.contains(&name) || derived.contains(name) => {
                     applied.plain_blocks.extend((name == "block").then_some(base));
                     applied.blocks.insert(base);
                 }
+                "part" | "partproperty" => _ = applied.parts.insert(base),
                 "valuetype" => {
                     applied.not_parts.insert(base);
                     applied
@@ -109,10 +114,9 @@ impl<'a> Reader<'a> {
         base
     }
 
-    fn read_tags(&mut self, at: At<'a>, base: ElementId, stereotype: &str, prefix: &str) {
+    pub(super) fn read_tags(&mut self, at: At<'a>, base: ElementId, stereotype: &str, prefix: &str) {
         for attribute in at.node.attributes().filter(|attribute| attribute.namespace().is_none()) {
-            let value = Text { text: attribute.value().into(), range: attribute.range_value() };
-            self.tag(at, base, stereotype, [prefix, attribute.name()], value);
+            self.tag(at, base, stereotype, [prefix, attribute.name()], attribute.into());
         }
         for child in xml::elements(at.node) {
             let name = child.tag_name().name();
@@ -132,9 +136,20 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn tag(&mut self, at: At<'a>, base: ElementId, stereotype: &str, [prefix, name]: [&str; 2], value: Text) {
-        let text = value.text.trim();
-        if name.starts_with("base_") || name.starts_with("__EA") || text.is_empty() || text == "null" {
+    pub(super) fn tag(
+        &mut self,
+        at: At<'a>,
+        base: ElementId,
+        stereotype: &str,
+        [prefix, name]: [&str; 2],
+        value: Text,
+    ) {
+        if name.starts_with("base_") || name.starts_with("__EA") {
+            return;
+        }
+        // Enterprise Architect appends a tag's description to its value, and keeps a long value elsewhere.
+        let text = value.text.split_once("#NOTES#").map_or(&*value.text, |(text, _)| text).trim();
+        if matches!(text, "" | "null" | "<memo>") {
             return;
         }
         // SysML's «probability» refers to an expression, and a tag typed by an element to that element.
@@ -165,8 +180,9 @@ impl<'a> Reader<'a> {
 
     /// The folded names of the model's own stereotypes that specialize «block».
     fn derived_from_block(&self) -> HashSet<CompactString> {
+        const GENERATIONS: usize = 32;
         let mut derived = HashSet::default();
-        loop {
+        for _ in 0..GENERATIONS {
             let before = derived.len();
             for stereotype in self.tree.all(Metaclass::Stereotype) {
                 let at = self.tree[stereotype].at;
@@ -188,97 +204,9 @@ impl<'a> Reader<'a> {
                 }
             }
             if derived.len() == before {
-                return derived;
+                break;
             }
         }
-    }
-
-    /// Enterprise Architect lists loose tags, stereotypes and each element's notes after the model.
-    fn read_architect_extension(&mut self, stereotypes: &mut Vec<(ElementId, &'a str, Option<At<'a>>)>) {
-        let tree = self.tree;
-        for &extension in &tree.extensions {
-            let described = extension
-                .node
-                .descendants()
-                .filter(|node| matches!(node.tag_name().name(), "element" | "attribute" | "connector"));
-            for node in described {
-                let Some(element) = xml::prefixed(node, "idref").and_then(|id| tree.by_id(extension, id)) else {
-                    continue;
-                };
-                let field =
-                    |child: &str, name: &str| xml::children(node, child).find_map(|child| xml::attribute(child, name));
-                if let Some(name) = field("properties", "stereotype").or_else(|| field("stereotype", "stereotype")) {
-                    self.mark(
-                        element,
-                        Form::Stereotype,
-                        name.value(),
-                        "true",
-                        tree.span(extension, name.range_value()),
-                    );
-                    stereotypes.push((element, name.value(), None));
-                }
-                if let Some(note) = field("properties", "documentation").or_else(|| field("documentation", "value")) {
-                    let text = super::values::plain_text(note.value(), true);
-                    self.mark(
-                        element,
-                        Form::Note { attached: true },
-                        "",
-                        &text,
-                        tree.span(extension, note.range_value()),
-                    );
-                }
-                for tag in xml::children(node, "tags").flat_map(xml::elements) {
-                    let (Some(name), Some(mut value)) = (xml::attribute(tag, "name"), xml::value(tag, "value")) else {
-                        continue;
-                    };
-                    let text = value.text.split("#NOTES#").next().unwrap_or_default();
-                    value.text = if text == "<memo>" {
-                        xml::value(tag, "notes").map(|notes| notes.text).unwrap_or_default()
-                    } else {
-                        text.to_owned().into()
-                    };
-                    self.tag(extension, element, "", ["", name.value()], value);
-                }
-            }
-        }
-    }
-
-    /// Visual Paradigm and StarUML keep stereotypes and tags in an extension of each element.
-    fn read_inline_extensions(&mut self, stereotypes: &mut Vec<(ElementId, &'a str, Option<At<'a>>)>) {
-        let tree = self.tree;
-        for element in self.model.elements.indices() {
-            let at = tree[element].at;
-            for node in xml::children(at.node, "Extension").flat_map(xml::elements) {
-                let value = node.attributes().find(|attribute| attribute.name() == "value").map(|found| found.value());
-                match (node.tag_name().name(), value) {
-                    ("appliedStereotype" | "stereotype", Some(value))
-                        if tree[element].class != Metaclass::TaggedValue =>
-                    {
-                        let defined = tree
-                            .by_id(at, value)
-                            .and_then(|definition| xml::attribute(tree[definition].at.node, "name"));
-                        let name = defined.map_or_else(
-                            || value.trim_end_matches("_id").rsplit('_').next().unwrap_or(value),
-                            |name| name.value(),
-                        );
-                        self.mark(element, Form::Stereotype, name, "true", tree.span(at, node.range()));
-                        stereotypes.push((element, name, None));
-                    }
-                    ("documentation", Some(text)) => {
-                        self.mark(element, Form::Note { attached: true }, "", text, tree.span(at, node.range()))
-                    }
-                    ("tag", _) => self.read_tags(at.with(node), element, "", ""),
-                    _ => {}
-                }
-            }
-        }
-        for tagged in tree.all(Metaclass::TaggedValue) {
-            let at = tree[tagged].at;
-            if let (Some(owner), Some(name), Some(value)) =
-                (self.model[tagged].owner, xml::value(at.node, "tag"), xml::value(at.node, "value"))
-            {
-                self.tag(at, owner, "", ["", &name.text], value);
-            }
-        }
+        derived
     }
 }

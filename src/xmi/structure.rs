@@ -1,12 +1,14 @@
 //! Blocks, their parts and values, and the dependencies between elements.
 
+use super::dialect::Tool;
 use super::metaclass::Metaclass;
 use super::stereotypes::Applied;
-use super::tree::is_library;
-use super::{Reader, values, xml};
-use crate::model::{Block, BlockId, Dependency, ElementId, Form, Property, Reference, Role};
+use super::tree::At;
+use super::{Reader, address, values, xml};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Block, BlockId, Dependency, ElementId, Form, MOST_GENERALS, Property, PropertyId, Reference, Role};
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     pub(super) fn read_structure(&mut self, applied: &Applied) {
         let tree = self.tree;
         for element in tree.all(Metaclass::Classifier).filter(|element| !applied.not_parts.contains(element)) {
@@ -24,9 +26,12 @@ impl Reader<'_> {
         for block in self.model.blocks.indices() {
             self.read_generals(block);
         }
-        for property in tree.all(Metaclass::Property) {
-            self.read_property(property, applied);
-        }
+        self.limit_inheritance();
+        // The ends that associations own come last, since they may only repeat a block's own parts.
+        let (ends, attributes): (Vec<_>, Vec<_>) =
+            tree.all(Metaclass::Property).partition(|property| self.association_owning(*property).is_some());
+        attributes.into_iter().chain(ends).for_each(|property| self.read_property(property, applied));
+        self.read_instances(applied);
         for part in self.model.properties.indices() {
             let redefined = tree.targets(tree[self.model[part].element].at, "redefinedProperty").into_iter().flatten();
             let redefined = redefined
@@ -38,7 +43,8 @@ impl Reader<'_> {
             self.model.dependencies.push(Dependency { element, clients, suppliers });
             // Where a stereotype is hard to come by, people name the arrow instead.
             let (name, span) = (self.model[element].name.clone(), self.model[element].span);
-            if !name.is_empty() {
+            let is_numbered_by_tool = name.ends_with(|c: char| c.is_ascii_digit());
+            if !name.is_empty() && !is_numbered_by_tool {
                 self.mark(element, Form::Stereotype, name.trim_matches(['«', '»', '<', '>']), "true", span);
             }
         }
@@ -47,57 +53,90 @@ impl Reader<'_> {
     fn read_generals(&mut self, block: BlockId) {
         let at = self.tree[self.model[block].element].at;
         for generalization in xml::children(at.node, "generalization") {
-            let general = self.tree.targets(at.with(generalization), "general").into_iter().next();
-            if let Some(general) = general.and_then(|general| self.as_block(general)) {
-                self.model.blocks[block].generals.push(general);
-            }
+            let general = self.block_at(at.with(generalization), "general");
+            self.model.blocks[block].generals.extend(general);
         }
     }
 
-    /// Nothing, if the reference is to something else or into a library.
-    fn as_block(&self, reference: Reference<ElementId>) -> Option<Reference<BlockId>> {
-        match reference.map(|element| self.model[element].role) {
-            Ok(Role::Block(block)) => Some(Ok(block)),
-            // Enterprise Architect defines its primitive types outside the model.
-            Err(missing) if !is_library(&missing) && (missing.starts_with("EAID") || !missing.starts_with("EA")) => {
-                Some(Err(missing))
-            }
-            _ => None,
+    fn limit_inheritance(&mut self) {
+        let is_beyond = |block: &BlockId| {
+            !self.model[*block].generals.is_empty() && self.model.lineage(*block).len() > MOST_GENERALS + 1
+        };
+        if let Some(block) = self.model.blocks.indices().find(is_beyond) {
+            let element = self.model[block].element;
+            let message = format!("{} specializes more than {MOST_GENERALS} others", self.model.describe(element));
+            let error = Diagnostic::new(Code::TooLarge, message).at(self.model[element].span);
+            self.exceed(error.hint("flatten the hierarchy of generalizations"));
         }
+    }
+
+    /// The block that a feature refers to. Nothing, if that is something else or lies in a library.
+    fn block_at(&self, at: At<'a>, feature: &str) -> Option<Reference<BlockId>> {
+        let missing = match self.tree.targets(at, feature).into_iter().next()?.map(|target| self.model[target].role) {
+            Ok(Role::Block(block)) => return Some(Ok(block)),
+            Ok(_) => return None,
+            Err(missing) => missing,
+        };
+        let metaclass = xml::children(at.node, feature)
+            .find_map(|reference| {
+                xml::prefixed(reference, "type").or_else(|| values::referent(reference, "referentType"))
+            })
+            .and_then(|name| name.rsplit(':').next());
+        let may_be_block = match metaclass.map(Metaclass::named) {
+            Some(Metaclass::Classifier) => !address::is_published(&missing),
+            Some(_) => false,
+            // Enterprise Architect defines its primitive types outside the model.
+            None => !address::is_library(&missing) && (missing.starts_with("EAID") || !missing.starts_with("EA")),
+        };
+        may_be_block.then_some(Err(missing))
+    }
+
+    fn association_owning(&self, property: ElementId) -> Option<ElementId> {
+        self.model[property].owner.filter(|owner| self.tree[*owner].class == Metaclass::Association)
     }
 
     fn read_property(&mut self, property: ElementId, applied: &Applied) {
-        let (tree, node) = (self.tree, self.tree[property].at.node);
-        let Some(owner) = self.model[property].owner else { return };
-        let whole = match tree[owner].class {
-            Metaclass::Association => match self.other_end(property, owner) {
-                Some(other) => tree.target(tree[other].at, "type"),
-                None => return,
-            },
-            _ => Some(owner),
-        };
-        let is_composite = xml::has_value(node, "aggregation", "composite");
-        let Some(Role::Block(whole)) = whole.map(|whole| self.model[whole].role) else { return };
-        let block = tree.targets(tree[property].at, "type").into_iter().next().and_then(|target| self.as_block(target));
-        let has_literal = || values::feature(node, "defaultValue").is_some();
-        match block.filter(|block| !applied.not_parts.contains(&property) && (block.is_ok() || !has_literal())) {
-            Some(block) if is_composite => {
-                let part = self.model.properties.push(Property { element: property, block, redefines: Vec::new() });
-                self.model.blocks[whole].parts.push(part);
-                self.model.elements[property].role = Role::Part(part);
-                self.model.elements[property].owner = Some(self.model[whole].element);
-                self.read_multiplicity(property);
-                self.read_initial_values(property, applied);
+        let (tree, at) = (self.tree, self.tree[property].at);
+        let association = self.association_owning(property);
+        let whole = match association {
+            Some(association) => {
+                self.other_end(property, association).and_then(|end| tree.target(tree[end].at, "type"))
             }
-            Some(Ok(block)) if tree[owner].class != Metaclass::Association || !self.model[property].name.is_empty() => {
-                let is_back_reference = self.other_end_is_composite(property);
-                if !is_back_reference && self.model[block].declared {
+            None => self.model[property].owner,
+        };
+        let Some(Role::Block(whole)) = whole.map(|whole| self.model[whole].role) else { return };
+        let is_composite = xml::has_value(at.node, "aggregation", "composite") || applied.parts.contains(&property);
+        let is_value = |block: &Reference<BlockId>| {
+            applied.not_parts.contains(&property)
+                || block.is_err() && values::feature(at.node, "defaultValue").is_some()
+        };
+        match self.block_at(at, "type").filter(|block| !is_value(block)) {
+            Some(block) if is_composite => self.add_part(whole, property, block),
+            Some(Ok(block)) if association.is_none() || !self.model[property].name.is_empty() => {
+                if self.model[block].declared && !self.other_end_is_composite(property) {
                     self.model.references.push((property, whole));
                 }
             }
-            _ if tree[owner].class == Metaclass::Association => {}
-            _ => self.read_value(owner, property, None, applied),
+            _ if association.is_some() => {}
+            _ => self.read_value(self.model[whole].element, property, applied),
         }
+    }
+
+    fn add_part(&mut self, whole: BlockId, element: ElementId, block: Reference<BlockId>) {
+        let (model, name) = (&self.model, &self.model[element].name);
+        // Enterprise Architect writes a part once in its block, and once as the end of the composition.
+        let is_same = |part: &&PropertyId| model[**part].block == block && model[model[**part].element].name == *name;
+        let may_repeat = self.tree.dialect.tool == Tool::EnterpriseArchitect
+            && !name.is_empty()
+            && self.association_owning(element).is_some();
+        if let Some(first) = may_repeat.then(|| model[whole].parts.iter().find(is_same)).flatten() {
+            return self.read_multiplicity(element, model[*first].element);
+        }
+        let part = self.model.properties.push(Property { element, block, redefines: Vec::new() });
+        self.model.blocks[whole].parts.push(part);
+        self.model.elements[element].role = Role::Part(part);
+        self.move_into(self.model[whole].element, element);
+        self.read_multiplicity(element, element);
     }
 
     fn other_end(&self, end: ElementId, association: ElementId) -> Option<ElementId> {
@@ -112,8 +151,9 @@ impl Reader<'_> {
         other.is_some_and(|other| xml::has_value(self.tree[other].at.node, "aggregation", "composite"))
     }
 
-    fn read_multiplicity(&mut self, part: ElementId) {
-        let at = self.tree[part].at;
+    /// Gives `part` the bounds of `property`.
+    fn read_multiplicity(&mut self, property: ElementId, part: ElementId) {
+        let at = self.tree[property].at;
         let bound = |feature: &str, plain: &str| {
             let hidden = || xml::children(xml::in_extension(at.node, "modelExtension")?, feature).next();
             match xml::children(at.node, feature).next().or_else(hidden) {

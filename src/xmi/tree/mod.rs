@@ -1,0 +1,156 @@
+//! All the XML of one model, with its elements numbered and its references resolved.
+
+mod load;
+
+use std::path::PathBuf;
+
+use foldhash::HashMap;
+use index_vec::IndexVec;
+use roxmltree::Node;
+
+pub(super) use load::{Storage, load};
+
+use super::dialect::Dialect;
+use super::metaclass::Metaclass;
+use super::{address, values, xml};
+use crate::diagnostic::{SourceId, Span};
+use crate::model::{ElementId, Reference};
+
+/// An XML element, with the document that it is in.
+#[derive(Clone, Copy)]
+pub(super) struct At<'a> {
+    pub node: Node<'a, 'a>,
+    document: usize,
+}
+
+impl<'a> At<'a> {
+    pub fn with(self, node: Node<'a, 'a>) -> Self {
+        Self { node, ..self }
+    }
+}
+
+pub(super) struct Entry<'a> {
+    pub at: At<'a>,
+    /// Its `xmi:type`, without the prefix.
+    pub type_name: &'a str,
+    pub class: Metaclass,
+    pub in_profile: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Tree<'a> {
+    pub dialect: Dialect,
+    /// The stereotype applications, and the extensions that follow the model.
+    pub applications: Vec<At<'a>>,
+    pub extensions: Vec<At<'a>>,
+    entries: IndexVec<ElementId, Entry<'a>>,
+    by_class: Vec<Vec<ElementId>>,
+    files: Vec<File<'a>>,
+    documents: Vec<Parsed>,
+}
+
+/// The documents of an archive share their ids.
+struct File<'a> {
+    path: PathBuf,
+    ids: HashMap<&'a str, ElementId>,
+    loaded: bool,
+}
+
+struct Parsed {
+    file: usize,
+    source: SourceId,
+    /// By the number of the XML node.
+    elements: Vec<Option<ElementId>>,
+}
+
+impl<'a> std::ops::Index<ElementId> for Tree<'a> {
+    type Output = Entry<'a>;
+
+    fn index(&self, element: ElementId) -> &Entry<'a> {
+        &self.entries[element]
+    }
+}
+
+impl<'a> Tree<'a> {
+    /// The elements of a metaclass, in order, except those that define a profile.
+    pub fn all(&self, class: Metaclass) -> impl Iterator<Item = ElementId> + use<'_, 'a> {
+        self.by_class[class as usize]
+            .iter()
+            .copied()
+            .filter(move |id| class == Metaclass::Stereotype || !self[*id].in_profile)
+    }
+
+    /// Whether the element is in the XML, rather than implied by it.
+    pub fn defines(&self, element: ElementId) -> bool {
+        element < self.entries.next_idx()
+    }
+
+    pub fn span(&self, at: At, range: std::ops::Range<usize>) -> Span {
+        Span::new(self.documents[at.document].source, range)
+    }
+
+    /// The element that an XML node defines.
+    pub fn defined_by(&self, at: At) -> Option<ElementId> {
+        self.documents[at.document].elements[at.node.id().get_usize()]
+    }
+
+    pub fn by_id(&self, at: At, id: &str) -> Option<ElementId> {
+        self.files[self.documents[at.document].file].ids.get(id).copied()
+    }
+
+    /// What a feature holds or refers to: by ids in an attribute, or by children that have an
+    /// `xmi:idref`, have an `href`, or are definitions.
+    pub fn targets(&self, at: At<'a>, feature: &str) -> Vec<Reference<ElementId>> {
+        let by_id = |id: &str| self.by_id(at, id).map_or_else(|| self.by_href(at, id), Ok);
+        let mut targets = Vec::new();
+        if let Some(ids) = xml::attribute(at.node, feature).map(|found| found.value()) {
+            match self.by_id(at, ids) {
+                Some(only) => targets.push(Ok(only)),
+                None => targets.extend(ids.split_whitespace().map(by_id)),
+            }
+        }
+        for child in xml::children(at.node, feature) {
+            let target =
+                match (self.defined_by(at.with(child)), xml::prefixed(child, "idref"), xml::attribute(child, "href")) {
+                    (Some(defined), ..) => Ok(defined),
+                    (_, Some(id), _) => by_id(id),
+                    (_, _, Some(href)) => self.by_href(at, href.value()).map_err(|href| readable(href, child)),
+                    _ => continue,
+                };
+            if targets.first() != Some(&target) {
+                targets.push(target);
+            }
+        }
+        targets
+    }
+
+    /// The first target that exists.
+    pub fn target(&self, at: At<'a>, feature: &str) -> Option<ElementId> {
+        let by_attribute = xml::attribute(at.node, feature).and_then(|id| self.by_id(at, id.value()));
+        by_attribute.or_else(|| self.targets(at, feature).into_iter().flatten().next())
+    }
+
+    fn by_href(&self, at: At, href: &str) -> Reference<ElementId> {
+        let (location, id) = href.rsplit_once('#').ok_or(href)?;
+        let own = &self.files[self.documents[at.document].file];
+        let other = address::resolve(&own.path, location)
+            .and_then(|path| self.files.iter().find(|file| file.loaded && file.path == path));
+        // An export that was renamed still calls itself by its old name.
+        other.unwrap_or(own).ids.get(id).copied().ok_or_else(|| href.to_owned())
+    }
+
+    /// Whether a reference that leads nowhere points into a library or a file that was not read.
+    pub fn is_elsewhere(&self, reference: &str) -> bool {
+        let name = address::file_name(reference);
+        let is_read = |file: &File| file.loaded && file.path.file_name().is_some_and(|own| *own == *name);
+        !name.is_empty() && !self.files.iter().any(is_read)
+    }
+}
+
+/// MagicDraw says what a reference into another project stands for, which tells more than an id.
+fn readable(href: String, reference: Node) -> String {
+    match (href.split_once('#'), values::referent(reference, "referentPath")) {
+        (Some((location, _)), Some(path)) => format!("{location}#{path}"),
+        _ => href,
+    }
+}
