@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use super::Lowering;
 use super::draft::{Label, Pace, Step, StepId, Urgency, shared, test, tokens};
-use super::machine::{Case, FragmentId, Role};
+use super::machine::{Case, FragmentId};
 use crate::expr::{Condition, Number};
 use crate::net::{Arc, PlaceId, PlaceKind};
-use crate::system::{Act, Handshake, HandshakeId, PartId, Receiver, RouteId, Trigger};
+use crate::system::{Handshake, HandshakeId, PartId, Receiver, RouteId, Trigger};
 
 /// One handshake being made.
 struct Claims {
@@ -42,12 +42,13 @@ impl Lowering<'_> {
 
         // Nothing waits for a signal from a state machine or a service to take effect.
         let of_machines = self.fragments.iter().flat_map(|fragment| {
-            fragment.outboxes.iter().map(|(handshake, outbox)| (*handshake, *outbox, Some(fragment.id)))
+            let outboxes = fragment.outboxes.iter().enumerate();
+            outboxes.map(|(rank, (handshake, outbox))| (*handshake, *outbox, Some(fragment.id), rank))
         });
         let outboxes: Vec<_> = of_machines
-            .chain(self.hooks.outboxes.iter().map(|(handshake, outbox)| (*handshake, *outbox, None)))
+            .chain(self.hooks.outboxes.iter().map(|(handshake, outbox)| (*handshake, *outbox, None, handshake.index())))
             .collect();
-        for (handshake, outbox, sender) in outboxes {
+        for (handshake, outbox, sender, rank) in outboxes {
             let label = Label {
                 name: self.draft.places[outbox].name.clone(),
                 origin: self.draft.places[outbox].origin.clone(),
@@ -57,7 +58,7 @@ impl Lowering<'_> {
             let first = self.chain(handshake, &mut claims, inboxes, &mut arrivals);
             self.draft.add(Step::new(
                 label.with("goes out"),
-                Pace::at(Urgency::Dispatch(std::cmp::Reverse(handshake.index()))),
+                Pace::at(Urgency::Dispatch(std::cmp::Reverse(rank))),
                 &[outbox],
                 &first,
             ));
@@ -77,7 +78,7 @@ impl Lowering<'_> {
         let Handshake { receivers, all, .. } = &self.system.handshakes[handshake];
         claims.all = *all;
         for receiver in receivers.iter().rev().filter(|_| !self.draft.is_too_large()).collect::<Vec<_>>() {
-            let Receiver::Transitions(part, routes) = receiver;
+            let Receiver { part, routes } = receiver;
             next = vec![self.claim(*part, routes, claims, &next, arrivals)];
         }
         next
@@ -127,10 +128,6 @@ impl Lowering<'_> {
                     step.guard = if gate.is_some() { Condition::TRUE } else { step.guard };
                     step.inputs.push(Arc::single(turn));
                     after.iter().for_each(|place| Arc::single(*place).add_to(&mut step.outputs));
-                    if self.stays_put(id, case, claims) {
-                        self.fragments[id].complete(&mut self.draft, case, step);
-                        continue;
-                    }
                     let known = transits.iter().find(|(other, _): &&(&Case, PlaceId)| other.continues_like(case));
                     let transit =
                         known.map(|(_, place)| *place).unwrap_or_else(|| self.transit(id, case, claims, arrivals));
@@ -147,17 +144,6 @@ impl Lowering<'_> {
         checking
     }
 
-    /// An internal transition that takes no time must not restart the timers of its state.
-    fn stays_put(&self, fragment: FragmentId, case: &Case, claims: &Claims) -> bool {
-        let route = &self.fragments[fragment].chart.routes[case.route];
-        let branch = &route.branches[case.branch];
-        branch.domain.is_none()
-            && route.time().is_none()
-            && claims.busy.is_none()
-            && !claims.all
-            && !branch.effects.iter().any(|act| matches!(act, Act::Wait(..)))
-    }
-
     /// The place of the claimed instances, with the step by which they arrive.
     fn transit(&mut self, id: FragmentId, case: &Case, claims: &mut Claims, arrivals: &mut Arrivals) -> PlaceId {
         let (fragment, draft) = (&mut self.fragments[id], &mut self.draft);
@@ -165,12 +151,7 @@ impl Lowering<'_> {
         let time = if let Trigger::Claimed(time) = &route.trigger { time.as_ref() } else { None };
         let takes_time = time.is_some() || claims.busy.is_some();
         let label = fragment.label(draft, &route.name, route.element);
-        let place = fragment.add_extra(
-            draft,
-            fragment.region_between(case),
-            label.with("in transit"),
-            if takes_time { Role::InTransit } else { Role::Passing },
-        );
+        let place = fragment.add_transit(draft, case, takes_time);
         let pace = time.map_or(Pace::at(Urgency::Arrive), |time| Pace::after(time, fragment.own_clocks()));
         let arrival = Step {
             inhibitors: Vec::from_iter(claims.busy),

@@ -45,6 +45,8 @@ pub(crate) struct State {
     pub available: Option<bool>,
     /// Whether a host's failure takes an instance from here.
     pub running: bool,
+    /// Whether a behaviour that takes time can keep an instance within it from leaving.
+    pub is_ever_busy: bool,
     pub entry: Vec<Act>,
     pub exit: Vec<Act>,
 }
@@ -86,6 +88,16 @@ pub(crate) struct Region {
     pub states: Vec<StateId>,
     /// Where a default entry leads: an initial pseudostate, or directly a state.
     pub start: Option<StateId>,
+    /// The mark that its states inherit, which also holds between them; none if it leaves this to other regions.
+    pub available: Option<bool>,
+    /// Whether it stands for its owner's do behaviour, which no history resumes.
+    pub is_behavior: bool,
+}
+
+impl Region {
+    fn new(owner: Option<StateId>) -> Self {
+        Self { owner, states: Vec::new(), start: None, available: Some(false), is_behavior: false }
+    }
 }
 
 /// A step of an entry or exit behaviour, or of an effect.
@@ -93,6 +105,12 @@ pub(crate) struct Region {
 pub(crate) enum Act {
     Wait(ElementId, Duration),
     Send(ElementId, HandshakeId),
+}
+
+impl Act {
+    pub fn is_wait(&self) -> bool {
+        matches!(self, Act::Wait(..))
+    }
 }
 
 /// A compound transition, up to the next state, choice or history.
@@ -138,7 +156,30 @@ pub(crate) struct Branch {
     pub segments: Vec<ElementId>,
 }
 
+impl Branch {
+    pub fn is_internal(&self) -> bool {
+        self.domain.is_none()
+    }
+
+    /// Whether its effects take time.
+    pub fn pauses(&self) -> bool {
+        self.effects.iter().any(Act::is_wait)
+    }
+}
+
 impl Route {
+    pub fn is_immediate(&self) -> bool {
+        matches!(self.trigger, Trigger::Immediate { .. })
+    }
+
+    pub fn is_claimed(&self) -> bool {
+        matches!(self.trigger, Trigger::Claimed(_))
+    }
+
+    pub fn is_internal(&self) -> bool {
+        self.branches.iter().any(Branch::is_internal)
+    }
+
     /// That some way through it is open.
     pub fn guard(&self) -> Guard {
         Guard::any(self.branches.iter().map(|branch| branch.guard.clone()))
@@ -155,7 +196,7 @@ impl Route {
 impl Chart {
     /// A machine with no regions yet.
     pub fn new(element: ElementId) -> Self {
-        let outside = Region { owner: None, states: Vec::new(), start: Some(MACHINE) };
+        let outside = Region { start: Some(MACHINE), ..Region::new(None) };
         let (states, routes, failed) = Default::default();
         let mut chart =
             Self { states, regions: index_vec::index_vec![outside], routes, failed, reserve: None, individual: false };
@@ -164,7 +205,7 @@ impl Chart {
     }
 
     pub fn add_region(&mut self, owner: StateId) -> RegionId {
-        let region = self.regions.push(Region { owner: Some(owner), states: Vec::new(), start: None });
+        let region = self.regions.push(Region::new(Some(owner)));
         self.states[owner].regions.push(region);
         region
     }
@@ -181,6 +222,7 @@ impl Chart {
             depth,
             available: Some(false),
             running: false,
+            is_ever_busy: false,
             entry,
             exit,
         });
@@ -195,6 +237,12 @@ impl Chart {
     /// The state, then those around it from the inside out.
     pub fn outward(&self, state: StateId) -> impl Iterator<Item = StateId> {
         std::iter::successors(Some(state), |inner| self.parent(*inner))
+    }
+
+    /// The state of the diagram: itself, unless it is a step of a do behaviour.
+    pub fn drawn(&self, state: StateId) -> StateId {
+        let region = &self.regions[self.states[state].parent];
+        region.owner.filter(|_| region.is_behavior).unwrap_or(state)
     }
 
     pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
@@ -221,7 +269,22 @@ impl Chart {
         common != region
             && around_region == self.child_around(common, state)
             && around_region != Some(state)
-            && !self.regions[region].owner.is_some_and(|owner| self.contains(state, owner))
+            && !self.encloses(state, region)
+    }
+
+    /// Whether the states can all be active together, each in a region of its own.
+    pub fn are_orthogonal(&self, states: &[StateId]) -> bool {
+        let is_beside = |a: &StateId, b: &StateId| self.is_orthogonal(self.states[*a].parent, *b);
+        states.iter().enumerate().all(|(index, a)| states[..index].iter().all(|b| is_beside(a, b)))
+    }
+
+    /// Whether the region belongs to the state, or to one within it.
+    pub fn encloses(&self, state: StateId, region: RegionId) -> bool {
+        self.regions[region].owner.is_some_and(|owner| self.contains(state, owner))
+    }
+
+    pub fn finals(&self, region: RegionId) -> impl Iterator<Item = StateId> {
+        self.resting(region).filter(|state| self.states[*state].kind == StateKind::Final)
     }
 
     /// The states that can be stayed in within a region.
@@ -249,9 +312,25 @@ impl Chart {
         self.states[state].kind.is_state() && self.states[state].regions.is_empty()
     }
 
-    /// Whether the state, or some state within it, is available.
+    /// Whether an instance in the state can be available, on account of this state.
     pub fn may_serve(&self, state: StateId) -> bool {
-        self.subtree(state).into_iter().any(|inner| self.is_leaf(inner) && self.states[inner].serves())
+        self.may_allow(state)
+            && self.subtree(state).into_iter().any(|inner| self.is_leaf(inner) && self.states[inner].serves())
+    }
+
+    /// Whether the state does not always make an instance in it unavailable.
+    fn may_allow(&self, state: StateId) -> bool {
+        match &self.states[state].regions[..] {
+            [] => self.states[state].available != Some(false),
+            regions => regions.iter().all(|region| self.resting(*region).any(|inner| self.may_allow(inner))),
+        }
+    }
+
+    /// Whether the route has a time that one rate for each innermost state cannot stand for: it has
+    /// memory, or it can run out while the instance is too busy to leave.
+    pub fn needs_timer(&self, route: &Route) -> bool {
+        let is_ever_busy = || route.sources.iter().any(|source| self.states[*source].is_ever_busy);
+        matches!(&route.trigger, Trigger::Timed(time) if time.has_memory() || is_ever_busy())
     }
 
     /// The states at which a route can end, once the choices on its way are passed.
@@ -260,7 +339,7 @@ impl Chart {
             route
                 .branches
                 .iter()
-                .filter(|branch| branch.domain.is_some())
+                .filter(|branch| !branch.is_internal())
                 .flat_map(|branch| branch.targets.clone())
                 .collect::<Vec<_>>()
         };
@@ -290,9 +369,19 @@ impl Chart {
         leaving
     }
 
-    /// The steps of every entry and exit behaviour and every effect.
+    /// The steps of every behaviour, in the order in which one compound transition performs them: exits
+    /// from the inside out, effects, and entries from the outside in.
     pub fn acts(&self) -> impl Iterator<Item = &Act> {
-        let effects = self.routes.iter().flat_map(|route| &route.branches).flat_map(|branch| &branch.effects);
-        self.states.iter().flat_map(|state| state.entry.iter().chain(&state.exit)).chain(effects)
+        let effects = move |from_state: bool| {
+            let routes = self.routes.iter().filter(move |route| self.leaves_a_state(route) == from_state);
+            routes.flat_map(|route| &route.branches).flat_map(|branch| &branch.effects)
+        };
+        let exits = self.states.iter().rev().flat_map(|state| &state.exit);
+        exits.chain(effects(true)).chain(effects(false)).chain(self.states.iter().flat_map(|state| &state.entry))
+    }
+
+    /// Whether the route begins a compound transition, rather than carrying one on from a pseudostate.
+    pub fn leaves_a_state(&self, route: &Route) -> bool {
+        self.states[route.sources[0]].kind.is_state()
     }
 }

@@ -117,10 +117,11 @@ pub(crate) struct Handshake {
     pub all: bool,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Receiver {
-    /// Rival transitions of one part, of which an instance takes one.
-    Transitions(PartId, Vec<RouteId>),
+/// Rival transitions of one part, of which an instance takes one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Receiver {
+    pub part: PartId,
+    pub routes: Vec<RouteId>,
 }
 
 /// The actions of one run that wait for a signal, of which one takes it.

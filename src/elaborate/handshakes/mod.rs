@@ -42,7 +42,7 @@ impl<'a> Elaborator<'a> {
             if sender.is_control {
                 let routes = self.link_control(&sender, &controlled);
                 is_complete &= routes.is_ok();
-                let each_alone = |(part, route)| Receiver::Transitions(part, vec![route]);
+                let each_alone = |(part, route)| Receiver { part, routes: vec![route] };
                 handshake.receivers.extend(routes.into_iter().flatten().map(each_alone));
             }
             if let Some(signal) = &sender.signal {
@@ -52,9 +52,8 @@ impl<'a> Elaborator<'a> {
         }
 
         let receivers = self.system.handshakes.iter().flat_map(|handshake| &handshake.receivers);
-        let linked: HashSet<(PartId, RouteId)> = receivers
-            .flat_map(|Receiver::Transitions(part, rivals)| rivals.iter().map(|route| (*part, *route)))
-            .collect();
+        let linked: HashSet<(PartId, RouteId)> =
+            receivers.flat_map(|Receiver { part, routes }| routes.iter().map(|route| (*part, *route))).collect();
         // An action that failed to link has its own error, which says it all.
         if is_complete {
             self.report_uncontrolled(&controlled, &linked);

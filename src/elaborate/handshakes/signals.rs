@@ -60,7 +60,7 @@ impl Elaborator<'_> {
             }
             None => self.nearest_audience(sender.context, audience),
         };
-        routes.retain(|(part, route)| !handshake.receivers.contains(&Receiver::Transitions(*part, vec![*route])));
+        routes.retain(|(part, route)| !handshake.receivers.contains(&Receiver { part: *part, routes: vec![*route] }));
         handshake.receivers.extend(self.as_rivals(routes));
         handshake.listeners = listeners;
         if handshake.receivers.is_empty() && handshake.listeners.is_empty() {
@@ -123,7 +123,7 @@ impl Elaborator<'_> {
         routes.sort_by_key(source);
         routes
             .chunk_by(|a, b| source(a) == source(b))
-            .map(|rivals| Receiver::Transitions(rivals[0].0, rivals.iter().map(|(_, route)| *route).collect()))
+            .map(|rivals| Receiver { part: rivals[0].0, routes: rivals.iter().map(|(_, route)| *route).collect() })
             .collect()
     }
 }

@@ -17,12 +17,8 @@ const GIVE_A_TIME: &str =
 impl Elaborator<'_> {
     /// With a sender, a transition is controlled by it. Without one, its time stands for the wait.
     pub(super) fn settle_transition(&mut self, waiting: &Awaiting, has_sender: bool) {
-        let (context, route) = (self.context_of(waiting.part), &self.chart_mut(waiting.part).routes[waiting.route]);
-        let (element, trigger) = (route.element, route.trigger.clone());
-        let weight =
-            if has_sender { self.optional_number(context, self.find(context, element, Key::Prob)) } else { None };
         let routes = &mut self.chart_mut(waiting.part).routes;
-        routes[waiting.route].weight = weight.unwrap_or(Number::ONE);
+        let (element, trigger) = (routes[waiting.route].element, routes[waiting.route].trigger.clone());
         match (trigger, has_sender) {
             (Trigger::Claimed(_), _) => {}
             (Trigger::Timed(_), true) if waiting.times_out => {

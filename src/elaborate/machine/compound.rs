@@ -8,7 +8,7 @@ use crate::diagnostic::{Checked, Code};
 use crate::elaborate::alternatives::Alternative;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::expr::{Condition, Constant, Number};
-use crate::model::ElementId;
+use crate::model::{ElementId, Trigger};
 use crate::system::{Act, Chart, Guard, Observed, PartId, StateId, StateKind};
 
 /// One way through a compound transition.
@@ -60,8 +60,7 @@ impl Tracer<'_, '_> {
     }
 
     pub fn fault(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) {
-        self.elaborator.report(code, element, predicate, hint);
-        self.elaborator.index.faulty.insert(self.part);
+        self.elaborator.machine_fault(self.part, code, element, predicate, hint);
     }
 
     pub fn element(&self, segment: Segment) -> ElementId {
@@ -73,17 +72,9 @@ impl Tracer<'_, '_> {
         let sources: Vec<_> = self.incoming[node].iter().map(|segment| segment.source).collect();
         match self.chart().states[node].kind {
             StateKind::Join => sources.len() > 1,
-            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.are_orthogonal(&sources),
+            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.chart().are_orthogonal(&sources),
             _ => false,
         }
-    }
-
-    pub fn are_orthogonal(&self, states: &[StateId]) -> bool {
-        let chart = self.chart();
-        states
-            .iter()
-            .enumerate()
-            .all(|(index, a)| states[..index].iter().all(|b| chart.is_orthogonal(chart.states[*a].parent, *b)))
     }
 
     /// A segment's own guard; none for `else`.
@@ -142,7 +133,9 @@ impl Tracer<'_, '_> {
                 Vec::new()
             }
             (StateKind::Fork | StateKind::Join, 2..) => self.fork(element, &onward, depth)?,
-            (StateKind::EntryPoint(_), 2..) if self.are_orthogonal(&targets) => self.fork(element, &onward, depth)?,
+            (StateKind::EntryPoint(_), 2..) if self.chart().are_orthogonal(&targets) => {
+                self.fork(element, &onward, depth)?
+            }
             _ => self.junction(element, &onward, depth)?,
         };
         ways.iter_mut().for_each(|way| way.via.push(node));
@@ -151,23 +144,27 @@ impl Tracer<'_, '_> {
 
     /// No instance is ever in a pseudostate, so nothing there can take time or wait for an event.
     pub fn refuse_time(&mut self, segment: Segment) {
-        let element = self.element(segment);
+        let (element, triggers) = (self.element(segment), &self.elaborator.model[segment.transition].triggers);
         let time = self.elaborator.find(self.context, element, Key::Time);
-        if time.is_some_and(|time| matches!(self.elaborator.duration(self.context, time, false), Ok(Some(_)))) {
-            let hint = "a compound transition is one step: put the time on its first transition, or on the one out of a join, or add a state";
-            self.elaborator.report(
-                Code::Unsupported,
-                element,
-                "has a time, but is not where its compound transition begins",
-                hint,
-            );
-        } else if !self.elaborator.model[segment.transition].triggers.is_empty() {
-            self.elaborator.note(
-                Code::Ignored,
-                element,
-                "has a trigger in the middle of a compound transition, where nothing can wait for one",
-            );
+        let has_time =
+            time.is_some_and(|time| matches!(self.elaborator.duration(self.context, time, false), Ok(Some(_))));
+        // A change event is a guard, and a time event has its time.
+        let waits = triggers.iter().any(|trigger| matches!(trigger, Trigger::Message(_)));
+        let hint = "a compound transition is one step: put that on its first transition, or on the one out of a join, \
+                    or add a state";
+        if has_time {
+            self.fault(Code::Unsupported, element, "has a time, but is not where its compound transition begins", hint);
+        } else if waits && self.chart().states[segment.source].kind.is_state() && !self.is_timed_join(segment.target) {
+            self.fault(Code::Unsupported, element, "has a trigger, but leads into a join", hint);
+        } else if waits {
+            let predicate = "has a trigger in the middle of a compound transition, where nothing can wait for one";
+            self.elaborator.note(Code::Ignored, element, predicate);
         }
+    }
+
+    /// Whether a join has a time, which then stands for whatever it waits for.
+    fn is_timed_join(&self, join: StateId) -> bool {
+        self.outgoing[join].iter().any(|onward| self.elaborator.annotations.has(self.element(*onward), Key::Time))
     }
 
     fn fork(&mut self, fork: ElementId, onward: &[Segment], depth: usize) -> Checked<Vec<Way>> {
@@ -179,7 +176,7 @@ impl Tracer<'_, '_> {
             let guarded = |way: &Way| Way { guard: way.guard.clone().and(guard.clone()), ..way.clone() };
             ways = ways.iter().flat_map(|way| prongs.iter().map(|prong| guarded(way).together_with(prong))).collect();
         }
-        if !ways.iter().all(|way| self.are_orthogonal(&way.targets)) {
+        if !ways.iter().all(|way| self.chart().are_orthogonal(&way.targets)) {
             self.fault(
                 Code::IllFormed,
                 fork,
@@ -193,7 +190,6 @@ impl Tracer<'_, '_> {
     /// All guards are read before the transition fires, and it fires only if some way is open.
     fn junction(&mut self, junction: ElementId, onward: &[Segment], depth: usize) -> Checked<Vec<Way>> {
         let rivals = self.rivals(junction, onward, depth + 1)?;
-        let is_open = |ways: &[Way]| Condition::any(ways.iter().map(|way| way.guard.clone()));
         let excludes = |[a, b]: [&Vec<Way>; 2]| !is_open(a) == is_open(b);
         let is_exclusive = rivals.len() == 1 || matches!(&rivals[..], [(a, _), (b, _)] if excludes([a, b]));
         let total = Number::sum(rivals.iter().map(|(ways, weight)| weight.widen() * Number::indicator(is_open(ways))));
@@ -214,24 +210,28 @@ impl Tracer<'_, '_> {
         let (mut alternatives, mut all_ways) = (Vec::new(), Vec::new());
         for segment in segments {
             let (element, context) = (self.element(*segment), self.context);
-            let mut ways = self.ways(*segment, depth)?;
-            let own = self.guard(*segment);
-            let guard = own.clone().map(|own| own.and(Condition::any(ways.iter().map(|way| way.guard.clone()))));
-            if let (Some(_), [only]) = (own, &mut ways[..]) {
+            all_ways.push(self.ways(*segment, depth)?);
+            let prob = self.elaborator.optional_number(context, self.elaborator.find(context, element, Key::Prob));
+            let (guard, priority) = (self.guard(*segment), self.elaborator.priority(context, element));
+            alternatives.push(Alternative { element, guard, prob, priority });
+        }
+        // `else` and `priority` go by whether a whole way is open; the rest of the probabilities does not.
+        let is_by_chance = alternatives.iter().any(|each| each.prob.is_some())
+            && alternatives.iter().all(|each| each.guard.as_ref().is_none_or(Guard::is_true) && each.priority == 0);
+        for (alternative, ways) in alternatives.iter_mut().zip(&mut all_ways).filter(|_| !is_by_chance) {
+            let Some(own) = alternative.guard.take() else { continue };
+            alternative.guard = Some(own.and(is_open(ways)));
+            if let [only] = &mut ways[..] {
                 only.guard = Condition::TRUE;
             }
-            let prob = self.elaborator.optional_number(context, self.elaborator.find(context, element, Key::Prob));
-            alternatives.push(Alternative {
-                element,
-                guard,
-                prob,
-                priority: self.elaborator.priority(context, element),
-            });
-            all_ways.push(ways);
         }
         let weighed = self.elaborator.weigh(origin, alternatives).into_iter().zip(all_ways);
         Ok(weighed.map(|((guard, weight), ways)| (guarded(ways, &guard), weight)).collect())
     }
+}
+
+fn is_open(ways: &[Way]) -> Guard {
+    Condition::any(ways.iter().map(|way| way.guard.clone()))
 }
 
 pub(super) fn guarded(ways: Vec<Way>, guard: &Guard) -> Vec<Way> {

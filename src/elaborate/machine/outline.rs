@@ -39,7 +39,7 @@ impl Elaborator<'_> {
             open: Vec::new(),
         };
         outliner.add_machine(machine, MACHINE)?;
-        if outliner.chart.states[MACHINE].regions.is_empty() {
+        if !outliner.chart.states.indices().skip(1).any(|state| outliner.chart.states[state].kind.is_state()) {
             outliner.fault(
                 Code::IllFormed,
                 outliner.chart.states[MACHINE].element,
@@ -54,8 +54,7 @@ impl Elaborator<'_> {
 
 impl Outliner<'_, '_> {
     fn fault(&mut self, code: Code, element: model::ElementId, predicate: &str, hint: &str) {
-        self.elaborator.report(code, element, predicate, hint);
-        self.elaborator.index.faulty.insert(self.part);
+        self.elaborator.machine_fault(self.part, code, element, predicate, hint);
     }
 
     /// Makes the machine's regions those of `owner`.
@@ -215,7 +214,7 @@ impl Outliner<'_, '_> {
         }
         let (mut entry, exit) =
             (self.elaborator.acts(context, &vertex.entry), self.elaborator.acts(context, &vertex.exit));
-        let first_wait = doing.iter().position(|act| matches!(act, Act::Wait(..))).unwrap_or(doing.len());
+        let first_wait = doing.iter().position(Act::is_wait).unwrap_or(doing.len());
         entry.extend(doing.drain(..first_wait));
         (self.chart.states[state].entry, self.chart.states[state].exit) = (entry, exit);
         if !doing.is_empty() {
@@ -228,14 +227,15 @@ impl Outliner<'_, '_> {
     fn add_do_region(&mut self, owner: StateId, acts: Vec<Act>) {
         let chart = &mut self.chart;
         let region = chart.add_region(owner);
-        let mut next = chart.add_state(region, "done", chart.states[owner].element, StateKind::Final);
+        chart.regions[region].is_behavior = true;
+        let mut next = chart.add_state(region, "(done)", chart.states[owner].element, StateKind::Final);
         let mut sends = Vec::new();
         for act in acts.into_iter().rev() {
             let Act::Wait(element, time) = act else {
                 sends.insert(0, act);
                 continue;
             };
-            let doing = chart.add_state(region, "doing", element, StateKind::State);
+            let doing = chart.add_state(region, "(doing)", element, StateKind::State);
             let name = format!("{} do", chart.states[owner].name);
             if let Some(route) = chart.connect(&name, doing, next, Some((element, Some(time)))) {
                 chart.routes[route].branches[0].effects = std::mem::take(&mut sends);
@@ -276,11 +276,11 @@ impl Outliner<'_, '_> {
         for state in self.marks.keys().flat_map(|marked| chart.outward(*marked)) {
             uses_mark[chart.states[state].parent] = true;
         }
-        for state in chart.states.indices().skip(1) {
-            let (region, Some(parent)) = (chart.states[state].parent, chart.parent(state)) else { continue };
-            let has_a_say = uses_mark[region] || !chart.states[parent].regions.iter().any(|other| uses_mark[*other]);
-            chart.states[state].available =
-                self.marks.get(&state).copied().or(chart.states[parent].available.filter(|_| has_a_say));
+        for (id, owner) in chart.states.indices().filter_map(|id| Some((id, chart.parent(id)?))).collect::<Vec<_>>() {
+            let region = chart.states[id].parent;
+            let has_a_say = uses_mark[region] || !chart.states[owner].regions.iter().any(|other| uses_mark[*other]);
+            chart.regions[region].available = chart.states[owner].available.filter(|_| has_a_say);
+            chart.states[id].available = self.marks.get(&id).copied().or(chart.regions[region].available);
         }
     }
 }

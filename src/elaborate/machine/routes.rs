@@ -1,5 +1,6 @@
 //! Decides what fires each compound transition: a timer, an action, a signal, or nothing but its guard.
 
+use compact_str::CompactString;
 use index_vec::index_vec;
 
 use super::compound::{Tracer, Way, guarded};
@@ -9,7 +10,7 @@ use crate::diagnostic::{Checked, Code};
 use crate::elaborate::Elaborator;
 use crate::expr::{Condition, Constant, Duration, Number};
 use crate::model::{self, ElementId, TransitionKind};
-use crate::system::{Branch, PartId, Route, RouteId, StateId, StateKind, Trigger};
+use crate::system::{Branch, Chart, Guard, MACHINE, PartId, RegionId, Route, RouteId, StateId, StateKind, Trigger};
 use crate::words::fold;
 
 /// The routes of one chart so far.
@@ -39,6 +40,12 @@ impl Elaborator<'_> {
             tracer.incoming[segment.target].push(*segment);
         }
         let mut router = Router { tracer, routes: Vec::new(), awaiting };
+        if router.is_untimed(segments) {
+            let hint = "give its transitions a `hostDemand`, as in `(exp(24), h)`; the `sheet` command lists them";
+            let machine = router.tracer.chart().states[MACHINE].element;
+            router.tracer.fault(Code::MissingTime, machine, "has no time on any transition", hint);
+            return Ok(Vec::new());
+        }
         for state in states {
             match router.tracer.chart().states[state].kind {
                 StateKind::State | StateKind::Final | StateKind::Terminated => router.leave_state(state)?,
@@ -54,27 +61,57 @@ impl Elaborator<'_> {
 }
 
 impl<'a> Router<'_, '_, 'a> {
+    /// Whether states are left, and yet nothing in the machine takes time or waits for anything.
+    fn is_untimed(&self, segments: &[Segment]) -> bool {
+        let (chart, elaborator) = (self.tracer.chart(), &*self.tracer.elaborator);
+        let may_wait = |segment: &Segment| {
+            let transition = &elaborator.model[segment.transition];
+            let has = |element: ElementId, key| elaborator.annotations.has(element, key);
+            let is_slow = |effect: &ElementId| {
+                has(*effect, Key::Time)
+                    || matches!(elaborator.model[*effect].role, model::Role::Activity(id) if elaborator.has_content(id))
+            };
+            !transition.triggers.is_empty()
+                || transition.effects.iter().any(is_slow)
+                || [Key::Time, Key::Failure, Key::Repair, Key::Guard, Key::Control]
+                    .iter()
+                    .any(|key| has(transition.element, *key))
+        };
+        segments.iter().any(|segment| chart.states[segment.source].kind.is_state())
+            && elaborator.system.active_for(self.tracer.part).is_none()
+            && chart.routes.is_empty()
+            && chart.acts().next().is_none()
+            && !segments.iter().any(may_wait)
+    }
+
     fn leave_state(&mut self, state: StateId) -> Checked<()> {
-        let segments: Vec<_> =
-            self.tracer.outgoing[state].iter().copied().filter(|segment| !self.tracer.joins(segment.target)).collect();
-        let (mut immediate, mut others) = (Vec::new(), Vec::new());
-        for segment in segments {
-            match self.trigger(segment) {
-                Trigger::Immediate { .. } if self.signals(segment).is_empty() => immediate.push(segment),
-                trigger => others.push((segment, trigger, self.tracer.guard(segment))),
+        let (mut immediate, mut waiting) = (Vec::new(), Vec::new());
+        for segment in self.tracer.outgoing[state].clone() {
+            if self.tracer.joins(segment.target) {
+                continue;
+            }
+            let (trigger, signals, guard) = (self.trigger(segment), self.signals(segment), self.tracer.guard(segment));
+            match trigger {
+                Trigger::Immediate { .. } if signals.is_empty() => immediate.push((segment, guard)),
+                _ => waiting.push((segment, trigger, signals, guard)),
             }
         }
-        for (segment, trigger, guard) in &others {
-            // Among transitions that wait, `else` is about those that wait for the same.
-            let rivals =
-                others.iter().filter(|(other, ..)| guard.is_none() && self.signals(*other) == self.signals(*segment));
-            let guard = guard.clone().unwrap_or_else(|| {
-                !Condition::any(rivals.filter_map(|(.., guard)| guard.clone()).filter(|guard| !guard.is_true()))
-            });
-            let ways = guarded(self.tracer.ways(*segment, 1)?, &guard);
+        // `else` is about the guards of the transitions that wait for the same signals, or for none.
+        let otherwise = |signals: &[CompactString]| {
+            let rivals = waiting.iter().filter(|(_, _, others, _)| others == signals);
+            !Condition::any(rivals.filter_map(|(.., guard)| guard.clone()).filter(|guard| !guard.is_true()))
+        };
+        for (segment, trigger, signals, guard) in &waiting {
+            let ways = guarded(self.tracer.ways(*segment, 1)?, &guard.clone().unwrap_or_else(|| otherwise(signals)));
             self.add_route(*segment, vec![state], trigger.clone(), Number::ONE, ways);
         }
-        self.add_rivals(state, &immediate)
+        let beyond_rivals = |guard: &Option<Guard>| if guard.is_none() { otherwise(&[]) } else { Condition::TRUE };
+        let rivals = immediate.iter().map(|(segment, guard)| (*segment, beyond_rivals(guard)));
+        // While a composite state has not finished, what waits for that is no rival to a change event.
+        let is_leaf = self.tracer.chart().is_leaf(state);
+        let (changes, others) = rivals.partition(|(segment, _)| !is_leaf && !self.triggers(*segment).is_empty());
+        self.add_rivals(state, changes)?;
+        self.add_rivals(state, others)
     }
 
     fn leave_pseudostate(&mut self, node: StateId) -> Checked<()> {
@@ -82,53 +119,40 @@ impl<'a> Router<'_, '_, 'a> {
         let is_needed = state.kind == StateKind::Choice && !self.tracer.incoming[node].is_empty()
             || self.tracer.chart().regions[state.parent].start == Some(node);
         if segments.is_empty() && is_needed {
-            self.tracer.fault(
-                Code::IllFormed,
-                state.element,
-                "has no transition out of it",
-                "draw where it leads, or mark a state `initial` in the sheet",
-            );
+            let hint = "draw where it leads, or mark a state `initial` in the sheet";
+            self.tracer.fault(Code::IllFormed, state.element, "has no transition out of it", hint);
         }
         segments.iter().for_each(|segment| self.tracer.refuse_time(*segment));
-        self.add_rivals(node, &segments)
+        self.add_rivals(node, segments.into_iter().map(|segment| (segment, Condition::TRUE)).collect())
     }
 
-    fn add_rivals(&mut self, source: StateId, segments: &[Segment]) -> Checked<()> {
-        if segments.is_empty() {
-            return Ok(());
-        }
-        let rivals = self.tracer.rivals(self.tracer.chart().states[source].element, segments, 1)?;
-        for (segment, (ways, weight)) in segments.iter().zip(rivals) {
-            let priority = self.tracer.elaborator.priority(self.tracer.context, self.tracer.element(*segment));
-            self.add_route(*segment, vec![source], Trigger::Immediate { priority }, weight, ways);
+    /// Each rival comes with a condition beyond its own guard.
+    fn add_rivals(&mut self, source: StateId, rivals: Vec<(Segment, Guard)>) -> Checked<()> {
+        let segments: Vec<_> = rivals.iter().map(|(segment, _)| *segment).collect();
+        let weighed = self.tracer.rivals(self.tracer.chart().states[source].element, &segments, 1)?;
+        for ((segment, condition), (ways, weight)) in rivals.into_iter().zip(weighed) {
+            let trigger = self.immediate(segment);
+            self.add_route(segment, vec![source], trigger, weight, guarded(ways, &condition));
         }
         Ok(())
     }
 
     /// The transition out of a join fires when all the states that lead into it are active.
     fn leave_join(&mut self, join: StateId) -> Checked<()> {
-        let (incoming, element) = (self.tracer.incoming[join].clone(), self.tracer.chart().states[join].element);
+        let (chart, incoming) = (self.tracer.chart(), self.tracer.incoming[join].clone());
         let sources: Vec<_> = incoming.iter().map(|segment| segment.source).collect();
-        if !self.tracer.are_orthogonal(&sources)
-            || sources.iter().any(|source| !self.tracer.chart().states[*source].kind.is_state())
-        {
-            self.tracer.fault(
-                Code::IllFormed,
-                element,
-                "joins what are not states of orthogonal regions",
-                "to merge alternatives, use a junction",
-            );
+        if !chart.are_orthogonal(&sources) || sources.iter().any(|source| !chart.states[*source].kind.is_state()) {
+            let (predicate, hint) =
+                ("joins what are not states of orthogonal regions", "to merge alternatives, use a junction");
+            self.tracer.fault(Code::IllFormed, chart.states[join].element, predicate, hint);
             return Ok(());
         }
         let mut ways = self.tracer.ways_from(join, 0)?;
-        for segment in &incoming {
+        for segment in incoming.iter().rev() {
             self.tracer.refuse_time(*segment);
-            let (context, transition) = (self.tracer.context, &self.tracer.elaborator.model[segment.transition]);
-            let (guard, effects) = (
-                self.tracer.guard(*segment).unwrap_or(Condition::TRUE),
-                self.tracer.elaborator.acts(context, &transition.effects),
-            );
-            ways = guarded(ways, &guard);
+            let transition = &self.tracer.elaborator.model[segment.transition];
+            let effects = self.tracer.elaborator.acts(self.tracer.context, &transition.effects);
+            ways = guarded(ways, &self.tracer.guard(*segment).unwrap_or(Condition::TRUE));
             for way in &mut ways {
                 way.effects.splice(0..0, effects.iter().cloned());
                 way.segments.push(transition.element);
@@ -136,10 +160,29 @@ impl<'a> Router<'_, '_, 'a> {
         }
         if let Some((first, others)) = self.tracer.outgoing[join].clone().split_first() {
             others.iter().for_each(|segment| self.tracer.refuse_time(*segment));
-            let trigger = self.trigger(*first);
+            let trigger = match self.trigger(*first) {
+                Trigger::Immediate { .. } => self.immediate(*first),
+                trigger => trigger,
+            };
             self.add_route(*first, sources, trigger, Number::ONE, ways);
         }
         Ok(())
+    }
+
+    fn triggers(&self, segment: Segment) -> &'a [model::Trigger] {
+        &self.tracer.elaborator.model[segment.transition].triggers
+    }
+
+    /// Folded.
+    fn signals(&self, segment: Segment) -> Vec<CompactString> {
+        let name = |trigger: &model::Trigger| {
+            if let model::Trigger::Message(name) = trigger { Some(fold(name)) } else { None }
+        };
+        self.triggers(segment).iter().filter_map(name).collect()
+    }
+
+    fn has_time_event(&self, segment: Segment) -> bool {
+        self.triggers(segment).iter().any(|trigger| matches!(trigger, model::Trigger::Time(_)))
     }
 
     fn time(&self, element: ElementId) -> Option<&'a Annotation> {
@@ -148,34 +191,31 @@ impl<'a> Router<'_, '_, 'a> {
             .find_map(|key| self.tracer.elaborator.find(self.tracer.context, element, key))
     }
 
-    fn signals(&self, segment: Segment) -> Vec<compact_str::CompactString> {
-        let triggers = self.tracer.elaborator.model[segment.transition].triggers.iter();
-        triggers
-            .filter_map(
-                |trigger| if let model::Trigger::Message(signal) = trigger { Some(signal.clone()) } else { None },
-            )
-            .collect()
+    fn immediate(&mut self, segment: Segment) -> Trigger {
+        Trigger::Immediate {
+            priority: self.tracer.elaborator.priority(self.tracer.context, self.tracer.element(segment)),
+        }
     }
 
-    fn has_time_event(&self, segment: Segment) -> bool {
-        self.tracer.elaborator.model[segment.transition]
-            .triggers
-            .iter()
-            .any(|trigger| matches!(trigger, model::Trigger::Time(_)))
-    }
-
+    /// Signals are left out of account here: whether anything sends them shows later.
     fn trigger(&mut self, segment: Segment) -> Trigger {
-        let (element, context) = (self.tracer.element(segment), self.tracer.context);
+        let (element, context, triggers) = (self.tracer.element(segment), self.tracer.context, self.triggers(segment));
         let (annotation, has_time_event) = (self.time(element), self.has_time_event(segment));
         let elaborator = &mut *self.tracer.elaborator;
+        // A change event has become a guard, which would hold back the other triggers too.
+        if triggers.len() > 1
+            && triggers.contains(&model::Trigger::Change)
+            && elaborator.find(context, element, Key::Guard).is_some()
+        {
+            let hint = "draw one transition for each";
+            elaborator.report(Code::Unsupported, element, "has both a change event and another trigger", hint);
+        }
         let time = match annotation {
             Some(annotation) => elaborator.duration(context, annotation, false),
-            None if has_time_event => Err(elaborator.fail(
-                Code::MissingTime,
-                element,
-                "has a time event without a time",
-                "give the event its time, as in `24 h`",
-            )),
+            None if has_time_event => {
+                let hint = "give the event its time, as in `24 h`";
+                Err(elaborator.fail(Code::MissingTime, element, "has a time event without a time", hint))
+            }
             None => Ok(None),
         };
         let time = time.unwrap_or(Some(Duration::with_mean(Number::ONE)));
@@ -185,34 +225,21 @@ impl<'a> Router<'_, '_, 'a> {
         }
     }
 
-    fn add_route(
-        &mut self,
-        segment: Segment,
-        sources: Vec<StateId>,
-        trigger: Trigger,
-        weight: Constant,
-        ways: Vec<Way>,
-    ) {
-        let (element, context, signals) = (self.tracer.element(segment), self.tracer.context, self.signals(segment));
+    fn add_route(&mut self, first: Segment, sources: Vec<StateId>, trigger: Trigger, weight: Constant, ways: Vec<Way>) {
+        let (element, context, signals) = (self.tracer.element(first), self.tracer.context, self.signals(first));
         let is_from_state = self.tracer.chart().states[sources[0]].kind.is_state();
         if is_from_state && !signals.is_empty() {
             self.awaiting.push(Awaiting {
                 part: self.tracer.part,
                 route: RouteId::new(self.tracer.chart().routes.len() + self.routes.len()),
-                signals: signals.iter().map(|signal| fold(signal)).collect(),
+                signals,
                 has_time: self.time(element).is_some(),
-                times_out: self.has_time_event(segment),
+                times_out: self.has_time_event(first),
             });
         }
+        let branches = ways.into_iter().map(|way| self.branch(first, &sources, way)).collect();
         let elaborator = &mut *self.tracer.elaborator;
-        let servers = match trigger {
-            Trigger::Timed(_) | Trigger::Claimed(Some(_)) => {
-                elaborator.optional_number(context, elaborator.find(context, element, Key::Servers))
-            }
-            _ => None,
-        };
-        let branches = ways.into_iter().map(|way| self.branch(segment, &sources, way)).collect();
-        let name = self.tracer.elaborator.model.title(element).into();
+        let name = elaborator.model.title(element).into();
         let mut route = Route {
             name,
             element,
@@ -220,98 +247,88 @@ impl<'a> Router<'_, '_, 'a> {
             trigger,
             on_completion: false,
             weight,
-            servers,
+            servers: None,
             needs_active: None,
             branches,
         };
-        if is_from_state && self.tracer.elaborator.model[segment.transition].triggers.is_empty() {
-            self.read_completion(&mut route);
+        if route.time().is_some() {
+            route.servers = elaborator.optional_number(context, elaborator.find(context, element, Key::Servers));
         }
-        self.check_lifetime(&route);
+        if is_from_state && self.triggers(first).is_empty() {
+            route.on_completion = self.waits_for_completion(&route);
+        }
+        let time = self.time(element);
+        self.tracer.elaborator.remark_on(self.tracer.part, &route, time);
         self.routes.push(route);
     }
 
-    fn branch(&self, first: Segment, sources: &[StateId], way: Way) -> Branch {
-        let Way { guard, share, via, targets, effects, segments } = way;
-        let chart = self.tracer.chart();
-        let around = |start: StateId, others: &[&[StateId]]| {
-            others.concat().iter().fold(chart.states[start].parent, |region, state| chart.common_region(region, *state))
-        };
-        let is_inside = |outer: StateId, inner: &StateId| *inner != outer && chart.contains(outer, *inner);
-        let kind = self.tracer.elaborator.model[first.transition].kind;
+    fn branch(&mut self, first: Segment, sources: &[StateId], way: Way) -> Branch {
+        let Way { guard, share, via, mut targets, effects, segments } = way;
+        let (chart, kind) = (self.tracer.chart(), self.tracer.elaborator.model[first.transition].kind);
+        let ends = [sources, &targets, &via].concat();
+        let around = ends.iter().fold(chart.states[sources[0]].parent, |region, end| chart.common_region(region, *end));
         let domain = match (kind, sources, &targets[..]) {
             (TransitionKind::Internal, [source], [target]) if source == target => None,
-            (TransitionKind::Local, [source], [target, ..])
-                if targets.iter().chain(&via).all(|inner| is_inside(*source, inner)) =>
-            {
-                Some(around(*target, &[&targets, &via]))
-            }
             // From a substate to the state around it, without leaving that: its region starts again.
-            (TransitionKind::Local, [source], [target]) if is_inside(*target, source) && via.is_empty() => {
-                let region = chart
-                    .outward(*source)
-                    .find(|inner| chart.parent(*inner) == Some(*target))
-                    .map(|inner| chart.states[inner].parent);
-                return Branch { guard, share, domain: region, targets: Vec::new(), effects, segments };
+            (TransitionKind::Local, [source], [target])
+                if via.is_empty() && chart.encloses(*target, chart.states[*source].parent) =>
+            {
+                let region = region_holding(chart, *target, sources);
+                targets.clear();
+                region
             }
-            _ => Some(around(sources[0], &[sources, &targets, &via])),
+            (TransitionKind::Local, [source], _) => region_holding(chart, *source, &ends[1..]).or(Some(around)),
+            _ => Some(around),
         };
+        let is_inward =
+            |source: &StateId| targets.iter().all(|target| chart.encloses(*source, chart.states[*target].parent));
+        if kind == TransitionKind::Local
+            && domain == Some(around)
+            && sources.iter().any(is_inward)
+            && !targets.is_empty()
+        {
+            let predicate =
+                "is local, but does not keep to one region of its state, so it leaves the state and enters it again";
+            self.tracer.elaborator.note(Code::Assumption, self.tracer.element(first), predicate);
+        }
         Branch { guard, share, domain, targets, effects, segments }
     }
 
     /// A transition with no trigger and no time leaves a composite state when that has finished.
-    fn read_completion(&mut self, route: &mut Route) {
+    fn waits_for_completion(&mut self, route: &Route) -> bool {
         let chart = self.tracer.chart();
-        let regions = || route.sources.iter().flat_map(|source| &chart.states[*source].regions);
-        let can_finish =
-            regions().all(|region| chart.resting(*region).any(|state| chart.states[state].kind == StateKind::Final));
-        if regions().next().is_none() {
-            return;
+        let regions: Vec<_> = route.sources.iter().flat_map(|source| &chart.states[*source].regions).collect();
+        if regions.is_empty() {
+            return false;
         }
+        let can_finish = regions.iter().all(|region| chart.finals(**region).next().is_some());
         let elaborator = &mut *self.tracer.elaborator;
         match (&route.trigger, can_finish) {
-            (Trigger::Immediate { .. }, true) => route.on_completion = true,
-            (Trigger::Immediate { .. }, false) if route.guard().is_true() => {
-                route.on_completion = true;
-                elaborator.report(
-                    Code::NeverFires,
-                    route.element,
-                    "waits for its state to finish, which has a region without a final state",
-                    "give it a time or a guard, or add the final state",
-                );
+            (Trigger::Immediate { .. }, true) => return true,
+            (Trigger::Immediate { .. }, false)
+                if route.guard().is_true() && !elaborator.follows_active(self.tracer.part, route) =>
+            {
+                let predicate = "waits for its state to finish, which has a region without a final state";
+                let hint = "give it a time or a guard, or add the final state";
+                elaborator.report(Code::NeverFires, route.element, predicate, hint);
+                return true;
             }
-            (Trigger::Immediate { .. }, false) => elaborator.note(
-                Code::Assumption,
-                route.element,
-                "leaves a state that never finishes, so it fires as soon as its guard holds",
-            ),
-            (Trigger::Timed(_), true) => elaborator.note(
-                Code::Assumption,
-                route.element,
-                "has a time, which runs from when its state is entered and not from when that finishes",
-            ),
+            (Trigger::Immediate { .. }, false) => {
+                let predicate = "leaves a state that never finishes, so it fires as soon as its guard holds";
+                elaborator.note(Code::Assumption, route.element, predicate);
+            }
+            (Trigger::Timed(_), true) => {
+                let predicate = "has a time, which runs from when its state is entered and not from when that finishes";
+                elaborator.note(Code::Assumption, route.element, predicate);
+            }
             _ => {}
         }
+        false
     }
+}
 
-    fn check_lifetime(&mut self, route: &Route) {
-        let Trigger::Timed(Duration::Deterministic { .. }) = route.trigger else { return };
-        let Some(annotation) = self.time(route.element) else { return };
-        let chart = self.tracer.chart();
-        let is_plain = annotation.term.name == "hostDemand"
-            && annotation.value().is_some_and(|value| value.is_exponential().is_none());
-        let leads_down = |target: &StateId| chart.states[*target].available == Some(false) && !chart.may_serve(*target);
-        if is_plain
-            && chart.may_serve(route.sources[0])
-            && route.branches.iter().flat_map(|branch| &branch.targets).any(leads_down)
-        {
-            let warning = annotation.fault(
-                self.tracer.elaborator.model,
-                Code::FixedLifetime,
-                "a plain time is fixed: the part fails after exactly that long, every time",
-            );
-            let hint = format!("write `exp({})` for a mean time, or `det({0})` if it is meant", annotation.text);
-            self.tracer.elaborator.diagnostics.push(warning.hint(hint));
-        }
-    }
+/// The one region of `outer` in which all the states lie.
+fn region_holding(chart: &Chart, outer: StateId, states: &[StateId]) -> Option<RegionId> {
+    let holds_all = |region: &RegionId| states.iter().all(|state| chart.child_around(*region, *state).is_some());
+    chart.states[outer].regions.iter().copied().find(holds_all)
 }

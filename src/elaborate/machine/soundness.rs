@@ -1,198 +1,183 @@
-//! What the shape of a chart shows, whatever its guards and times: states that cannot be reached or
-//! left, regions that cannot be entered, and loops that take no time.
+//! Faults that show in the shape of a chart: regions that cannot be entered, loops that take no time,
+//! states that cannot be reached or left, and transitions that never get their turn.
 
 use index_vec::IndexVec;
-use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::names;
+use super::shape::Shape;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::system::{Act, Chart, MACHINE, OUTSIDE, PartId, RegionId, RouteId, StateId, StateKind, Trigger};
-use crate::words::list;
+use crate::system::{Act, Branch, Chart, MACHINE, PartId, RegionId, Route, RouteId, StateId, StateKind};
+use crate::words::quote;
 
-/// Each state is three nodes: being in it, having finished it, and entering it by default.
-struct Shape<'c> {
-    chart: &'c Chart,
-    graph: DiGraph<(), ()>,
-    /// For each default entry into a region that has no start: the node that it follows from.
-    startless: Vec<(NodeIndex, RegionId)>,
-}
+const GIVE_TIMES: &str = "a transition without a time fires at once; give it a `hostDemand`, as in `(exp(2), h)`";
 
-fn staying(state: StateId) -> NodeIndex {
-    NodeIndex::new(3 * state.index())
-}
-
-fn finished(state: StateId) -> NodeIndex {
-    NodeIndex::new(3 * state.index() + 1)
-}
-
-fn entering(state: StateId) -> NodeIndex {
-    NodeIndex::new(3 * state.index() + 2)
-}
-
-impl<'c> Shape<'c> {
-    fn new(chart: &'c Chart, leaving: &IndexVec<StateId, Vec<RouteId>>) -> Self {
-        let mut shape = Self {
-            chart,
-            graph: DiGraph::with_capacity(3 * chart.states.len(), 4 * chart.states.len()),
-            startless: Vec::new(),
-        };
-        (0..3 * chart.states.len()).for_each(|_| _ = shape.graph.add_node(()));
-        let has = |state: StateId, on_completion: bool| {
-            leaving[state].iter().any(|route| chart.routes[*route].on_completion == on_completion)
-        };
-        for (id, state) in chart.states.iter_enumerated() {
-            state.regions.iter().for_each(|region| shape.start(entering(id), *region));
-            if state.regions.is_empty() {
-                shape.link(entering(id), staying(id));
-            }
-            if matches!(state.kind, StateKind::History { .. }) && leaving[id].is_empty() {
-                shape.start(staying(id), state.parent);
-            }
-            if let Some(outer) = chart.outward(id).skip(1).find(|outer| state.kind.is_state() && has(*outer, false)) {
-                shape.link(staying(id), staying(outer));
-            }
-            if let Some(outer) = chart.parent(id).filter(|outer| state.kind == StateKind::Final && has(*outer, true)) {
-                shape.link(staying(id), finished(outer));
-            }
-            for failed in chart.failed.iter().filter(|_| state.running && chart.is_leaf(id)) {
-                shape.enter(staying(id), chart.common_region(state.parent, *failed), &[*failed]);
-            }
-        }
-        for route in &chart.routes {
-            for (source, branch) in
-                route.sources.iter().flat_map(|source| route.branches.iter().map(move |branch| (*source, branch)))
-            {
-                let from =
-                    if route.on_completion && !chart.is_leaf(source) { finished(source) } else { staying(source) };
-                branch.domain.into_iter().for_each(|domain| shape.enter(from, domain, &branch.targets));
-            }
-        }
-        shape.enter(finished(MACHINE), OUTSIDE, &[MACHINE]);
-        chart.reserve.iter().for_each(|(state, _)| shape.enter(finished(MACHINE), OUTSIDE, &[*state]));
-        shape
-    }
-
-    fn link(&mut self, from: NodeIndex, to: NodeIndex) {
-        self.graph.add_edge(from, to, ());
-    }
-
-    fn start(&mut self, from: NodeIndex, region: RegionId) {
-        match self.chart.regions[region].start {
-            Some(start) => self.link(from, entering(start)),
-            None => self.startless.push((from, region)),
-        }
-    }
-
-    fn enter(&mut self, from: NodeIndex, region: RegionId, targets: &[StateId]) {
-        let chart = self.chart;
-        match targets.iter().find_map(|target| chart.child_around(region, *target)) {
-            None => self.start(from, region),
-            Some(child) if targets.contains(&child) => self.link(from, entering(child)),
-            Some(child) => chart.states[child].regions.iter().for_each(|inner| self.enter(from, *inner, targets)),
-        }
-    }
+struct Inspector<'i, 'a> {
+    elaborator: &'i mut Elaborator<'a>,
+    part: PartId,
+    chart: &'i Chart,
+    shape: Shape<'i>,
+    leaving: IndexVec<StateId, Vec<RouteId>>,
 }
 
 impl Elaborator<'_> {
-    pub(super) fn check_soundness(&mut self, part: PartId, chart: &Chart) {
-        let leaving = chart.routes_by_source();
-        let shape = Shape::new(chart, &leaving);
-        // Nothing completes the machine as a whole, so that node is free to stand for the beginning.
-        let mut search = petgraph::visit::Dfs::new(&shape.graph, finished(MACHINE));
-        while search.next(&shape.graph).is_some() {}
-        let is_reached = |node: NodeIndex| search.discovered.contains(node.index());
+    /// Whether an instance can be available at all.
+    pub(super) fn check_marks(&mut self, chart: &Chart) -> bool {
+        let is_marked = chart.may_serve(MACHINE);
+        if !is_marked {
+            let predicate =
+                match chart.states.indices().any(|state| chart.is_leaf(state) && chart.states[state].serves()) {
+                    true => "is never available: of orthogonal regions that use the mark, one has no available state",
+                    false => "has no state that is marked available",
+                };
+            let hint =
+                "attach the note `{available = true}` to each state in which it does its job, or fill in the sheet";
+            self.report(Code::NoAvailableState, chart.states[MACHINE].element, predicate, hint);
+        }
+        is_marked
+    }
 
-        let mut is_sound = true;
-        for (_, region) in shape.startless.iter().filter(|(from, _)| is_reached(*from)) {
-            let owner = chart.states[chart.regions[*region].owner.unwrap_or(MACHINE)].element;
-            let predicate = format!(
-                "is entered, but nothing says in which of {} it begins",
-                list(chart.resting(*region).map(|state| &chart.states[state].name))
-            );
-            self.report(
-                Code::NoInitialState,
-                owner,
-                &predicate,
-                "draw an initial pseudostate, or mark a state `initial` in the sheet",
-            );
-            is_sound = false;
+    /// A machine that is not yet marked is spared the warnings, most of which annotating it will end.
+    pub(super) fn check_soundness(&mut self, part: PartId, chart: &Chart, is_marked: bool) {
+        let (shape, leaving) = (Shape::whole(chart), chart.routes_by_source());
+        let mut inspector = Inspector { elaborator: self, part, chart, shape, leaving };
+        let closed = inspector.shape.closed_sets();
+        inspector.check_starts(&closed);
+        if inspector.is_sound() {
+            inspector.shape.instant().closed_sets().iter().for_each(|states| inspector.check_loop(states));
         }
-        if !is_sound {
-            self.index.faulty.insert(part);
-            return;
+        if inspector.is_sound() && is_marked {
+            inspector.check_reach();
+            inspector.check_turns();
+            closed.iter().for_each(|states| inspector.check_trap(states));
         }
-        let is_visited = |state: StateId| chart.subtree(state).into_iter().any(|inner| is_reached(staying(inner)));
-        for (id, state) in chart
-            .states
-            .iter_enumerated()
-            .skip(1)
-            .filter(|(id, state)| state.kind == StateKind::State && !is_reached(staying(*id)))
+    }
+}
+
+impl<'i> Inspector<'i, '_> {
+    fn is_sound(&self) -> bool {
+        !self.elaborator.index.faulty.contains(&self.part)
+    }
+
+    fn fault(&mut self, code: Code, state: StateId, predicate: &str, hint: &str) {
+        self.elaborator.machine_fault(self.part, code, self.chart.states[state].element, predicate, hint);
+    }
+
+    fn routes(&self, state: StateId) -> impl Iterator<Item = &'i Route> {
+        self.leaving[state].iter().map(|route| &self.chart.routes[*route])
+    }
+
+    fn check_starts(&mut self, closed: &[Vec<StateId>]) {
+        let chart = self.chart;
+        let is_history = |state: &StateId| matches!(chart.states[*state].kind, StateKind::History { .. });
+        let without_states = closed.iter().filter(|set| set.iter().all(|state| !chart.states[*state].kind.is_state()));
+        let has_no_past = |region: &RegionId| !chart.resting(*region).any(|state| self.shape.visits(state));
+        let defaultless =
+            without_states.flatten().copied().filter(is_history).map(|history| chart.states[history].parent);
+        for region in self.shape.startless().chain(defaultless.filter(has_no_past)).collect::<Vec<_>>() {
+            let predicate = match chart.resting(region).next() {
+                Some(_) => format!(
+                    "is entered, but nothing says in which of {} it begins",
+                    names(chart, chart.resting(region))
+                ),
+                None => "is entered, but has a region without states".to_owned(),
+            };
+            let hint = "draw an initial pseudostate that leads to a state, or mark a state `initial` in the sheet";
+            self.fault(Code::NoInitialState, chart.regions[region].owner.unwrap_or(MACHINE), &predicate, hint);
+        }
+    }
+
+    /// The transition that leaves an innermost state as soon as it is entered, whatever else holds.
+    fn hurry(&self, state: StateId) -> Option<&'i Route> {
+        let chart = self.chart;
+        let is_certain = |route: &&Route| {
+            route.is_immediate() && route.sources.len() == 1 && route.needs_active.is_none() && route.guard().is_true()
+        };
+        let completed = chart
+            .parent(state)
+            .filter(|outer| chart.states[state].kind == StateKind::Final && chart.states[*outer].regions.len() == 1);
+        self.routes(state).chain(completed.into_iter().flat_map(|outer| self.routes(outer))).find(is_certain)
+    }
+
+    /// Whether a transition from another region can take an instance out of the state.
+    fn has_side_door(&self, state: StateId) -> bool {
+        let chart = self.chart;
+        chart.routes.iter().filter(|route| chart.are_orthogonal(&[state, route.sources[0]])).any(|route| {
+            route
+                .branches
+                .iter()
+                .any(|branch| branch.domain.is_some_and(|domain| chart.child_around(domain, state).is_some()))
+        })
+    }
+
+    /// No immediate transition leads out of `states`.
+    fn check_loop(&mut self, states: &[StateId]) {
+        let chart = self.chart;
+        let stops: Vec<_> = states.iter().copied().filter(|state| chart.states[*state].regions.is_empty()).collect();
+        let takes_time = |state: StateId| {
+            let (entry, exit) = (&chart.states[state].entry, &chart.states[state].exit);
+            entry.iter().chain(exit).any(Act::is_wait)
+                || self.routes(state).flat_map(|route| &route.branches).any(Branch::pauses)
+        };
+        let is_passed = |state: &StateId| {
+            (!chart.is_leaf(*state) || self.hurry(*state).is_some()) && !chart.outward(*state).any(takes_time)
+        };
+        let is_visible = |state: &StateId| chart.is_leaf(*state) || chart.states[*state].kind == StateKind::Choice;
+        let visible: Vec<_> = stops.iter().copied().filter(is_visible).collect();
+        if let Some(&first) =
+            visible.first().filter(|first| stops.iter().all(is_passed) && !self.has_side_door(**first))
         {
-            if !is_visited(id) && chart.parent(id).is_some_and(is_visited) {
-                self.report(
-                    Code::UnreachableState,
-                    state.element,
-                    "can never be reached",
-                    "draw a transition to it, or remove it",
-                );
-            }
+            let predicate =
+                format!("is in a loop that takes no time and never ends, through {}", names(chart, visible));
+            self.fault(Code::TimelessLoop, first, &predicate, GIVE_TIMES);
         }
-        for component in petgraph::algo::kosaraju_scc(&shape.graph) {
-            let members: foldhash::HashSet<_> = component.iter().copied().collect();
-            if is_reached(component[0])
-                && component.iter().all(|node| shape.graph.neighbors(*node).all(|next| members.contains(&next)))
-            {
-                let mut states: Vec<_> = component
-                    .iter()
-                    .filter(|node| node.index() % 3 == 0)
-                    .map(|node| StateId::new(node.index() / 3))
-                    .collect();
-                states.sort_unstable();
-                self.check_closed_states(chart, &leaving, &states);
+    }
+
+    /// Of a state that cannot be reached, the substates go unmentioned.
+    fn check_reach(&mut self) {
+        let chart = self.chart;
+        for (id, state) in chart.states.iter_enumerated() {
+            let is_drawn = matches!(state.kind, StateKind::State | StateKind::Final) && chart.drawn(id) == id;
+            if is_drawn && !self.shape.visits(id) && chart.parent(id).is_some_and(|outer| self.shape.visits(outer)) {
+                let hint = "draw a transition to it, or remove it";
+                self.elaborator.report(Code::UnreachableState, state.element, "can never be reached", hint);
             }
         }
     }
 
-    /// `states` are never left once they are reached.
-    fn check_closed_states(&mut self, chart: &Chart, leaving: &IndexVec<StateId, Vec<RouteId>>, states: &[StateId]) {
+    /// One forgotten time is enough to silence all the other transitions of a state.
+    fn check_turns(&mut self) {
+        let chart = self.chart;
+        for state in chart.states.indices().filter(|state| chart.is_leaf(*state)) {
+            let Some(hurry) = self.hurry(state).filter(|hurry| !hurry.is_internal()) else { continue };
+            for route in self.routes(state).filter(|route| !route.is_immediate()).collect::<Vec<_>>() {
+                let predicate = format!("never fires, since {} always leaves its state first", quote(&hurry.name));
+                self.elaborator.report(Code::NeverFires, route.element, &predicate, GIVE_TIMES);
+            }
+        }
+    }
+
+    /// No transition of their own region leads out of `states`.
+    fn check_trap(&mut self, states: &[StateId]) {
+        let chart = self.chart;
         let leaves: Vec<_> = states.iter().copied().filter(|state| chart.is_leaf(*state)).collect();
-        let Some(first) = leaves.first().map(|state| &chart.states[*state]) else { return };
-        let names = || list(leaves.iter().map(|state| &chart.states[*state].name));
-        let routes = || states.iter().flat_map(|state| &leaving[*state]).map(|route| &chart.routes[*route]);
-        let hurries = |route: &RouteId| {
-            matches!(chart.routes[*route].trigger, Trigger::Immediate { .. })
-                && chart.routes[*route].needs_active.is_none()
-                && chart.routes[*route].guard().is_true()
-        };
-        if leaves.iter().all(|leaf| leaving[*leaf].iter().any(hurries))
-            && !chart.acts().any(|act| matches!(act, Act::Wait(..)))
-        {
-            let hint = "a transition without a time fires at once; give them a `hostDemand`, as in `(exp(2), h)`";
-            return self.report(
-                Code::TimelessLoop,
-                first.element,
-                &format!("is in a loop that takes no time and never ends, through {}", names()),
-                hint,
-            );
-        }
+        let Some(first) = leaves.first().map(|state| chart.drawn(*state)) else { return };
         let has_a_say = leaves.iter().all(|leaf| chart.states[*leaf].available.is_some());
-        let is_dead_end = routes().next().is_none() && chart.resting(first.parent).nth(1).is_some();
+        let is_dead_end = states.iter().flat_map(|state| self.routes(*state)).all(Route::is_internal)
+            && chart.resting(chart.states[first].parent).nth(1).is_some();
         let is_down = !leaves.iter().any(|leaf| chart.states[*leaf].serves()) && chart.may_serve(MACHINE);
-        if has_a_say && (is_dead_end || is_down) {
-            let predicate = match leaves.len() {
-                1 => "is never left, so the long-run results count an instance that gets there as staying for ever"
-                    .to_owned(),
-                _ => format!(
-                    "leads only to unavailable states, so an instance that gets there stays in {} for ever",
-                    names()
-                ),
-            };
-            self.report(
-                Code::TrappingState,
-                first.element,
-                &predicate,
-                "draw the repair or the restart, if there is one",
-            );
+        if !has_a_say || !(is_dead_end || is_down) || self.has_side_door(leaves[0]) {
+            return;
         }
+        let predicate = match leaves.len() {
+            1 => "is never left, so the long-run results count an instance that gets there as staying for ever"
+                .to_owned(),
+            _ => format!(
+                "leads only to unavailable states, so an instance that gets there stays in {} for ever",
+                names(chart, leaves)
+            ),
+        };
+        let hint = "draw the repair or the restart, if there is one";
+        self.elaborator.report(Code::TrappingState, chart.states[first].element, &predicate, hint);
     }
 }

@@ -5,26 +5,36 @@ use crate::expr::{Condition, Number};
 use crate::net::{Marked, PlaceId};
 use crate::system::{MACHINE, RegionId, StateId};
 
-/// Where an instance can be within a region.
+/// Where an instance can be.
 #[derive(Clone, Copy)]
 enum Spot {
     In(StateId),
-    Extra(Role),
+    Extra(RegionId, Role),
 }
 
 impl Fragment<'_> {
     pub(in crate::lower) fn available(&self) -> Marked {
-        let allows = |state: StateId| self.chart.states[state].available != Some(false);
-        let count = self.count(
-            MACHINE,
-            &|spot| matches!(spot, Spot::In(state) | Spot::Extra(Role::Pausing(state)) if allows(state)),
-        );
-        count + self.pausing_around(MACHINE, &allows)
+        let chart = self.chart;
+        let allows = |spot| {
+            let mark = match spot {
+                Spot::Extra(_, Role::Staying(state)) if !chart.is_leaf(state) => None,
+                Spot::In(state) | Spot::Extra(_, Role::Staying(state)) => chart.states[state].available,
+                // A state that leaves it to other regions takes the mark of the one that is left with it.
+                Spot::Extra(region, Role::Pausing(state)) => chart
+                    .outward(state)
+                    .take_while(|outer| Some(*outer) != chart.regions[region].owner)
+                    .find_map(|outer| chart.states[outer].available),
+                Spot::Extra(region, Role::Passing | Role::Between) => chart.regions[region].available,
+                Spot::Extra(_, Role::InTransit | Role::Flag(_)) => Some(false),
+            };
+            mark != Some(false)
+        };
+        self.count(MACHINE, &allows) + self.pausing_around(MACHINE, &allows)
     }
 
     /// The instances in a state as conditions see them: in its entry and exit behaviours too, but not in transit.
     pub(in crate::lower) fn in_state(&self, state: StateId) -> Marked {
-        self.count(state, &|spot| matches!(spot, Spot::In(_) | Spot::Extra(Role::Pausing(_))))
+        self.count(state, &|spot| !matches!(spot, Spot::Extra(_, Role::InTransit)))
             + self.pausing_around(state, &|_| true)
     }
 
@@ -37,50 +47,53 @@ impl Fragment<'_> {
     }
 
     /// The instances that perform a behaviour of this state or one within it, from a region further out.
-    fn pausing_around(&self, state: StateId, accept: &dyn Fn(StateId) -> bool) -> Marked {
-        let extras = self.chart.outward(state).flat_map(|outer| &self.extras[self.chart.states[outer].parent]);
-        let pausing = extras.filter(
-            |extra| matches!(extra.role, Role::Pausing(inner) if self.chart.contains(state, inner) && accept(inner)),
-        );
-        Number::sum(pausing.map(|extra| Number::Variable(extra.place)))
+    fn pausing_around(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
+        let is_meant = |region, role| {
+            matches!(role, Role::Pausing(inner) if self.chart.contains(state, inner))
+                && accept(Spot::Extra(region, role))
+        };
+        let regions = self.chart.outward(state).map(|outer| self.chart.states[outer].parent);
+        Number::sum(regions.map(|region| self.tokens(region, |role| is_meant(region, role))))
     }
 
     /// The instances within a state whose spot in each region is accepted.
     fn count(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
-        match &self.chart.states[state].regions[..] {
-            [] => self.places[state].filter(|_| accept(Spot::In(state))).map_or(Number::ZERO, Number::Variable),
-            [only] => self.count_region(*only, accept),
-            regions => {
-                // A region that is accepted wherever it is adds nothing to what the others say.
-                let mut telling: Vec<Marked> = regions
-                    .iter()
-                    .map(|region| (self.count_region(*region, accept), region))
-                    .filter_map(|(count, region)| {
-                        (count
-                            != self.count_region(*region, &|spot| {
-                                accept(spot) || !matches!(spot, Spot::Extra(Role::Passing))
-                            }))
-                        .then_some(count)
-                    })
-                    .collect();
-                match telling.len() {
-                    0 => self.count_region(regions[0], accept),
-                    1 => telling.remove(0),
-                    _ => Number::indicator(Condition::all(telling.into_iter().map(Number::nonzero))),
-                }
+        let (parent, staying) = (self.chart.states[state].parent, Role::Staying(state));
+        let (stayers, may_stay) = (self.tokens(parent, |role| role == staying), accept(Spot::Extra(parent, staying)));
+        let within = match &self.chart.states[state].regions[..] {
+            [] => {
+                let place = self.places[state].filter(|_| accept(Spot::In(state))).map(Number::Variable);
+                return Number::sum(place.into_iter().chain(may_stay.then_some(stayers)));
             }
+            [only] => self.count_region(*only, accept),
+            regions => self.count_orthogonal(regions, accept),
+        };
+        if may_stay { within } else { within * Number::indicator(stayers.zero()) }
+    }
+
+    /// Orthogonal regions hold one instance, so their counts are 0 or 1.
+    fn count_orthogonal(&self, regions: &[RegionId], accept: &dyn Fn(Spot) -> bool) -> Marked {
+        // A region that is accepted wherever it is adds nothing to what the others say.
+        let telling = |region: &RegionId| {
+            Some(self.count_region(*region, accept)).filter(|count| *count != self.count_region(*region, &|_| true))
+        };
+        let mut counts: Vec<Marked> = regions.iter().filter_map(telling).collect();
+        match counts.len() {
+            0 => self.count_region(regions[0], accept),
+            1 => counts.remove(0),
+            _ => Number::indicator(Condition::all(counts.into_iter().map(Number::nonzero))),
         }
     }
 
     fn count_region(&self, region: RegionId, accept: &dyn Fn(Spot) -> bool) -> Marked {
-        let extras = self.extras[region]
-            .iter()
-            .filter(|extra| !matches!(extra.role, Role::Flag(_)) && accept(Spot::Extra(extra.role)));
+        let is_between = |role| !matches!(role, Role::Flag(_) | Role::Staying(_)) && accept(Spot::Extra(region, role));
+        let in_states = self.chart.resting(region).map(|state| self.count(state, accept));
+        Number::sum(in_states.chain([self.tokens(region, is_between)]))
+    }
+
+    fn tokens(&self, region: RegionId, accept: impl Fn(Role) -> bool) -> Marked {
         Number::sum(
-            self.chart
-                .resting(region)
-                .map(|state| self.count(state, accept))
-                .chain(extras.map(|extra| Number::Variable(extra.place))),
+            self.extras[region].iter().filter(|extra| accept(extra.role)).map(|extra| Number::Variable(extra.place)),
         )
     }
 

@@ -4,155 +4,137 @@ use super::{Effect, Fragment, Manner, Role};
 use crate::expr::{Condition, Number};
 use crate::lower::draft::{Draft, Label, Pace, Step, Symbol, Test, Urgency, tokens};
 use crate::net::PlaceId;
-use crate::system::{Act, RegionId, RouteId, StateId, StateKind, Trigger};
+use crate::system::{Act, RegionId, Route, RouteId, StateId, StateKind};
 
 /// One configuration in which a branch can be taken.
+#[derive(Clone)]
 pub(in crate::lower) struct Case {
     pub route: RouteId,
     pub branch: usize,
     pub inputs: Vec<PlaceId>,
     pub ready: Test,
-    /// The outermost state that is left.
+    /// The outermost state that is left; none for an internal transition.
     pub leaves: Option<StateId>,
     /// The innermost state that the instance is in, if that is one.
     pub from: Option<StateId>,
-    /// The states with exit behaviours that are left, innermost first.
-    exits: Vec<StateId>,
+    /// The exit behaviours to perform, in order.
+    pub(super) exits: Vec<Exit>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Exit {
+    pub state: StateId,
+    /// Whether the case tells that the state is active. If not, the marking does when the step fires.
+    pub is_certain: bool,
+}
+
+/// All that decides how a case goes on once its inputs are taken.
+pub(super) type Sequel = (RouteId, usize, Vec<Exit>, Option<StateId>);
+
 impl Case {
-    /// Whether two cases of one route go on alike once their inputs are taken.
+    fn sequel(&self) -> Sequel {
+        (self.route, self.branch, self.exits.clone(), self.from.filter(|_| self.leaves.is_none()))
+    }
+
     pub fn continues_like(&self, other: &Case) -> bool {
-        self.branch == other.branch && self.exits == other.exits && (self.leaves.is_some() || self.from == other.from)
+        self.sequel() == other.sequel()
     }
 }
 
 impl Fragment<'_> {
     pub(in crate::lower) fn cases(&self, id: RouteId) -> Vec<Case> {
         let (chart, route) = (self.chart, &self.chart.routes[id]);
-        let mut cases = Vec::new();
+        let (source, mut cases) = (route.sources[0], Vec::new());
         for (index, branch) in route.branches.iter().enumerate() {
-            let blank = |leaves| Case {
-                route: id,
-                branch: index,
-                inputs: Vec::new(),
-                ready: Condition::TRUE,
-                leaves,
-                from: None,
-                exits: Vec::new(),
+            let (inputs, exits) = Default::default();
+            let blank =
+                Case { route: id, branch: index, inputs, ready: Condition::TRUE, leaves: None, from: None, exits };
+            let leaves = branch.domain.and_then(|domain| chart.child_around(domain, source));
+            let Some(domain) = branch.domain.filter(|_| leaves.is_none()) else {
+                cases.extend(self.cases_from(&route.sources, route.on_completion, Case { leaves, ..blank }));
+                continue;
             };
-            match branch.domain.map(|domain| (domain, chart.child_around(domain, route.sources[0]))) {
-                None => {
-                    self.add_cases(&mut cases, route.sources[0], &route.sources, route.on_completion, &|| blank(None))
-                }
-                Some((_, Some(left))) => {
-                    self.add_cases(&mut cases, left, &route.sources, route.on_completion, &|| blank(Some(left)))
-                }
-                // A local transition leaves whichever state of the region is active.
-                Some((domain, None)) => {
-                    for left in chart
-                        .resting(domain)
-                        .filter(|state| !route.on_completion || chart.states[*state].kind == StateKind::Final)
-                    {
-                        self.add_cases(&mut cases, left, &[left], false, &|| blank(Some(left)));
-                    }
-                }
+            // A local transition leaves whichever state of one region is active, once all regions are ready.
+            let is_orthogonal = chart.states[source].regions.len() > 1;
+            let ready = if is_orthogonal { self.is_ready(source, route.on_completion) } else { Condition::TRUE };
+            for left in chart
+                .resting(domain)
+                .filter(|left| !route.on_completion || chart.states[*left].kind == StateKind::Final)
+            {
+                cases.extend(self.cases_from(
+                    &[left],
+                    false,
+                    Case { leaves: Some(left), ready: ready.clone(), ..blank.clone() },
+                ));
             }
         }
         cases
     }
 
     /// Without orthogonal regions, each innermost state is a case. With them, one step empties them all.
-    fn add_cases(
-        &self,
-        cases: &mut Vec<Case>,
-        left: StateId,
-        sources: &[StateId],
-        on_completion: bool,
-        blank: &dyn Fn() -> Case,
-    ) {
-        let chart = self.chart;
-        let finals =
-            |region: RegionId| chart.resting(region).filter(|state| chart.states[*state].kind == StateKind::Final);
-        let Case { route, branch, leaves, .. } = blank();
-        let terminates = chart.routes[route].branches[branch]
-            .targets
-            .iter()
-            .any(|target| chart.states[*target].kind == StateKind::Terminated);
-        let performs_exits = leaves.is_some() && !terminates;
-        if !chart.individual || chart.is_sequential(left) {
-            let source = sources[0];
-            let innermost = match chart.states[source].regions[..] {
-                [] => vec![source],
-                [region] if on_completion => finals(region).collect(),
-                _ => chart.subtree(source).into_iter().filter(|state| chart.is_leaf(*state)).collect(),
-            };
-            cases.extend(innermost.into_iter().map(|from| {
-                let outward =
-                    chart.outward(from).take_while(|state| chart.states[*state].depth >= chart.states[left].depth);
-                let exits = outward.filter(|state| performs_exits && !chart.states[*state].exit.is_empty()).collect();
-                Case { inputs: Vec::from_iter(self.places[from]), from: Some(from), exits, ..blank() }
-            }));
-            return;
-        }
-        let is_active = |source: &StateId| match &chart.states[*source].regions[..] {
-            [] => Condition::TRUE,
-            regions if on_completion => Condition::all(regions.iter().map(|region| {
-                Number::sum(finals(*region).filter_map(|state| self.places[state]).map(tokens)).nonzero()
-            })),
-            _ => Number::Variable(Symbol::Resting(self.id, *source)).nonzero(),
+    fn cases_from(&self, sources: &[StateId], on_completion: bool, blank: Case) -> Vec<Case> {
+        let (chart, source) = (self.chart, sources[0]);
+        let targets = &chart.routes[blank.route].branches[blank.branch].targets;
+        let terminates = targets.iter().any(|target| chart.states[*target].kind == StateKind::Terminated);
+        let exits = |sources: &[StateId]| {
+            blank.leaves.filter(|_| !terminates).map_or_else(Vec::new, |left| self.exits(left, sources))
         };
-        let (ready, inputs) =
-            (Condition::all(sources.iter().map(is_active)), sources.iter().filter_map(|source| self.places[*source]));
-        let variants =
-            if performs_exits { self.exit_variants(left, sources) } else { vec![(Condition::TRUE, Vec::new())] };
-        cases.extend(variants.into_iter().map(|(condition, exits)| Case {
-            inputs: inputs.clone().collect(),
-            ready: ready.clone().and(condition),
-            exits,
-            ..blank()
-        }));
+        if chart.individual && !chart.is_sequential(blank.leaves.unwrap_or(source)) {
+            let are_ready = Condition::all(sources.iter().map(|source| self.is_ready(*source, on_completion)));
+            let inputs = sources.iter().filter_map(|source| self.places[*source]).collect();
+            return vec![Case { inputs, ready: blank.ready.clone().and(are_ready), exits: exits(sources), ..blank }];
+        }
+        let innermost = match chart.states[source].regions[..] {
+            [] => vec![source],
+            [region] if on_completion => chart.finals(region).collect(),
+            _ => chart.subtree(source).into_iter().filter(|state| chart.is_leaf(*state)).collect(),
+        };
+        let case = |from: StateId| Case {
+            inputs: Vec::from_iter(self.places[from]),
+            from: Some(from),
+            exits: exits(&[from]),
+            ..blank.clone()
+        };
+        innermost.into_iter().map(case).collect()
     }
 
-    /// Which exit behaviours leaving a state performs depends on its active substates.
-    fn exit_variants(&self, state: StateId, sources: &[StateId]) -> Vec<(Test, Vec<StateId>)> {
-        let chart = self.chart;
-        let has_exits =
-            |state: &StateId| chart.subtree(*state).into_iter().any(|inner| !chart.states[inner].exit.is_empty());
-        let mut variants = vec![(Condition::TRUE, Vec::new())];
-        for region in &chart.states[state].regions {
-            let options = match sources.iter().find_map(|source| chart.child_around(*region, *source)) {
-                Some(known) => self.exit_variants(known, sources),
-                None => {
-                    let is_in = |child: StateId| Number::Variable(Symbol::Inside(self.id, child)).nonzero();
-                    let children: Vec<_> = chart.resting(*region).filter(has_exits).collect();
-                    let within = |child: &StateId| {
-                        self.exit_variants(*child, sources)
-                            .into_iter()
-                            .map(|(condition, exits)| (is_in(*child).and(condition), exits))
-                            .collect::<Vec<_>>()
-                    };
-                    children
-                        .iter()
-                        .flat_map(within)
-                        .chain([(!Condition::any(children.iter().copied().map(is_in)), Vec::new())])
-                        .collect()
-                }
-            };
-            let combined = variants.iter().flat_map(|(a, first)| {
-                options.iter().map(move |(b, second)| (a.clone().and(b.clone()), [&first[..], second].concat()))
-            });
-            // More than this many makes the net too large in any case.
-            variants = combined.take(crate::lower::draft::LARGEST_NET / 4 + 1).collect();
+    /// That a composite state is at rest, or has finished. For an innermost state, the input arc says so.
+    fn is_ready(&self, state: StateId, on_completion: bool) -> Test {
+        let has_finished = |region: &RegionId| {
+            Number::sum(self.chart.finals(*region).filter_map(|state| self.places[state]).map(tokens)).nonzero()
+        };
+        match &self.chart.states[state].regions[..] {
+            [] => Condition::TRUE,
+            regions if on_completion => Condition::all(regions.iter().map(has_finished)),
+            _ => Number::Variable(Symbol::Resting(self.id, state)).nonzero(),
         }
-        variants
-            .iter_mut()
-            .for_each(|(_, exits)| exits.extend((!chart.states[state].exit.is_empty()).then_some(state)));
-        variants
+    }
+
+    /// The exit behaviours that leaving `state` from `sources` may perform: region by region, from the inside out.
+    fn exits(&self, state: StateId, sources: &[StateId]) -> Vec<Exit> {
+        let (chart, mut exits) = (self.chart, Vec::new());
+        for &region in &chart.states[state].regions {
+            match sources.iter().find_map(|source| chart.child_around(region, *source)) {
+                Some(active) => exits.extend(self.exits(active, sources)),
+                None => exits.extend(chart.resting(region).flat_map(|inner| self.exits(inner, &[]))),
+            }
+        }
+        exits.extend((!chart.states[state].exit.is_empty()).then_some(Exit { state, is_certain: !sources.is_empty() }));
+        exits
+    }
+
+    /// The place that notes a state as active when an orthogonal one around it is left.
+    pub(super) fn owed_exit(&mut self, draft: &mut Draft, state: StateId) -> PlaceId {
+        self.owed_exits.get(&state).copied().unwrap_or_else(|| {
+            let label = self.state_label(draft, state).with("to exit");
+            let place = self.add_extra(draft, self.chart.states[state].parent, label, Role::Flag(state));
+            self.owed_exits.insert(state, place);
+            place
+        })
     }
 
     /// The label of the step that takes one of `cases`.
-    pub(in crate::lower) fn case_label(&self, draft: &mut Draft, case: &Case, cases: &[Case]) -> Label {
+    pub(super) fn case_label(&self, draft: &mut Draft, case: &Case, cases: &[Case]) -> Label {
         let (chart, route) = (self.chart, &self.chart.routes[case.route]);
         let mut label = self.label(draft, &route.name, route.element);
         if let Some(from) = case.from.filter(|_| cases.len() > route.branches.len()) {
@@ -164,66 +146,66 @@ impl Fragment<'_> {
         }
     }
 
-    /// The region in which the instance is between leaving and entering.
-    pub(in crate::lower) fn region_between(&self, case: &Case) -> RegionId {
+    /// The region in which the instance is between leaving and entering, and for an internal transition,
+    /// the role in which it stays in its state.
+    pub(super) fn whereabouts(&self, case: &Case) -> (RegionId, Option<Role>) {
         let route = &self.chart.routes[case.route];
-        route.branches[case.branch].domain.unwrap_or(self.chart.states[case.from.unwrap_or(route.sources[0])].parent)
+        let state = case.from.unwrap_or(route.sources[0]);
+        match route.branches[case.branch].domain {
+            Some(domain) => (domain, None),
+            None => (self.chart.states[state].parent, Some(Role::Staying(state))),
+        }
     }
 
     /// The exit behaviours, the effects and the entry that follow once the inputs are taken.
-    pub(in crate::lower) fn continuation(&mut self, draft: &mut Draft, case: &Case) -> Effect {
-        let (chart, route) = (self.chart, &self.chart.routes[case.route]);
-        let (branch, region) = (&route.branches[case.branch], self.region_between(case));
-        let key = (
-            case.route,
-            case.branch,
-            if branch.domain.is_some() { case.exits.clone() } else { Vec::from_iter(case.from) },
-        );
-        if let Some(known) = self.continuations.get(&key) {
+    pub(super) fn continuation(&mut self, draft: &mut Draft, case: &Case) -> Effect {
+        if let Some(known) = self.continuations.get(&case.sequel()) {
             return known.clone();
         }
+        let route = &self.chart.routes[case.route];
+        let (branch, (region, staying)) = (&route.branches[case.branch], self.whereabouts(case));
         let mut then = match branch.domain {
             Some(domain) => self.enter(draft, domain, &branch.targets, Manner::Plain),
             None => Effect { gives: case.inputs.clone(), wipes: Vec::new() },
         };
-        if branch.domain.is_some() && self.restarts_timers(case) {
+        if staying.is_none() && self.reenters_a_timer(route, region, &branch.targets) {
             // A timer restarts only if some marking disables it.
             let label = self.label(draft, &route.name, route.element);
             let outside = self.add_extra(draft, region, label.with("outside"), Role::Passing);
-            let mut step = Step::new(label.with("enters"), Pace::at(Urgency::Pass), &[outside], &[]);
-            then.apply_to(&mut step);
-            draft.add(step);
-            then = Effect { gives: vec![outside], wipes: Vec::new() };
+            then.add_after(Step::new(label.with("enters"), Pace::at(Urgency::Pass), &[outside], &[]), draft);
+            then = Effect::giving(outside);
         }
-        let exits = case
-            .exits
-            .iter()
-            .flat_map(|state| chart.states[*state].exit.iter().map(|act| (act, Role::Pausing(*state))));
-        let acts: Vec<(&Act, Role)> = exits.chain(branch.effects.iter().map(|act| (act, Role::InTransit))).collect();
-        let effect = self.perform(draft, region, &acts, "exit", then);
-        self.continuations.insert(key, effect.clone());
+        then = self.perform(draft, region, &branch.effects, staying.unwrap_or(Role::Between), "effect", then);
+        let effect = case.exits.iter().rev().fold(then, |then, exit| self.exit(draft, region, *exit, then));
+        self.continuations.insert(case.sequel(), effect.clone());
         effect
     }
 
-    /// Whether the branch may enter again a state that it leaves, and a timer runs in there.
-    fn restarts_timers(&self, case: &Case) -> bool {
-        let (chart, route) = (self.chart, &self.chart.routes[case.route]);
-        let branch = &route.branches[case.branch];
-        let Some(domain) = branch.domain.filter(|_| chart.individual) else { return false };
-        let candidates: Vec<StateId> = match (
-            chart.child_around(domain, route.sources[0]),
-            branch.targets.first().and_then(|target| chart.child_around(domain, *target)),
-        ) {
-            (Some(left), Some(entered)) => Vec::from_iter((left == entered).then_some(left)),
-            (Some(only), None) | (None, Some(only)) => vec![only],
-            (None, None) => chart.resting(domain).collect(),
-        };
+    /// Performs a state's exit behaviour if the state was active, and then has the effect `then`.
+    fn exit(&mut self, draft: &mut Draft, region: RegionId, Exit { state, is_certain }: Exit, then: Effect) -> Effect {
+        let acts = &self.chart.states[state].exit;
+        let performed = self.perform(draft, region, acts, Role::Pausing(state), "exit", then.clone());
+        if is_certain {
+            return performed;
+        }
+        let (label, owed) = (self.state_label(draft, state), self.owed_exit(draft, state));
+        let turn = self.add_extra(draft, region, label.with("exit turn"), Role::Passing);
+        performed.add_after(Step::new(label.with("exits"), Pace::at(Urgency::Pass), &[turn, owed], &[]), draft);
+        let skip = Step::new(label.with("was not active"), Pace::at(Urgency::Pass), &[turn], &[]);
+        then.add_after(Step { inhibitors: vec![owed], ..skip }, draft);
+        Effect::giving(turn)
+    }
+
+    /// Whether a step within `domain` may enter again a state that it leaves, and a timer runs in there.
+    fn reenters_a_timer(&self, route: &Route, domain: RegionId, targets: &[StateId]) -> bool {
+        let chart = self.chart;
         let has_timer = |state: StateId| {
-            let timed = self.leaving[state]
-                .iter()
-                .any(|route| matches!(&chart.routes[*route].trigger, Trigger::Timed(time) if time.has_memory()));
-            timed || chart.states[state].entry.iter().any(|act| matches!(act, Act::Wait(_, time) if time.has_memory()))
+            self.leaving[state].iter().any(|route| chart.needs_timer(&chart.routes[*route]))
+                || chart.states[state].entry.iter().any(|act| matches!(act, Act::Wait(_, time) if time.has_memory()))
         };
-        candidates.into_iter().flat_map(|state| chart.subtree(state)).any(has_timer)
+        let ends = [route.sources.first(), targets.first()].map(|end| chart.child_around(domain, *end?));
+        let may_be_both = |state: &StateId| ends.iter().flatten().all(|end| end == state);
+        chart.individual
+            && chart.resting(domain).filter(may_be_both).flat_map(|state| chart.subtree(state)).any(has_timer)
     }
 }

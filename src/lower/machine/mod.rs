@@ -5,8 +5,11 @@
 
 mod counts;
 mod entering;
+mod history;
+mod hosting;
 mod leaving;
 mod routes;
+mod timers;
 
 use std::ops::Range;
 use std::sync::Arc as Shared;
@@ -14,16 +17,16 @@ use std::sync::Arc as Shared;
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
 
-pub(super) use entering::{Effect, Manner};
+use entering::{Effect, Manner};
 pub(super) use leaving::Case;
 
 use super::Lowering;
-use super::draft::{Draft, Label};
-use crate::expr::{Constant, Number};
+use super::draft::{Draft, Label, StepId};
+use crate::expr::{Constant, Number, Parameters};
 use crate::ids::ids;
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind, Servers};
-use crate::system::{Act, Chart, HandshakeId, MACHINE, OUTSIDE, PartId, RegionId, RouteId, StateId, StateKind};
+use crate::system::{Act, Chart, HandshakeId, MACHINE, OUTSIDE, PartId, RegionId, RouteId, StateId};
 
 ids! { FragmentId; }
 
@@ -42,63 +45,67 @@ pub(super) struct Fragment<'s> {
     places: IndexVec<StateId, Option<PlaceId>>,
     /// For the states of regions that have a history: marked if it was the last one entered.
     memory: IndexVec<StateId, Option<PlaceId>>,
-    pub extras: IndexVec<RegionId, Vec<Extra>>,
-    /// Where its signals wait to go out.
+    extras: IndexVec<RegionId, Vec<Extra>>,
+    /// For states that are left along with an orthogonal one: marked until their exit behaviour has its turn.
+    owed_exits: HashMap<StateId, PlaceId>,
+    /// The exponential timers, which stand still while an instance is in transit.
+    mean_timers: Vec<(RouteId, StepId)>,
+    /// Where its signals wait to go out, in the order in which they do.
     pub outboxes: Vec<(HandshakeId, PlaceId)>,
     entered: entering::Memo,
-    continuations: HashMap<(RouteId, usize, Vec<StateId>), Effect>,
+    continuations: HashMap<leaving::Sequel, Effect>,
 }
 
 /// A place of a region that is not one of its states.
 #[derive(Clone, Copy)]
-pub(super) struct Extra {
-    pub place: PlaceId,
-    pub role: Role,
+struct Extra {
+    place: PlaceId,
+    role: Role,
 }
 
+/// What a token in an extra place means.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+enum Role {
     /// The instance is in the middle of a compound transition, for no time.
     Passing,
+    /// The instance performs a transition's effect, between two states of the region.
+    Between,
     /// The instance performs this state's entry or exit behaviour.
     Pausing(StateId),
-    /// The instance is in no state, and unavailable.
+    /// The instance takes an internal transition, and remains in this state. Unless the state is an
+    /// innermost one, its tokens stay where they are and this is one more.
+    Staying(StateId),
+    /// The instance is claimed: in no state, and unavailable.
     InTransit,
-    /// Not an instance, but a flag of this state's timer, which goes when the state is left.
+    /// Not an instance, but a fact about this state, which goes when the state is left.
     Flag(StateId),
 }
 
-impl<'s> Lowering<'s> {
+/// The states in which a fragment's instances begin, with their numbers.
+type Start = Vec<(StateId, Constant)>;
+
+impl Lowering<'_> {
     pub(super) fn lower_machines(&mut self) {
         let system = self.system;
         for (id, part) in system.parts.iter_enumerated() {
             let Some(chart) = part.chart() else { continue };
-            let (reserve, extra) = chart.reserve.clone().unwrap_or((MACHINE, Number::ZERO));
-            let mut starts = vec![vec![(MACHINE, part.instances.clone()), (reserve, extra.clone())]];
-            if chart.individual {
-                let one_each = |state, count: &Constant| {
-                    std::iter::repeat_n(vec![(state, Number::ONE)], count.value(&system.parameters) as usize)
-                };
-                starts = one_each(MACHINE, &part.instances).chain(one_each(reserve, &extra)).collect();
-            }
+            let starts = starts(chart, &part.instances, &system.parameters);
             let (first, leaving) = (self.fragments.next_idx(), Shared::new(chart.routes_by_source()));
-            let siblings = first..first + starts.len();
             for (number, start) in starts.iter().enumerate() {
+                let name = if starts.len() == 1 { part.path.clone() } else { format!("{}[{}]", part.path, number + 1) };
                 let mut fragment = Fragment {
                     id: first + number,
                     part: id,
                     chart,
-                    siblings: siblings.clone(),
+                    siblings: first..first + starts.len(),
                     is_single: Number::sum(start.iter().map(|(_, count)| count.clone())).is(1.0),
-                    name: if starts.len() == 1 {
-                        part.path.as_str().into()
-                    } else {
-                        format!("{}[{}]", part.path, number + 1).into()
-                    },
+                    name: name.into(),
                     leaving: Shared::clone(&leaving),
                     places: index_vec![None; chart.states.len()],
                     memory: index_vec![None; chart.states.len()],
                     extras: index_vec![Vec::new(); chart.regions.len()],
+                    owed_exits: HashMap::default(),
+                    mean_timers: Vec::new(),
                     outboxes: Vec::new(),
                     entered: Default::default(),
                     continuations: HashMap::default(),
@@ -116,20 +123,25 @@ impl<'s> Lowering<'s> {
     }
 }
 
+/// One start for each fragment of a part.
+fn starts(chart: &Chart, instances: &Constant, parameters: &Parameters) -> Vec<Start> {
+    let together: Start = [(MACHINE, instances.clone())].into_iter().chain(chart.reserve.clone()).collect();
+    let one_each = |(state, count): &(StateId, Constant)| {
+        std::iter::repeat_n(vec![(*state, Number::ONE)], count.value(parameters) as usize)
+    };
+    if chart.individual { together.iter().flat_map(one_each).collect() } else { vec![together] }
+}
+
 impl Fragment<'_> {
-    fn lower(&mut self, start: &[(StateId, Constant)], draft: &mut Draft, parameters: &crate::expr::Parameters) {
+    fn lower(&mut self, start: &[(StateId, Constant)], draft: &mut Draft, parameters: &Parameters) {
+        let chart = self.chart;
         self.add_places(draft);
         for (state, instances) in start.iter().filter(|(_, instances)| !instances.is(0.0)) {
             for place in self.enter(draft, OUTSIDE, &[*state], Manner::Plain).gives {
                 draft.add_tokens(place, instances.clone());
             }
         }
-        for route in self
-            .chart
-            .routes
-            .indices()
-            .filter(|route| self.chart.states[self.chart.routes[*route].sources[0]].kind.is_state())
-        {
+        for (route, _) in chart.routes.iter_enumerated().filter(|(_, route)| chart.leaves_a_state(route)) {
             self.lower_route(draft, route, parameters);
         }
         self.lower_pseudostates(draft);
@@ -137,9 +149,9 @@ impl Fragment<'_> {
 
     fn add_places(&mut self, draft: &mut Draft) {
         let chart = self.chart;
-        for (id, state) in chart.states.iter_enumerated() {
+        for id in chart.states.indices() {
             let label = self.state_label(draft, id);
-            if state.kind == StateKind::State && id != MACHINE && self.remembers(state.parent) {
+            if self.is_remembered(id) {
                 self.memory[id] = Some(draft.place(label.with("last"), PlaceKind::Plain));
             }
             if chart.is_leaf(id) {
@@ -156,39 +168,17 @@ impl Fragment<'_> {
         }
     }
 
-    /// Whether the region has a history, or lies within one that has a deep history.
-    fn remembers(&self, region: RegionId) -> bool {
-        let around = self.chart.regions[region].owner.into_iter().flat_map(|owner| self.chart.outward(owner));
-        self.history(region).is_some()
-            || around.into_iter().any(|outer| self.history(self.chart.states[outer].parent) == Some(true))
-    }
-
-    /// Whether the region has a history, and if so whether that is deep.
-    fn history(&self, region: RegionId) -> Option<bool> {
-        let states = self.chart.regions[region].states.iter().filter(|_| self.chart.individual);
-        states
-            .filter_map(|state| {
-                if let StateKind::History { deep } = self.chart.states[*state].kind { Some(deep) } else { None }
-            })
-            .max()
-    }
-
     pub fn label(&self, draft: &mut Draft, name: &str, element: ElementId) -> Label {
         draft.label(&self.name, name, element)
     }
 
-    pub fn state_label(&self, draft: &mut Draft, state: StateId) -> Label {
+    fn state_label(&self, draft: &mut Draft, state: StateId) -> Label {
         let mut path: Vec<&str> = self.chart.outward(state).map(|each| self.chart.states[each].name.as_str()).collect();
         path.reverse();
         self.label(draft, path.join(" ").trim_start(), self.chart.states[state].element)
     }
 
-    /// The place of an innermost state.
-    pub fn place_of(&self, state: StateId) -> Option<PlaceId> {
-        self.places[state]
-    }
-
-    pub fn add_extra(&mut self, draft: &mut Draft, region: RegionId, label: Label, role: Role) -> PlaceId {
+    fn add_extra(&mut self, draft: &mut Draft, region: RegionId, label: Label, role: Role) -> PlaceId {
         let place = draft.place(label, if role == Role::Passing { PlaceKind::Fleeting } else { PlaceKind::Plain });
         self.extras[region].push(Extra { place, role });
         place

@@ -1,0 +1,90 @@
+//! What a machine does with the signals that reach it, once it is known which do.
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+
+use crate::annotate::Key;
+use crate::diagnostic::Code;
+use crate::elaborate::Elaborator;
+use crate::elaborate::alternatives::Alternative;
+use crate::model::{self, Role};
+use crate::system::{Chart, HandshakeId, PartId, RouteId};
+use crate::words::{fold, list};
+
+/// Rival routes of a part, and an action or a signal that claims them.
+pub(super) struct Reception {
+    pub handshake: HandshakeId,
+    pub routes: Vec<RouteId>,
+}
+
+impl Elaborator<'_> {
+    pub(super) fn receptions(&self) -> HashMap<PartId, Vec<Reception>> {
+        let mut receptions: HashMap<_, Vec<_>> = HashMap::default();
+        for (handshake, each) in self.system.handshakes.iter_enumerated() {
+            for receiver in &each.receivers {
+                let reception = Reception { handshake, routes: receiver.routes.clone() };
+                receptions.entry(receiver.part).or_default().push(reception);
+            }
+        }
+        receptions
+    }
+
+    pub(super) fn read_receptions(&mut self, part: PartId, chart: &mut Chart, receptions: &[Reception]) {
+        let signal = |reception: &Reception| self.index.senders[reception.handshake].signal.clone();
+        let sent: HashSet<_> = receptions.iter().filter_map(signal).collect();
+        let by_signal: Vec<_> = receptions.iter().filter(|each| signal(each).is_some()).collect();
+        self.weigh_receptions(part, chart, by_signal.iter().map(|each| &each.routes[..]).unique().collect());
+
+        for route in chart.routes.iter().filter(|route| chart.leaves_a_state(route)) {
+            let Role::Transition(transition) = self.model[route.element].role else { continue };
+            let triggers = &self.model[transition].triggers;
+            let unsent = triggers.iter().filter_map(|trigger| match trigger {
+                model::Trigger::Message(signal) if !sent.contains(&fold(signal)) => Some(signal),
+                _ => None,
+            });
+            let unsent: Vec<_> = unsent.collect();
+            // If nothing else sets it off, its time stands for the wait.
+            if (1..triggers.len()).contains(&unsent.len()) {
+                let predicate = format!("also waits for {}, which nothing in the system sends", list(unsent));
+                self.note(Code::Ignored, route.element, &predicate);
+            }
+        }
+
+        let takes_several = |pair: &&[&Reception]| {
+            pair[0].handshake == pair[1].handshake && !self.system.handshakes[pair[0].handshake].all
+        };
+        if let Some(pair) = by_signal.windows(2).find(takes_several).filter(|_| self.instances_of(part, chart) > 1.0) {
+            let predicate = "sends a signal to a part of several instances, where it takes one instance from each \
+                             state that waits for it";
+            self.note(Code::Assumption, self.index.senders[pair[0].handshake].element, predicate);
+        }
+    }
+
+    /// `priority`, then `prob`, decides among the transitions that leave one state on one signal.
+    fn weigh_receptions(&mut self, part: PartId, chart: &mut Chart, groups: Vec<&[RouteId]>) {
+        let (context, mut weighed) = (self.context_of(part), HashMap::default());
+        for rivals in groups {
+            let alternatives = rivals.iter().map(|id| {
+                let element = chart.routes[*id].element;
+                let prob = self.optional_number(context, self.find(context, element, Key::Prob));
+                let (guard, priority) = (Some(chart.routes[*id].guard()), self.priority(context, element));
+                Alternative { element, guard, prob, priority }
+            });
+            let alternatives = alternatives.collect();
+            let source = chart.states[chart.routes[rivals[0]].sources[0]].element;
+            for (id, outcome) in rivals.iter().zip(self.weigh(source, alternatives)) {
+                if *weighed.entry(*id).or_insert_with(|| outcome.clone()) != outcome {
+                    let predicate = "waits for several signals, and has other chances against its rivals on each";
+                    self.report(Code::Unsupported, chart.routes[*id].element, predicate, "draw one for each signal");
+                }
+            }
+        }
+        for (id, (guard, weight)) in weighed {
+            let route = &mut chart.routes[id];
+            route.weight = weight;
+            if guard != route.guard() {
+                route.branches.iter_mut().for_each(|branch| branch.guard = branch.guard.clone().and(guard.clone()));
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Where the routes of a chart can lead, whatever their guards and times. Each region is followed on
+//! its own, so this is more than can happen, and never less.
+
+use foldhash::HashSet;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
+
+use crate::system::{Chart, MACHINE, OUTSIDE, RegionId, Route, StateId, StateKind};
+
+/// Each state is three nodes: being in it, having finished it, and entering it by default.
+pub(super) struct Shape<'c> {
+    chart: &'c Chart,
+    graph: DiGraph<(), ()>,
+    /// For each default entry into a region that has no start: the node that it follows from.
+    startless: Vec<(NodeIndex, RegionId)>,
+    reached: HashSet<NodeIndex>,
+}
+
+fn staying(state: StateId) -> NodeIndex {
+    NodeIndex::new(3 * state.index())
+}
+
+fn finished(state: StateId) -> NodeIndex {
+    NodeIndex::new(3 * state.index() + 1)
+}
+
+fn entering(state: StateId) -> NodeIndex {
+    NodeIndex::new(3 * state.index() + 2)
+}
+
+impl<'c> Shape<'c> {
+    /// All that can happen from the beginning on.
+    pub fn whole(chart: &'c Chart) -> Self {
+        let mut shape = Self::of(chart, |_| true);
+        for (id, state) in chart.states.iter_enumerated().filter(|(id, state)| state.running && chart.is_leaf(*id)) {
+            for &failed in chart.failed.iter().filter(|failed| !chart.is_orthogonal(state.parent, **failed)) {
+                shape.enter(staying(id), chart.common_region(state.parent, failed), &[failed]);
+            }
+        }
+        let beginning = shape.graph.add_node(());
+        shape.enter(beginning, OUTSIDE, &[MACHINE]);
+        chart.reserve.iter().for_each(|(state, _)| shape.enter(beginning, OUTSIDE, &[*state]));
+        shape.reached = Dfs::new(&shape.graph, beginning).iter(&shape.graph).collect();
+        shape
+    }
+
+    /// What can happen within one instant, wherever the whole leads.
+    pub fn instant(&self) -> Self {
+        Self { reached: self.reached.clone(), ..Self::of(self.chart, Route::is_immediate) }
+    }
+
+    fn of(chart: &'c Chart, follows: fn(&Route) -> bool) -> Self {
+        let mut shape = Self { chart, graph: DiGraph::new(), startless: Vec::new(), reached: HashSet::default() };
+        (0..3 * chart.states.len()).for_each(|_| _ = shape.graph.add_node(()));
+        for route in chart.routes.iter().filter(|route| follows(route)) {
+            for &source in &route.sources {
+                let from =
+                    if route.on_completion && !chart.is_leaf(source) { finished(source) } else { staying(source) };
+                for branch in &route.branches {
+                    branch.domain.into_iter().for_each(|domain| shape.enter(from, domain, &branch.targets));
+                }
+            }
+        }
+        chart.states.indices().for_each(|state| shape.add_state(state));
+        shape
+    }
+
+    /// The states around this one must have been added.
+    fn add_state(&mut self, id: StateId) {
+        let (chart, state) = (self.chart, &self.chart.states[id]);
+        let leads_on = |shape: &Self, node| shape.graph.neighbors(node).next().is_some();
+        state.regions.iter().for_each(|region| self.start(entering(id), *region));
+        if state.regions.is_empty() {
+            self.link(entering(id), staying(id));
+        }
+        // Without a start, a history is still of use once the region has been entered in another way.
+        if matches!(state.kind, StateKind::History { .. }) && !leads_on(self, staying(id)) {
+            chart.regions[state.parent].start.into_iter().for_each(|start| self.link(staying(id), entering(start)));
+        }
+        let Some(outer) = chart.parent(id).filter(|_| state.kind.is_state()) else { return };
+        if leads_on(self, staying(outer)) {
+            self.link(staying(id), staying(outer));
+        }
+        if state.kind == StateKind::Final && leads_on(self, finished(outer)) {
+            self.link(staying(id), finished(outer));
+        }
+    }
+
+    fn link(&mut self, from: NodeIndex, to: NodeIndex) {
+        self.graph.add_edge(from, to, ());
+    }
+
+    fn start(&mut self, from: NodeIndex, region: RegionId) {
+        match self.chart.regions[region].start {
+            Some(start) => self.link(from, entering(start)),
+            None => self.startless.push((from, region)),
+        }
+    }
+
+    fn enter(&mut self, from: NodeIndex, region: RegionId, targets: &[StateId]) {
+        let chart = self.chart;
+        match targets.iter().find_map(|target| chart.child_around(region, *target)) {
+            None => self.start(from, region),
+            Some(child) if targets.contains(&child) => self.link(from, entering(child)),
+            Some(child) => chart.states[child].regions.iter().for_each(|inner| self.enter(from, *inner, targets)),
+        }
+    }
+
+    /// Whether the state, or one within it, can be reached.
+    pub fn visits(&self, state: StateId) -> bool {
+        let is_reached = |state: StateId| self.reached.contains(&staying(state));
+        is_reached(state) || self.chart.subtree(state).into_iter().any(is_reached)
+    }
+
+    /// The regions that are entered by default, but have no start.
+    pub fn startless(&self) -> impl Iterator<Item = RegionId> {
+        self.startless.iter().filter(|(from, _)| self.reached.contains(from)).map(|(_, region)| *region)
+    }
+
+    /// The sets of states and pseudostates that can be reached, and that no route of their own leaves.
+    pub fn closed_sets(&self) -> Vec<Vec<StateId>> {
+        let is_closed = |nodes: &Vec<NodeIndex>| {
+            let members: HashSet<_> = nodes.iter().copied().collect();
+            nodes.iter().any(|node| self.reached.contains(node))
+                && nodes.iter().flat_map(|node| self.graph.neighbors(*node)).all(|next| members.contains(&next))
+        };
+        let states = |mut nodes: Vec<NodeIndex>| {
+            nodes.sort_unstable();
+            nodes.iter().filter(|node| node.index() % 3 == 0).map(|node| StateId::new(node.index() / 3)).collect()
+        };
+        petgraph::algo::kosaraju_scc(&self.graph).into_iter().filter(is_closed).map(states).collect()
+    }
+}
