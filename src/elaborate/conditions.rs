@@ -39,7 +39,10 @@ impl<'a> Elaborator<'a> {
     pub(super) fn guard(&mut self, context: Context, annotation: &'a Annotation, input: DecisionInput) -> Guard {
         let translated =
             self.expression(annotation).and_then(|expression| self.translate(context, annotation, expression, input));
-        translated.unwrap_or_else(|_| Number::Variable(Observed::Requests(0.into())).nonzero())
+        translated.unwrap_or_else(|_| {
+            self.index.unsound.insert(annotation.element);
+            Number::Variable(Observed::Requests(0.into())).nonzero()
+        })
     }
 
     pub(super) fn availability_condition(&mut self, context: Context, annotation: &'a Annotation) -> Guard {

@@ -9,6 +9,7 @@ mod lookup;
 mod machine;
 mod measures;
 mod parameters;
+mod performance;
 mod quantities;
 mod scope;
 mod structure;
@@ -18,7 +19,7 @@ use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use crate::annotate::Annotations;
-use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Reported, Span};
+use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Reported, Severity, Span};
 use crate::model::{BlockId, ElementId, Model};
 use crate::syntax::unit::Unit;
 use crate::system::{AssemblyId, HandshakeId, PartId, System, WHOLE};
@@ -47,11 +48,11 @@ pub(crate) fn elaborate(
         annotations,
         diagnostics,
         time_unit: choices.time_unit,
+        signals: activity::Signals::of(model),
         system: System::default(),
         index: Index::default(),
         size: 0,
     };
-    elaborator.find_awaited_signals();
     elaborator.build_parts(choices.root)?;
     elaborator.link_parts();
     let outlines = elaborator.outline_charts()?;
@@ -70,6 +71,7 @@ struct Elaborator<'a> {
     annotations: &'a Annotations,
     diagnostics: &'a mut Diagnostics,
     time_unit: Unit,
+    signals: activity::Signals,
     system: System,
     index: Index,
     size: usize,
@@ -91,8 +93,8 @@ struct Index {
     senders: IndexVec<HandshakeId, handshakes::Sender>,
     runs: IndexVec<crate::system::RunId, Context>,
     resources: activity::Resources,
-    /// The folded names of the signals that something in the model waits for.
-    awaited: HashSet<compact_str::CompactString>,
+    /// The elements that have an error of their own, and are no ground for further findings.
+    unsound: HashSet<ElementId>,
     /// The behaviours of states and transitions that neither take time nor send a signal.
     idle_behaviors: Vec<ElementId>,
     /// The parts whose machines have a fault, and are spared the checks that would follow from it.
@@ -126,8 +128,27 @@ impl Elaborator<'_> {
         Context { part: Some(part), assembly: self.system.parts[part].parent }
     }
 
+    /// Where what a part's block says is read: in each copy of a composite, or at the leaf.
+    fn contexts_within(&self, part: PartId) -> Vec<Context> {
+        match self.system.parts[part].copies() {
+            [] => vec![self.context_of(part)],
+            copies => copies.iter().copied().map(Context::within).collect(),
+        }
+    }
+
     fn block_of(&self, part: PartId) -> Option<BlockId> {
         self.index.parts[part].block
+    }
+
+    /// `racks[3]` or `racks[3].servers`; none for the system itself.
+    fn path_of(&self, context: Context) -> Option<String> {
+        let part = &self.system.parts[context.part.or(self.system.assemblies[context.assembly].part)?];
+        Some(match context.part {
+            None if part.copies().len() > 1 => {
+                format!("{}[{}]", part.path, self.index.assemblies[context.assembly].copy)
+            }
+            _ => part.path.clone(),
+        })
     }
 
     fn list_parts(&self, parts: impl IntoIterator<Item = PartId>) -> String {
@@ -136,13 +157,16 @@ impl Elaborator<'_> {
 
     /// Reports a fault of an element; the message goes on from its kind and name.
     fn report(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) {
-        let diagnostic = self.about(code, element, predicate).hint(hint);
-        self.diagnostics.push(diagnostic);
+        if code.severity() == Severity::Error {
+            self.fail(code, element, predicate, hint);
+        } else {
+            self.diagnostics.push(self.about(code, element, predicate).hint(hint));
+        }
     }
 
     fn fail(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) -> Reported {
-        let diagnostic = self.about(code, element, predicate).hint(hint);
-        self.diagnostics.error(diagnostic)
+        self.index.unsound.insert(element);
+        self.diagnostics.error(self.about(code, element, predicate).hint(hint))
     }
 
     /// Notes what was assumed or ignored, in a sentence about an element.

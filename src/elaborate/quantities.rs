@@ -122,7 +122,8 @@ impl<'a> Elaborator<'a> {
 
     /// The number that an annotation gives, if there is one and it is sound.
     pub(super) fn optional_number(&mut self, context: Context, annotation: Option<&'a Annotation>) -> Option<Constant> {
-        self.number(context, annotation?).ok()
+        let annotation = annotation?;
+        self.number(context, annotation).inspect_err(|_| _ = self.index.unsound.insert(annotation.element)).ok()
     }
 
     fn value(&mut self, annotation: &'a Annotation) -> Checked<&'a Value> {

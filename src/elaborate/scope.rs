@@ -4,7 +4,7 @@ use super::{Context, Elaborator};
 use crate::annotate::Annotation;
 use crate::diagnostic::{Checked, Code, Reported};
 use crate::syntax::condition::{Path, Step};
-use crate::system::{AssemblyId, Body, Event, MACHINE, Owner, PartId, StateId};
+use crate::system::{AssemblyId, Body, Event, MACHINE, NodeKind, Owner, PartId, StateId};
 use crate::words::{closest, fold, list, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -231,14 +231,11 @@ impl Elaborator<'_> {
             prefix.iter().all(|step| fold(&step.name) == fold(&self.model.title(run.flow.element)))
         };
         for (id, run) in self.system.runs.iter_enumerated().filter(|(_, run)| is_run(run)) {
-            run.flow.each(&mut |flow| {
-                let actions = flow.nodes.iter().filter(|node| {
-                    !matches!(node.kind, crate::system::NodeKind::Pass | crate::system::NodeKind::ActivityFinal)
-                });
-                actions.for_each(|node| {
-                    offer(Owner::Run(id), &self.model.title(node.element), Event::Element(Owner::Run(id), node.element))
-                });
-            });
+            for node in
+                run.flow.all_nodes().filter(|node| !matches!(node.kind, NodeKind::Pass | NodeKind::ActivityFinal))
+            {
+                offer(Owner::Run(id), &self.model.title(node.element), Event::Element(Owner::Run(id), node.element));
+            }
         }
         let parts = match prefix {
             [] => self

@@ -66,6 +66,8 @@ pub(super) enum Urgency {
     Decide,
     /// An activity's token moves on. Nothing can tell when, so reduction removes these.
     Flow,
+    /// A resource takes a waiting request, before the one that has just left it can come back.
+    Admit,
     /// An interruptible region's listeners follow its tokens.
     Listen,
     /// A token that leaves an interruptible region discards the others.
@@ -108,6 +110,10 @@ impl Pace {
 
     pub fn after(time: &Duration, servers: Servers) -> Self {
         Pace::Timed { time: time.clone(), servers, factor: Number::ONE }
+    }
+
+    pub fn urgency(&self) -> Option<Urgency> {
+        if let Pace::Immediate { urgency, .. } = self { Some(*urgency) } else { None }
     }
 
     pub fn scale(&mut self, by: Amount) {
@@ -163,6 +169,13 @@ impl Step {
         if self.inputs.iter().all(|arc| arc.place != place) {
             self.inputs.push(Arc { place, multiplicity: tokens(place) });
         }
+    }
+
+    /// The same for many places, each listed once, in linear time.
+    pub fn empty_all(&mut self, places: &[PlaceId]) {
+        let taken: Vec<_> = self.inputs.iter().map(|arc| arc.place).collect();
+        let others = places.iter().filter(|place| !taken.contains(place));
+        self.inputs.extend(others.map(|place| Arc { place: *place, multiplicity: tokens(*place) }));
     }
 
     pub fn require(&mut self, condition: Test) {

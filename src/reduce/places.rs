@@ -6,8 +6,22 @@ use index_vec::{IndexVec, index_vec};
 use crate::expr::{Comparison, Condition, Constant, Number, Statistic};
 use crate::net::{Marked, Net, PlaceId, PlaceKind, Servers, Transition, TransitionId};
 
-/// How a transition is tied to a place: as its input, output or inhibitor, and with what multiplicity.
-type Tie<'n> = (TransitionId, u8, &'n Marked);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    Input,
+    Output,
+    Inhibitor,
+}
+
+/// All that the net does with one place.
+#[derive(Clone, Default)]
+struct Uses<'n> {
+    arcs: Vec<(TransitionId, Side, &'n Marked)>,
+    is_changed: bool,
+    is_read: bool,
+    /// Whether its tokens say how many firings are under way, which no guard can.
+    limits_servers: bool,
+}
 
 pub(super) fn drop_needless_places(net: &mut Net) -> bool {
     let replacement = replacements(net);
@@ -23,52 +37,52 @@ pub(super) fn drop_needless_places(net: &mut Net) -> bool {
 
 /// For each place that can go, what stands for its tokens.
 fn replacements(net: &Net) -> IndexVec<PlaceId, Option<Marked>> {
-    let mut ties: IndexVec<PlaceId, Vec<Tie>> = index_vec![Vec::new(); net.places.len()];
-    let (mut changes, mut is_read, mut limits_servers) =
-        (index_vec![false; net.places.len()], index_vec![false; net.places.len()], index_vec![false; net.places.len()]);
-    for (id, transition) in net.transitions.iter_enumerated() {
-        for (kind, arcs) in [&transition.inputs, &transition.outputs, &transition.inhibitors].into_iter().enumerate() {
-            arcs.iter().for_each(|arc| ties[arc.place].push((id, kind as u8, &arc.multiplicity)));
+    let uses = uses(net);
+    let mut twins: HashMap<(&Constant, &[_]), PlaceId> = HashMap::default();
+    let replacement = net.places.iter_enumerated().zip(&uses).map(|((id, place), uses)| {
+        let stays_empty = place.initial.is(0.0) && uses.arcs.iter().all(|(_, side, _)| *side != Side::Output);
+        if (!uses.is_changed || stays_empty) && !uses.limits_servers {
+            Some(place.initial.widen())
+        } else if place.kind != PlaceKind::Plain {
+            None
+        } else if !uses.is_read {
+            Some(Number::ZERO)
+        } else {
+            let twin = *twins.entry((&place.initial, &uses.arcs)).or_insert(id);
+            (twin != id).then_some(Number::Variable(twin))
         }
-        transition.changed().for_each(|place| changes[place] = true);
-        transition.each_read(&mut |place| is_read[place] = true);
-        if *transition.timing.servers() != Servers::SINGLE {
-            transition.inputs.iter().for_each(|arc| limits_servers[arc.place] = true);
+    });
+    replacement.collect()
+}
+
+fn uses(net: &Net) -> IndexVec<PlaceId, Uses<'_>> {
+    let mut uses = index_vec![Uses::default(); net.places.len()];
+    for (id, transition) in net.transitions.iter_enumerated() {
+        let Transition { inputs, outputs, inhibitors, timing, .. } = transition;
+        for (side, arcs) in [(Side::Input, inputs), (Side::Output, outputs), (Side::Inhibitor, inhibitors)] {
+            arcs.iter().for_each(|arc| uses[arc.place].arcs.push((id, side, &arc.multiplicity)));
+        }
+        transition.changed().for_each(|place| uses[place].is_changed = true);
+        transition.each_read(&mut |place| uses[place].is_read = true);
+        if *timing.servers() != Servers::SINGLE {
+            inputs.iter().for_each(|arc| uses[arc.place].limits_servers = true);
         }
     }
     net.each_statistic(&mut |statistic| match statistic {
-        Statistic::Probability(condition) => condition.each_variable(&mut |place| is_read[*place] = true),
-        Statistic::Mean(number) => number.each_variable(&mut |place| is_read[*place] = true),
+        Statistic::Probability(condition) => condition.each_variable(&mut |place| uses[*place].is_read = true),
+        Statistic::Mean(number) => number.each_variable(&mut |place| uses[*place].is_read = true),
         Statistic::Throughput(_) => {}
     });
-
-    let mut twins: HashMap<(&Constant, &[Tie]), PlaceId> = HashMap::default();
-    let replacement = net.places.iter_enumerated().map(|(id, place)| {
-        // A place that only ever gets emptied is constant too, if it starts empty.
-        let stays_empty = place.initial.is(0.0) && ties[id].iter().all(|(_, kind, _)| *kind != 1);
-        if (!changes[id] || stays_empty) && !limits_servers[id] {
-            return Some(place.initial.widen());
-        }
-        if place.kind != PlaceKind::Plain {
-            return None;
-        }
-        if !is_read[id] {
-            return Some(Number::ZERO);
-        }
-        let twin = *twins.entry((&place.initial, &ties[id])).or_insert(id);
-        (twin != id).then_some(Number::Variable(twin))
-    });
-    replacement.collect()
+    uses
 }
 
 /// What the arcs of a constant place required becomes part of the guard. A twin's arcs say nothing new.
 fn keep_enabling(transition: &mut Transition, replacement: &IndexVec<PlaceId, Option<Marked>>) {
     let inputs = transition.inputs.iter().map(|arc| (Comparison::AtLeast, arc));
-    let tests = inputs.chain(transition.inhibitors.iter().map(|arc| (Comparison::Less, arc))).filter_map(
-        |(comparison, arc)| {
-            let tokens = replacement[arc.place].clone().filter(|tokens| !matches!(tokens, Number::Variable(_)))?;
-            Some(Condition::compare(comparison, tokens, arc.multiplicity.clone()))
-        },
-    );
-    transition.guard = Condition::all(tests.collect::<Vec<_>>()).and(transition.guard.clone());
+    let inhibitors = transition.inhibitors.iter().map(|arc| (Comparison::Less, arc));
+    let tests = inputs.chain(inhibitors).filter_map(|(comparison, arc)| {
+        let tokens = replacement[arc.place].as_ref()?.as_constant()?;
+        Some(Condition::compare(comparison, tokens.widen(), arc.multiplicity.clone()))
+    });
+    transition.guard = Condition::all(tests.chain([std::mem::replace(&mut transition.guard, Condition::TRUE)]));
 }

@@ -55,6 +55,8 @@ pub(crate) enum Event {
     Route(PartId, RouteId),
     /// A request leaves a service.
     Completion(RunId),
+    /// A request is admitted to a resource.
+    Admission(ResourceId),
 }
 
 #[derive(Debug, Default)]

@@ -1,13 +1,14 @@
 //! The guards and probabilities of edges, and whether a node decides among its edges or forks.
 
+use super::drawn;
 use crate::annotate::{Annotation, Key};
 use crate::diagnostic::Code;
 use crate::elaborate::alternatives::Alternative;
 use crate::elaborate::{Context, Elaborator};
 use crate::expr::Condition;
-use crate::model::{ElementId, NodeKind, Role};
+use crate::model::{self, ElementId, NodeKind, Role};
 use crate::syntax::condition::{Expression, Path, Step};
-use crate::system::{Flow, Guard, NodeId};
+use crate::system::{Edge, Flow, Guard, Node};
 use crate::words::fold;
 
 /// What a decision's edge says, if it says yes or no.
@@ -22,93 +23,78 @@ fn answer(word: &str) -> Option<bool> {
 
 impl<'a> Elaborator<'a> {
     pub(super) fn read_branches(&mut self, flow: &mut Flow, context: Context) {
-        for node in flow.nodes.indices() {
-            // The edges that stand for a pin or an action's own guard have no annotations.
-            let drawn: Vec<_> = flow.nodes[node]
-                .outgoing
-                .iter()
-                .copied()
-                .filter(|edge| matches!(self.model[flow.edges[*edge].element].role, Role::Edge(_)))
-                .collect();
-            let mut alternatives: Vec<_> = drawn
-                .iter()
-                .map(|edge| self.alternative(flow, node, flow.edges[*edge].element, flow.edges[*edge].target, context))
-                .collect();
-            let element = flow.nodes[node].element;
-            let Role::Node(drawn_node) = self.model[element].role else { continue };
-            let is_plain = |each: &Alternative| each.guard.as_ref().is_some_and(Condition::is_true);
-            flow.nodes[node].decides = match &self.model[drawn_node].kind {
-                NodeKind::Fork | NodeKind::Join => false,
-                kind if kind.is_action() || *kind == NodeKind::Initial => {
-                    let is_meant = alternatives.iter().any(|each| each.prob.is_some() || each.guard.is_none())
-                        || !alternatives.iter().any(is_plain);
-                    let decides = drawn.len() > 1 && drawn.len() == flow.nodes[node].outgoing.len() && is_meant;
-                    if decides {
-                        self.note(
-                            Code::Assumption,
-                            element,
-                            "has guards or probabilities on its edges, so it takes one of them and not all",
-                        );
-                    }
-                    decides
-                }
-                _ => true,
-            };
-            if flow.nodes[node].decides
-                && alternatives.len() > 1
-                && alternatives.iter().all(|each| is_plain(each) && each.prob.is_none())
-            {
-                self.read_names_as_guards(element, &mut alternatives, context);
+        for id in flow.nodes.indices() {
+            // The edges that stand for a pin or for an action's own guard have no annotations.
+            let mut edges = flow.nodes[id].outgoing.clone();
+            edges.retain(|edge| matches!(self.model[flow.edges[*edge].element].role, Role::Edge(_)));
+            if edges.is_empty() {
+                continue;
             }
-            let teams = if flow.nodes[node].decides {
-                vec![alternatives]
+            let mut alternatives: Vec<_> =
+                edges.iter().map(|edge| self.alternative(flow, &flow.edges[*edge], context)).collect();
+            let node = &mut flow.nodes[id];
+            node.decides = self.decides(node, &alternatives);
+            let weighed = if node.decides {
+                self.read_names_as_guards(node.element, &mut alternatives, context);
+                self.weigh(node.element, alternatives)
             } else {
-                alternatives.into_iter().map(|each| vec![each]).collect()
+                alternatives.into_iter().flat_map(|alone| self.weigh(node.element, vec![alone])).collect()
             };
-            let weighed: Vec<_> = teams.into_iter().flat_map(|team| self.weigh(element, team)).collect();
-            for (edge, (guard, weight)) in drawn.into_iter().zip(weighed) {
+            for (edge, (guard, weight)) in edges.into_iter().zip(weighed) {
                 (flow.edges[edge].guard, flow.edges[edge].weight) = (guard, weight);
             }
         }
     }
 
-    fn alternative(
-        &mut self,
-        flow: &Flow,
-        source: NodeId,
-        element: ElementId,
-        target: NodeId,
-        context: Context,
-    ) -> Alternative {
-        if let Some(weight) = self.find(context, element, Key::Weight) {
-            self.fault(
-                weight,
-                Code::Unsupported,
-                "edges that take several tokens at once cannot be lowered",
-                "for a branch's chance, give `prob` and set `weight` to `none` in the sheet",
-            );
+    /// In UML an action forks, but designers who guard all its edges or give them chances mean a decision.
+    fn decides(&mut self, node: &Node, alternatives: &[Alternative]) -> bool {
+        match &drawn(self.model, node).kind {
+            NodeKind::Fork | NodeKind::Join | NodeKind::DataStore => false,
+            kind if kind.is_action() || *kind == NodeKind::Initial => {
+                let is_meant = alternatives.iter().any(|each| each.prob.is_some() || each.guard.is_none())
+                    || alternatives.iter().all(|each| !each.is_bare());
+                let decides = is_meant && alternatives.len() > 1;
+                if decides && alternatives.len() < node.outgoing.len() {
+                    let predicate = "has guards or probabilities on its edges, and output pins too";
+                    self.report(Code::Unsupported, node.element, predicate, "draw a decision after it");
+                } else if decides {
+                    let predicate = "has guards or probabilities on its edges, so it takes one of them and not all";
+                    self.note(Code::Assumption, node.element, predicate);
+                }
+                decides
+            }
+            _ => true,
         }
-        let guard = self
-            .find(context, element, Key::Guard)
-            .map_or(Some(Condition::TRUE), |guard| self.edge_guard(flow.nodes[source].element, guard, context));
-        // MARTE puts a branch's probability on the step that it leads to.
-        let on_target = || {
-            self.find(context, flow.nodes[target].element, Key::Prob).filter(|_| flow.nodes[source].outgoing.len() > 1)
+    }
+
+    fn alternative(&mut self, flow: &Flow, edge: &Edge, context: Context) -> Alternative {
+        let (element, source) = (edge.element, &flow.nodes[edge.source]);
+        if let Some(weight) = self.find(context, element, Key::Weight) {
+            let hint = "for a branch's chance, give `prob` and set `weight` to `none` in the sheet";
+            self.fault(weight, Code::Unsupported, "edges that take several tokens at once cannot be lowered", hint);
+        }
+        let guard = match self.find(context, element, Key::Guard) {
+            Some(guard) => self.edge_guard(drawn(self.model, source), guard, context),
+            None => Some(Condition::TRUE),
         };
-        let prob = self.optional_number(context, self.find(context, element, Key::Prob).or_else(on_target));
+        // MARTE also puts a branch's probability on the step that it leads to.
+        let holders = [Some(element), (source.outgoing.len() > 1).then_some(flow.nodes[edge.target].element)];
+        let annotation = holders.into_iter().flatten().find_map(|holder| self.find(context, holder, Key::Prob));
+        let prob = self.optional_number(context, annotation);
+        if annotation.is_some() && prob.is_none() {
+            self.index.unsound.insert(element);
+        }
         Alternative { element, guard, prob, priority: self.priority(context, element) }
     }
 
     /// None for `else`.
-    fn edge_guard(&mut self, decision: ElementId, guard: &'a Annotation, context: Context) -> Option<Guard> {
+    fn edge_guard(&mut self, source: &model::Node, guard: &'a Annotation, context: Context) -> Option<Guard> {
         let word = self.expression(guard).ok().and_then(Expression::word).unwrap_or_default();
-        let is_decision =
-            matches!(self.model[decision].role, Role::Node(node) if self.model[node].kind == NodeKind::Decision);
-        match answer(&word).filter(|_| is_decision) {
+        match answer(&word).filter(|_| source.kind == NodeKind::Decision) {
             _ if word == "else" => None,
-            Some(yes) => Some(self.answered(decision, yes, guard, context)),
+            Some(yes) => Some(self.answered(source.element, yes, guard, context)),
             None => {
-                let input = self.decision_input(decision, context);
+                let input = self.decision_input(source.element, context);
                 Some(self.guard(context, guard, Some(&input)))
             }
         }
@@ -116,16 +102,21 @@ impl<'a> Elaborator<'a> {
 
     /// The guard of the edge for yes or no.
     fn answered(&mut self, decision: ElementId, yes: bool, blamed: &'a Annotation, context: Context) -> Guard {
-        let (input, annotation) =
-            (self.decision_input(decision, context), self.find(context, decision, Key::DecisionInput));
-        if annotation.is_none() {
-            self.note(
-                Code::Assumption,
+        let (given, input) = (self.find(context, decision, Key::DecisionInput), self.decision_input(decision, context));
+        if given.is_none() && context == Context::SYSTEM && self.system.charts().next().is_none() {
+            let hint =
+                "give it a `decisionInput`, or give its edges `prob` and set their `guard` to `none` in the sheet";
+            self.report(
+                Code::InvalidCondition,
                 decision,
-                "has no `decisionInput`, so its yes and no say whether `self` is available",
+                "has edges for yes and no, but does not say what it asks",
+                hint,
             );
+        } else if given.is_none() {
+            let predicate = "has no `decisionInput`, so its yes and no say whether `self` is available";
+            self.note(Code::Assumption, decision, predicate);
         }
-        let holds = self.translate(context, annotation.unwrap_or(blamed), &input, None).unwrap_or(Condition::TRUE);
+        let holds = self.translate(context, given.unwrap_or(blamed), &input, None).unwrap_or(Condition::TRUE);
         if yes { holds } else { !holds }
     }
 
@@ -136,14 +127,13 @@ impl<'a> Elaborator<'a> {
 
     /// Where a decision has an input and its edges have nothing but the names yes and no.
     fn read_names_as_guards(&mut self, decision: ElementId, alternatives: &mut [Alternative], context: Context) {
-        let answers: Option<Vec<bool>> = alternatives
-            .iter()
-            .map(|each| answer(&fold(self.model[each.element].name.trim_matches(['[', ']']))))
-            .collect();
-        if let (Some(answers), Some(input)) = (answers, self.find(context, decision, Key::DecisionInput)) {
-            for (each, yes) in alternatives.iter_mut().zip(answers) {
-                each.guard = Some(self.answered(decision, yes, input, context));
-            }
+        let said = |each: &Alternative| {
+            answer(&fold(self.model[each.element].name.trim_matches(['[', ']']))).filter(|_| each.is_bare())
+        };
+        let Some(answers) = alternatives.iter().map(said).collect::<Option<Vec<bool>>>() else { return };
+        let Some(input) = self.find(context, decision, Key::DecisionInput) else { return };
+        for (each, yes) in alternatives.iter_mut().zip(answers) {
+            each.guard = Some(self.answered(decision, yes, input, context));
         }
     }
 }

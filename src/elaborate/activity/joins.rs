@@ -1,42 +1,67 @@
-//! Tells the implicit joins from the merges that designers draw the same way, by playing the token game.
+//! Tells the implicit joins from the merges that designers draw the same way.
 
-use foldhash::HashSet;
+use std::collections::VecDeque;
+
 use index_vec::{IndexVec, index_vec};
 
+use super::game::{Outcome, play};
+use super::{Setting, drawn};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::model::{self, Role};
-use crate::system::{EdgeId, Flow, NodeId, NodeKind};
-
-/// Beyond this many distributions of tokens, the game stops and every join stays one.
-const MOST_POSITIONS: usize = 20_000;
+use crate::model::{Extra, NodeKind};
+use crate::system::{Flow, Node, NodeId};
 
 impl Elaborator<'_> {
-    pub(super) fn read_joins(&mut self, flow: &mut Flow) {
-        let model = self.model;
-        let drawn = |node: &crate::system::Node| {
-            if let Role::Node(drawn) = model[node.element].role { Some(&model[drawn].kind) } else { None }
-        };
-        for node in flow.nodes.iter_mut().filter(|node| node.incoming.len() > 1) {
-            node.joins = drawn(node)
-                .is_some_and(|kind| kind.is_action() || matches!(kind, model::NodeKind::Join | model::NodeKind::Fork));
+    pub(super) fn read_joins(&mut self, flow: &mut Flow, setting: Setting) {
+        for node in &mut flow.nodes {
+            node.joins = self.is_drawn_as_join(node);
         }
-        while let Some(stuck) = first_stuck(flow) {
-            let node = &mut flow.nodes[stuck];
-            node.joins = false;
-            if drawn(node) == Some(&model::NodeKind::Join) {
+        if !flow.is_concurrent() {
+            return flow.nodes.iter_mut().filter(|node| node.joins).for_each(|node| self.read_as_merge(node));
+        }
+        while let Some(outcomes) = play(flow) {
+            match first_stuck(flow, &outcomes) {
+                Some(stuck) => self.read_as_merge(&mut flow.nodes[stuck]),
+                None => return self.report_stranded(flow, &outcomes, setting),
+            }
+        }
+        self.note(
+            Code::Assumption,
+            flow.element,
+            "has too many parallel branches to check that each join can complete",
+        );
+    }
+
+    fn is_drawn_as_join(&self, node: &Node) -> bool {
+        let drawn = drawn(self.model, node);
+        let waits_for_input = drawn.extras.iter().any(|extra| matches!(extra, Extra::DecisionInputFlow(_)));
+        node.incoming.len() > 1
+            && (drawn.kind.is_action() || matches!(drawn.kind, NodeKind::Join | NodeKind::Fork) || waits_for_input)
+    }
+
+    fn read_as_merge(&mut self, node: &mut Node) {
+        node.joins = false;
+        if drawn(self.model, node).kind == NodeKind::Join {
+            let hint = "to bring alternatives together, use a merge";
+            self.report(Code::IllFormed, node.element, "can never get a token from all its edges", hint);
+        } else {
+            let predicate = "has several incoming edges that never all carry a token, so any one starts it";
+            self.report(Code::ImplicitMerge, node.element, predicate, "draw a merge node before it");
+        }
+    }
+
+    fn report_stranded(&mut self, flow: &Flow, outcomes: &IndexVec<NodeId, Outcome>, setting: Setting) {
+        // Where strands meet, the one that has ended begins again and may bring the missing token.
+        let strands = if setting.restarts() { flow.strands() } else { Vec::new() };
+        let strands: Vec<_> = strands.into_iter().map(|starts| flow.reached_from(starts)).collect();
+        for (id, node) in flow.nodes.iter_enumerated() {
+            let is_meeting = strands.iter().filter(|reached| reached[id]).count() > 1;
+            if outcomes[id].strands_a_token && !is_meeting {
                 self.report(
-                    Code::IllFormed,
+                    Code::TrappingState,
                     node.element,
-                    "can never get a token from all its edges",
-                    "to bring alternatives together, use a merge",
-                );
-            } else {
-                self.report(
-                    Code::ImplicitMerge,
-                    node.element,
-                    "has several incoming edges that never all carry a token, so any one starts it",
-                    "draw a merge node before it",
+                    "can get a token from only some of its edges, and then waits for good",
+                    "lead every way through each branch to it, or end the others at an activity final",
                 );
             }
         }
@@ -44,81 +69,24 @@ impl Elaborator<'_> {
 }
 
 /// A join that gets a token but never fires, and not merely because one before it is stuck.
-fn first_stuck(flow: &Flow) -> Option<NodeId> {
-    let mut joins = flow.nodes.indices().filter(|node| flow.nodes[*node].joins);
-    if !flow.is_concurrent() {
-        return joins.next();
-    }
-    let joins: Vec<_> = joins.collect();
-    let (offered, fired) = if joins.is_empty() { return None } else { play(flow)? };
-    let stuck: Vec<NodeId> = joins.into_iter().filter(|node| offered[*node] && !fired[*node]).collect();
-    let depends_on = |node: NodeId, other: NodeId| other != node && flow.reached_from([other])[node];
-    let independent = stuck.iter().find(|node| !stuck.iter().any(|other| depends_on(**node, *other)));
-    // In a loop each depends on the others, and the one nearest the start is the way in.
-    independent.or(stuck.iter().min_by_key(|node| distance(flow, **node))).copied()
+fn first_stuck(flow: &Flow, outcomes: &IndexVec<NodeId, Outcome>) -> Option<NodeId> {
+    let is_stuck =
+        |node: &NodeId| flow.nodes[*node].joins && outcomes[*node].is_offered_a_token && !outcomes[*node].fires;
+    let stuck: Vec<_> = nearest_first(flow).into_iter().filter(is_stuck).collect();
+    let downstream: Vec<_> = stuck.iter().map(|node| flow.reached_from([*node])).collect();
+    let is_first = |node: &&NodeId| downstream.iter().filter(|reached| reached[**node]).count() == 1;
+    // In a loop each comes before the others, and the one nearest the start is the way in.
+    stuck.iter().find(is_first).or(stuck.first()).copied()
 }
 
-fn distance(flow: &Flow, to: NodeId) -> usize {
-    let mut frontier: Vec<NodeId> = flow.starts().collect();
-    let mut seen: HashSet<NodeId> = frontier.iter().copied().collect();
-    for steps in 0.. {
-        if frontier.is_empty() || frontier.contains(&to) {
-            return steps;
-        }
-        frontier = frontier
-            .iter()
-            .flat_map(|node| &flow.nodes[*node].outgoing)
-            .map(|edge| flow.edges[*edge].target)
-            .filter(|next| seen.insert(*next))
-            .collect();
-    }
-    usize::MAX
-}
-
-/// For each node, whether it is ever offered a token and whether it ever fires, ignoring guards.
-fn play(flow: &Flow) -> Option<(IndexVec<NodeId, bool>, IndexVec<NodeId, bool>)> {
-    let (mut offered, mut fired) = (index_vec![false; flow.nodes.len()], index_vec![false; flow.nodes.len()]);
-    // A position is the set of edges that hold a token; a second token on an edge shows nothing new.
-    let after = |position: &[EdgeId], node: NodeId| -> Vec<Vec<EdgeId>> {
-        let node = &flow.nodes[node];
-        let choices: Vec<&[EdgeId]> = if node.decides && !node.outgoing.is_empty() {
-            node.outgoing.chunks(1).collect()
-        } else {
-            vec![&node.outgoing]
-        };
-        let next = choices.into_iter().map(|added| {
-            let mut next = [position, added].concat();
-            next.sort_unstable();
-            next.dedup();
-            next
-        });
-        next.collect()
-    };
-    let mut pending = vec![Vec::new()];
-    for start in flow.starts() {
-        pending = pending.iter().flat_map(|position| after(position, start)).take(MOST_POSITIONS).collect();
-    }
-    let mut seen: HashSet<Vec<EdgeId>> = pending.iter().cloned().collect();
-    while let Some(position) = pending.pop() {
-        // A node that neither joins nor ends the run can fire first without hiding anything.
-        let is_free = |edge: &&EdgeId| {
-            let node = &flow.nodes[flow.edges[**edge].target];
-            !node.joins && node.incoming.len() == 1 && !matches!(node.kind, NodeKind::ActivityFinal)
-        };
-        let movable = position.iter().find(is_free).map_or(&position[..], std::slice::from_ref);
-        for edge in movable {
-            let (id, node) = (flow.edges[*edge].target, &flow.nodes[flow.edges[*edge].target]);
-            offered[id] = true;
-            let taken = if node.joins { &node.incoming[..] } else { std::slice::from_ref(edge) };
-            if taken.iter().all(|edge| position.contains(edge)) {
-                fired[id] = true;
-                let rest: Vec<_> = position.iter().copied().filter(|edge| !taken.contains(edge)).collect();
-                pending.extend(after(&rest, id).into_iter().filter(|next| seen.insert(next.clone())));
-            }
-        }
-        if seen.len() > MOST_POSITIONS {
-            return None;
+fn nearest_first(flow: &Flow) -> Vec<NodeId> {
+    let (mut order, mut seen) = (Vec::new(), index_vec![false; flow.nodes.len()]);
+    let mut pending: VecDeque<_> = flow.starts().chain(flow.watchers().map(|(watcher, _)| watcher)).collect();
+    while let Some(node) = pending.pop_front() {
+        if !std::mem::replace(&mut seen[node], true) {
+            order.push(node);
+            pending.extend(flow.successors(node));
         }
     }
-    Some((offered, fired))
+    order
 }

@@ -1,196 +1,148 @@
 //! Which activities run, for which parts, and whether as mechanisms or as services.
 
+mod actions;
 mod branches;
+mod game;
 mod graph;
 mod joins;
+mod relevance;
+mod resources;
+mod starts;
 mod workload;
 
 use foldhash::HashSet;
+use itertools::Itertools;
 
-pub(super) use workload::Resources;
+pub(super) use relevance::Signals;
+pub(super) use resources::Resources;
 
 use super::{Context, Elaborator};
-use crate::annotate::{Carrier, Key};
+use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
-use crate::model::{ActivityId, ElementId, NodeKind, Role, Trigger};
-use crate::system::{self, Body, Flow, Run};
+use crate::model::{self, ActivityId, ElementId, Model, Role};
+use crate::system::{Flow, Node, NodeKind, Run};
 use crate::words::fold;
 
-impl Elaborator<'_> {
-    pub(super) fn find_awaited_signals(&mut self) {
-        let of_actions = self
-            .model
-            .nodes
-            .iter()
-            .filter_map(|node| if let NodeKind::Accept(triggers) = &node.kind { Some(triggers) } else { None });
-        let triggers = self.model.transitions.iter().map(|transition| &transition.triggers).chain(of_actions).flatten();
-        self.index.awaited = triggers
-            .filter_map(|trigger| if let Trigger::Message(signal) = trigger { Some(fold(signal)) } else { None })
-            .collect();
-    }
+/// How an activity comes to run.
+#[derive(Clone, Copy)]
+struct Setting<'s> {
+    context: Context,
+    /// The activity with the workload, if this is part of a service.
+    service: Option<ActivityId>,
+    /// The activity itself, after those through which it is called.
+    stack: &'s [ActivityId],
+}
 
+impl Setting<'_> {
+    /// Whether this is a mechanism itself, and no activity that one calls.
+    fn restarts(&self) -> bool {
+        self.service.is_none() && self.stack.len() == 1
+    }
+}
+
+/// The node of the diagram that a node of a flow stands for.
+fn drawn<'m>(model: &'m Model, node: &Node) -> &'m model::Node {
+    match model[node.element].role {
+        Role::Node(drawn) => &model[drawn],
+        _ => unreachable!("a flow is made from the nodes of an activity"),
+    }
+}
+
+impl Elaborator<'_> {
     pub(super) fn build_runs(&mut self) -> Checked<()> {
-        if let Some(Role::Activity(only)) = self.index.only_activity.map(|element| self.model[element].role) {
+        if let Some(only) = self.index.only_activity.and_then(|element| self.as_activity(element)) {
             return self.add_run(only, Context::SYSTEM);
         }
-        let mut runs: Vec<(ElementId, Context)> = Vec::new();
-        runs.extend(
-            self.index
-                .catalog
-                .system_holders
-                .iter()
-                .flat_map(|holder| self.behaviors_on(*holder))
-                .map(|behavior| (behavior, Context::SYSTEM)),
-        );
+        let mut runs = self.activities_of(&self.index.catalog.system_holders, |_| vec![Context::SYSTEM]);
         for (part, facts) in self.index.parts.iter_enumerated() {
-            for (holder, behavior) in facts
-                .holders
-                .iter()
-                .flat_map(|holder| self.behaviors_on(*holder).map(move |behavior| (*holder, behavior)))
-            {
-                match (&self.system.parts[part].body, self.model[holder].role) {
-                    (Body::Composite(copies), Role::Block(_)) => {
-                        runs.extend(copies.iter().map(|copy| (behavior, Context { part: None, assembly: *copy })))
-                    }
-                    _ => runs.push((behavior, self.context_of(part))),
-                }
-            }
+            let contexts = |holder: ElementId| match self.model[holder].role {
+                Role::Block(_) => self.contexts_within(part),
+                _ => vec![self.context_of(part)],
+            };
+            runs.extend(self.activities_of(&facts.holders, contexts));
         }
-        let mut seen = HashSet::default();
-        runs.retain(|(behavior, context)| seen.insert((*behavior, context.part, context.assembly)));
         runs.extend(self.loose_activities(&runs).into_iter().map(|activity| (activity, Context::SYSTEM)));
-        for (behavior, context) in runs {
-            if let Role::Activity(activity) = self.model[behavior].role
-                && self.matters(activity)
-                && !self.is_set(context, behavior, Key::Ignore)
-            {
+        for (activity, context) in runs {
+            if self.matters(activity) && !self.is_set(context, self.model[activity].element, Key::Ignore) {
                 self.add_run(activity, context)?;
             }
         }
         Ok(())
     }
 
-    /// The activities that belong to no block run once in the system.
-    fn loose_activities(&self, runs: &[(ElementId, Context)]) -> Vec<ElementId> {
-        let (model, catalog) = (self.model, &self.index.catalog);
-        let tied: HashSet<_> =
-            runs.iter().map(|(behavior, _)| *behavior).chain(catalog.allocated.values().flatten().copied()).collect();
-        let is_in_block = |element: ElementId| {
-            model
-                .ancestry(element)
-                .any(|owner| matches!(model[owner].role, Role::Block(block) if model[block].declared))
-        };
-        let is_loose = |activity: &&crate::model::Activity| {
-            let element = activity.element;
-            !activity.invoked
-                && !model[element].imported
-                && !tied.contains(&element)
-                && !is_in_block(element)
-                && !catalog.is_narrowed
-        };
-        model.activities.iter().filter(is_loose).map(|activity| activity.element).collect()
+    fn as_activity(&self, element: ElementId) -> Option<ActivityId> {
+        if let Role::Activity(activity) = self.model[element].role { Some(activity) } else { None }
     }
 
-    /// The activity and those that it calls, each once.
-    fn with_callees(&self, activity: ActivityId) -> Vec<ActivityId> {
-        let (model, mut family, mut next) = (self.model, vec![activity], 0);
-        while let Some(caller) = family.get(next).copied() {
-            for node in &model[caller].nodes {
-                if let NodeKind::Call(Ok(called)) = model[*node].kind
-                    && let Role::Activity(called) = model[called].role
-                    && !family.contains(&called)
-                {
-                    family.push(called);
-                }
+    /// The activities of a part's holders. One of a more special holder redefines its namesakes.
+    fn activities_of(
+        &self,
+        holders: &[ElementId],
+        contexts: impl Fn(ElementId) -> Vec<Context>,
+    ) -> Vec<(ActivityId, Context)> {
+        let (mut runs, mut redefined) = (Vec::new(), HashSet::default());
+        let name = |activity: ActivityId| fold(&self.model.title(self.model[activity].element));
+        for holder in holders {
+            let activities = self.behaviors_on(*holder).filter_map(|behavior| self.as_activity(behavior));
+            let activities = activities.filter(|activity| !redefined.contains(&name(*activity))).collect_vec();
+            for activity in activities {
+                redefined.insert(name(activity));
+                runs.extend(contexts(*holder).into_iter().map(|context| (activity, context)));
             }
-            next += 1;
         }
-        family
+        runs
     }
 
-    fn any_step(&self, activity: ActivityId, test: impl Fn(ElementId, Option<&NodeKind>) -> bool) -> bool {
-        let model = self.model;
-        self.with_callees(activity).into_iter().any(|each| {
-            model[each].nodes.iter().any(|node| test(model[*node].element, Some(&model[*node].kind)))
-                || model[each].edges.iter().any(|edge| test(model[*edge].element, None))
-        })
-    }
-
-    /// Whether anything inside the activity takes time or acts on something else.
-    pub(super) fn has_content(&self, activity: ActivityId) -> bool {
-        self.any_step(activity, |element, kind| {
-            [Key::Time, Key::Control].iter().any(|key| self.annotations.has(element, *key))
-                || matches!(kind, Some(NodeKind::Call(Ok(called))) if self.annotations.has(*called, Key::Time))
-                || self.is_awaited_send(kind)
-        })
-    }
-
-    fn is_awaited_send(&self, kind: Option<&NodeKind>) -> bool {
-        matches!(kind, Some(NodeKind::Send(signal)) if self.index.awaited.contains(&fold(signal)))
-    }
-
-    /// An activity that nobody has annotated runs only if it sends a signal that something waits
-    /// for, and has a time event or a signal of its own to pace it.
-    fn matters(&self, activity: ActivityId) -> bool {
-        let is_annotated = |element: ElementId| {
-            let given = self
-                .annotations
-                .all_of(element)
-                .iter()
-                .any(|each| each.carrier != Carrier::Drawn && each.term.key == Key::Time);
-            given || [Key::Control, Key::Pattern].iter().any(|key| self.annotations.has(element, *key))
+    /// The activities that belong to no block run once in the system.
+    fn loose_activities(&self, runs: &[(ActivityId, Context)]) -> Vec<ActivityId> {
+        let (model, catalog) = (self.model, &self.index.catalog);
+        if catalog.is_narrowed {
+            return Vec::new();
+        }
+        let running: HashSet<_> = runs.iter().map(|(activity, _)| *activity).collect();
+        let is_block = |owner: ElementId| match model[owner].role {
+            Role::Block(block) => model[block].declared || self.index.analysed.contains(&owner),
+            _ => false,
         };
-        self.annotations.has(self.model[activity].element, Key::Pattern)
-            || self.any_step(activity, |element, kind| {
-                is_annotated(element) || matches!(kind, Some(NodeKind::Call(Ok(called))) if is_annotated(*called))
-            })
-            || self.any_step(activity, |_, kind| self.is_awaited_send(kind))
-                && self.any_step(activity, |_, kind| matches!(kind, Some(NodeKind::Accept(_))))
+        let is_loose = |id: &ActivityId| {
+            let model::Activity { element, invoked, .. } = model[*id];
+            let is_tied = running.contains(id) || catalog.placed.contains(&element);
+            !(invoked || is_tied || model[element].imported || model.ancestry(element).any(is_block))
+        };
+        model.activities.indices().filter(is_loose).collect()
     }
 
     fn add_run(&mut self, activity: ActivityId, context: Context) -> Checked<()> {
-        let element = self.model[activity].element;
         let pattern = self.pattern(activity, context);
-        let flow = self.flow(activity, graph::Setting { context, service: pattern.map(|_| activity), callers: &[] })?;
-        let workload = pattern.map(|pattern| self.workload(context, pattern, &flow));
-        if workload.is_none() {
-            self.check_pace(&flow);
+        let flow = self.flow(Setting { context, service: pattern.map(|_| activity), stack: &[activity] })?;
+        let workload = pattern.map(|pattern| self.workload(context, pattern));
+        match workload {
+            Some(_) => self.check_service(&flow, context),
+            None => self.check_mechanism(&flow),
         }
-        let owner = context.part.or(self.system.assemblies[context.assembly].part).map(|part| &self.system.parts[part]);
-        let name = match (owner, context.part) {
-            (Some(owner), None) if owner.instances.as_literal() != Some(1.0) => format!(
-                "{}[{}].{}",
-                owner.path,
-                self.index.assemblies[context.assembly].copy,
-                self.model.title(element)
-            ),
-            (Some(owner), _) => format!("{}.{}", owner.path, self.model.title(element)),
-            _ => self.model.title(element).into_owned(),
-        };
+        let title = self.model.title(flow.element);
+        let name = self.path_of(context).map_or_else(|| title.to_string(), |path| format!("{path}.{title}"));
         self.index.runs.push(context);
         self.system.runs.push(Run { name, flow, workload });
         Ok(())
     }
 
     /// A mechanism starts again when it ends, so something in it must take time or wait.
-    fn check_pace(&mut self, flow: &Flow) {
-        let mut is_paced = false;
-        flow.each(&mut |flow| {
-            let may_wait = |node: &system::Node| match &node.kind {
-                system::NodeKind::Action(action) => action.handshake.is_some(),
-                kind => matches!(kind, system::NodeKind::Clock { .. } | system::NodeKind::Accept { .. }),
-            };
-            is_paced |= flow.times().next().is_some()
-                || flow.nodes.iter().any(may_wait)
-                || flow.edges.iter().any(|edge| !edge.guard.is_true());
-        });
-        if !is_paced {
-            self.report(
-                Code::TimelessLoop,
-                flow.element,
-                "takes no time, and would start again without end",
-                "give its actions a `hostDemand`, or begin it with a time event",
-            );
+    fn check_mechanism(&mut self, flow: &Flow) {
+        let may_wait = |node: &Node| match &node.kind {
+            NodeKind::Action(action) => action.handshake.is_some(),
+            kind => matches!(kind, NodeKind::Clock { .. } | NodeKind::Accept { .. }),
+        };
+        let is_paced =
+            flow.takes_time() || flow.all_nodes().any(may_wait) || flow.all_edges().any(|edge| !edge.guard.is_true());
+        if !is_paced && !self.is_in_doubt(flow) {
+            let hint = "give its actions a `hostDemand`, or begin it with a time event";
+            self.report(Code::TimelessLoop, flow.element, "takes no time, and would start again without end", hint);
         }
+    }
+
+    /// Whether some node has an error of its own, which may be why something is lacking.
+    fn is_in_doubt(&self, flow: &Flow) -> bool {
+        flow.all_nodes().any(|node| self.index.unsound.contains(&node.element))
     }
 }

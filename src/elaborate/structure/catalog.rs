@@ -18,6 +18,8 @@ pub(in crate::elaborate) struct Catalog {
     pub lineages: IndexVec<BlockId, Rc<[ElementId]>>,
     /// The behaviours that are allocated to each block and part.
     pub allocated: HashMap<ElementId, Vec<ElementId>>,
+    /// The behaviours that are allocated to something.
+    pub placed: HashSet<ElementId>,
     /// The blocks, state machines and activities in which the designer has annotated something.
     pub annotated: HashSet<ElementId>,
     /// Whether any failure, time or workload is given at all.
@@ -126,6 +128,7 @@ impl Elaborator<'_> {
             }
         }
         for (structure, behavior) in pairs {
+            self.index.catalog.placed.insert(behavior);
             let behaviors = self.index.catalog.allocated.entry(structure).or_default();
             behaviors.extend((!behaviors.contains(&behavior)).then_some(behavior));
         }

@@ -1,19 +1,25 @@
 //! Activities become net fragments: a place before each node, and a token for each flow of control.
 
+mod actions;
+mod edges;
 mod frame;
 mod nodes;
+mod request;
+mod runs;
 mod service;
 
 use std::sync::Arc as Shared;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use index_vec::IndexVec;
 
 use super::Lowering;
 use super::draft::{Draft, Label, Pace, Step, StepId, Urgency, tokens};
-use crate::expr::{Constant, Number};
+use crate::expr::{Constant, Duration, Number};
+use crate::ids::ids;
 use crate::model::ElementId;
 use crate::net::{Origin, PlaceId, PlaceKind, Servers};
-use crate::system::{HandshakeId, Listeners, ResourceId, RunId, System};
+use crate::system::{Event, Flow, HandshakeId, Listeners, ResourceId, RunId, System};
 
 /// The loose ends of the activities' fragments.
 #[derive(Default)]
@@ -21,10 +27,10 @@ pub(super) struct Hooks {
     pub controls: Vec<Control>,
     /// Where the signals of services wait to go out.
     pub outboxes: Vec<(HandshakeId, PlaceId)>,
-    /// For each action that accepts a signal: the place in which it waits, and the one to go on from.
-    pub listeners: HashMap<(RunId, ElementId), Vec<(PlaceId, PlaceId)>>,
     /// Where signals wait for the end of the instant, each with the actions that may take it.
     pub inboxes: Vec<(PlaceId, Listeners)>,
+    /// For each action that accepts a signal: the place in which it waits, and the one to go on from.
+    pub listeners: HashMap<(RunId, ElementId), Vec<(PlaceId, PlaceId)>>,
     pub clocks: Vec<Clock>,
     /// The requests that hold each resource.
     pub holders: HashMap<ResourceId, PlaceId>,
@@ -50,21 +56,24 @@ pub(super) struct Clock {
     pub origin: Origin,
 }
 
-/// A set of places that is emptied or tested as a whole: those of a call, a region, or a strand.
-type Group = usize;
+ids! {
+    /// A set of places that is emptied or tested as a whole: those of a call, a region, or a strand.
+    GroupId;
+}
 
 /// What is true of a token in some place.
 #[derive(Clone, Default)]
 struct Surroundings {
-    groups: Vec<Group>,
+    groups: Vec<GroupId>,
     resources: Vec<ResourceId>,
 }
 
-/// Something that is added to a step once all the places of a group exist.
-enum Later {
-    Empty(Group),
-    /// Whether the group must have a token, or none; listeners do not count.
-    RequireTokens(Group, bool),
+/// What a step does about a group, which can be spelt out only once all its places exist.
+#[derive(Clone, Copy)]
+enum Tie {
+    Empties,
+    NeedsBusy,
+    NeedsIdle,
 }
 
 /// Makes the fragment of one run.
@@ -76,37 +85,36 @@ struct Builder<'b, 's> {
     name: Shared<str>,
     /// Whether a place can hold several tokens.
     is_crowded: bool,
-    groups: Vec<Vec<PlaceId>>,
+    groups: IndexVec<GroupId, Vec<PlaceId>>,
+    ties: Vec<(StepId, Tie, GroupId)>,
     /// The resources that a token holds in each of the fragment's own places.
     holdings: HashMap<PlaceId, Vec<ResourceId>>,
-    /// The places of actions that merely listen, and keep nothing going.
-    listening: Vec<PlaceId>,
-    later: Vec<(StepId, Later)>,
+    /// The places of actions that merely listen, and keep no group busy.
+    listening: HashSet<PlaceId>,
+    /// The places that mark a call as running.
+    markers: HashSet<PlaceId>,
 }
 
 impl Lowering<'_> {
     pub(super) fn lower_activities(&mut self) {
         for (id, run) in self.system.runs.iter_enumerated() {
-            let mut is_crowded = run.workload.is_some();
-            run.flow.each(&mut |flow| is_crowded |= flow.is_concurrent());
-            let first_step = self.draft.steps.next_idx();
-            let (groups, holdings, listening, later) = Default::default();
-            let (draft, hooks) = (&mut self.draft, &mut self.hooks);
+            let (groups, ties, holdings, listening, markers) = Default::default();
             let mut builder = Builder {
                 system: self.system,
-                draft,
-                hooks,
+                draft: &mut self.draft,
+                hooks: &mut self.hooks,
                 run: id,
                 name: run.name.as_str().into(),
-                is_crowded,
+                is_crowded: run.workload.is_some() || run.flow.family().any(Flow::is_concurrent),
                 groups,
+                ties,
                 holdings,
                 listening,
-                later,
+                markers,
             };
             match &run.workload {
                 None => builder.mechanism(&run.flow),
-                Some(workload) => builder.service(&run.flow, workload, first_step),
+                Some(workload) => builder.service(&run.flow, workload),
             }
         }
     }
@@ -117,9 +125,13 @@ impl Builder<'_, '_> {
         self.draft.label(&self.name, &self.draft.model.title(element), element)
     }
 
-    fn group(&mut self) -> Group {
-        self.groups.push(Vec::new());
-        self.groups.len() - 1
+    /// The label of the run as a whole.
+    fn run_label(&mut self) -> Label {
+        Label { name: self.name.to_string(), ..self.label(self.system.runs[self.run].flow.element) }
+    }
+
+    fn group(&mut self) -> GroupId {
+        self.groups.push(Vec::new())
     }
 
     fn place(&mut self, label: Label, around: &Surroundings) -> PlaceId {
@@ -133,25 +145,44 @@ impl Builder<'_, '_> {
         self.draft.add(Step::new(label, Pace::at(urgency), inputs, outputs))
     }
 
-    /// Every token at a timed action is served at once, unless it has `servers`.
-    fn servers(&self, limit: Option<&Constant>) -> Servers {
-        if self.is_crowded { limit.cloned().map_or(Servers::Infinite, Servers::Finite) } else { Servers::SINGLE }
+    /// A new place from which a token moves on at once.
+    fn relay(&mut self, label: Label, around: &Surroundings, onward: &[PlaceId]) -> PlaceId {
+        let place = self.place(label.clone(), around);
+        self.step(label.with("passed"), Urgency::Flow, &[place], onward);
+        place
     }
 
-    fn close_groups(&mut self) {
-        for (step, later) in std::mem::take(&mut self.later) {
-            let (Later::Empty(group) | Later::RequireTokens(group, _)) = later;
-            let (step, places) = (&mut self.draft.steps[step], &self.groups[group]);
+    /// Every token that waits for a time is served at once, unless there are only so many `servers`.
+    fn pace(&self, time: Option<&Duration>, servers: Option<&Constant>) -> Pace {
+        let servers = match servers {
+            _ if !self.is_crowded => Servers::SINGLE,
+            Some(count) => Servers::Finite(count.clone()),
+            None => Servers::Infinite,
+        };
+        time.map_or(Pace::at(Urgency::Flow), |time| Pace::after(time, servers))
+    }
+
+    fn count(&mut self, step: StepId, event: Event) {
+        self.draft.steps[step].counts.push(event);
+    }
+
+    fn tie(&mut self, step: StepId, tie: Tie, group: GroupId) {
+        self.ties.push((step, tie, group));
+    }
+
+    fn spell_out_ties(&mut self) {
+        for (step, tie, group) in std::mem::take(&mut self.ties) {
+            let places = &self.groups[group];
             self.draft.size += places.len();
-            match later {
-                _ if self.draft.size > super::draft::LARGEST_NET => {}
-                Later::Empty(_) => places.iter().for_each(|place| step.empty(*place)),
-                Later::RequireTokens(_, some) => {
-                    let count = Number::sum(
-                        places.iter().filter(|place| !self.listening.contains(place)).map(|place| tokens(*place)),
-                    );
-                    step.ready = step.ready.clone().and(if some { count.nonzero() } else { count.zero() });
-                }
+            if self.draft.is_too_large() {
+                return;
+            }
+            let step = &mut self.draft.steps[step];
+            let busy = Number::sum(places.iter().filter(|place| !self.listening.contains(place)).copied().map(tokens));
+            match tie {
+                Tie::Empties => step.empty_all(places),
+                Tie::NeedsBusy => step.ready = busy.nonzero(),
+                Tie::NeedsIdle => step.ready = busy.zero(),
             }
         }
     }

@@ -1,196 +1,118 @@
 //! The steps of each kind of node.
 
 use super::frame::Frame;
-use super::{Builder, Clock, Control, Later, Surroundings};
-use crate::expr::Number;
-use crate::lower::draft::{Label, Pace, Step, StepId, Urgency, test};
+use super::{Builder, Clock, Tie};
+use crate::expr::{Constant, Duration};
+use crate::lower::draft::{Label, Pace, Step, Urgency, test};
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind};
-use crate::system::{Action, Event, HandshakeId, NodeId, NodeKind, Owner};
+use crate::system::{Event, NodeId, NodeKind, Owner};
 
 impl<'s> Builder<'_, 's> {
     pub(super) fn node(&mut self, frame: &Frame<'s>, id: NodeId) {
-        let (node, Some(spot)) = (&frame.flow.nodes[id], &frame.nodes[id]) else { return };
-        let (label, place, around) = (self.label(node.element), spot.place, &spot.around);
+        let (node, spot) = (&frame.flow.nodes[id], &frame.spots[&id]);
+        let label = self.label(node.element);
         if node.joins {
             let ports: Vec<_> = node.incoming.iter().map(|edge| frame.ports[edge]).collect();
-            self.step(label.with("joins"), Urgency::Decide, &ports, &[place]);
+            self.step(label.with("joins"), Urgency::Decide, &ports, &[spot.place]);
         }
-        let performed = Event::Element(Owner::Run(self.run), node.element);
-        let counted = match &node.kind {
-            NodeKind::ActivityFinal if frame.flow.is_concurrent() => {
-                let end = self.step(label.with("ends all"), Urgency::End, &[place], &[]);
-                return self.later.push((end, Later::Empty(frame.group)));
-            }
-            NodeKind::Pass if Self::has_choice(frame, id) => return self.decide(frame, id, place),
-            NodeKind::Pass | NodeKind::ActivityFinal => {
-                let onward = self.onward(frame, id, around);
-                self.step(label.with("passed"), Urgency::Flow, &[place], &onward);
-                return;
+        if let Some(region) = node.watched_region() {
+            self.watch(frame, id, region);
+        }
+        match &node.kind {
+            NodeKind::ActivityFinal => self.end_all(frame, &label, spot.place),
+            NodeKind::Pass if has_choice(frame, id) => self.decide(frame, id, spot.place),
+            NodeKind::Pass => {
+                let onward = self.onward(frame, id);
+                self.step(label.with("passed"), Urgency::Flow, &[spot.place], &onward);
             }
             NodeKind::Action(action) => {
-                let onward = self.onward(frame, id, around);
-                return self.repeat(action, node.element, place, around, onward);
+                let onward = self.onward(frame, id);
+                self.repeat(action, node.element, spot, onward);
             }
-            NodeKind::Clock { period, offset } => {
-                let (tick, onward) =
-                    (self.draft.place(label.with("tick"), PlaceKind::Plain), self.onward(frame, id, around));
-                self.hooks.clocks.push(Clock {
-                    period: period.clone(),
-                    offset: offset.clone(),
-                    tick,
-                    origin: label.origin.clone(),
-                });
-                let lost = self.step(label.with("tick lost"), Urgency::Tick, &[tick], &[]);
-                self.draft.steps[lost].inhibitors.push(place);
-                self.step(label.with("starts"), Urgency::Tick, &[tick, place], &onward)
-            }
-            NodeKind::Accept { time, .. } => {
-                let (woken, onward) = (self.place(label.with("woken"), around), self.onward(frame, id, around));
-                self.hooks.listeners.entry((self.run, node.element)).or_default().push((place, woken));
-                let pace = time.as_ref().map_or(Pace::at(Urgency::Flow), |time| Pace::after(time, self.servers(None)));
-                self.draft.add(Step::new(label.with("ends"), pace, &[woken], &onward))
-            }
-        };
-        self.draft.steps[counted].counts.push(performed);
+            NodeKind::Clock { period, offset } => self.await_tick(frame, id, period, offset),
+            NodeKind::Accept { time, .. } => self.await_signal(frame, id, time.as_ref()),
+        }
     }
 
-    fn has_choice(frame: &Frame, id: NodeId) -> bool {
-        let node = &frame.flow.nodes[id];
-        node.decides
-            && (node.outgoing.len() > 1 || node.outgoing.iter().any(|edge| !frame.flow.edges[*edge].guard.is_true()))
+    /// The event by which `X{…}` counts a node.
+    pub(super) fn performed(&self, element: ElementId) -> Event {
+        Event::Element(Owner::Run(self.run), element)
     }
 
     /// The places that a node marks when it is done.
-    fn onward(&mut self, frame: &Frame, id: NodeId, around: &Surroundings) -> Vec<PlaceId> {
+    fn onward(&mut self, frame: &Frame, id: NodeId) -> Vec<PlaceId> {
         let node = &frame.flow.nodes[id];
-        if Self::has_choice(frame, id) {
-            let label = self.label(node.element).with("done");
-            let done = self.place(label, around);
+        if has_choice(frame, id) {
+            let label = self.label(node.element);
+            let done = self.place(label.with("done"), &frame.spots[&id].around);
             self.decide(frame, id, done);
-            return vec![done];
-        }
-        match node.outgoing.is_empty() || matches!(node.kind, NodeKind::ActivityFinal) {
-            true if frame.flow.is_concurrent() => Vec::new(),
-            true => frame.exit.clone(),
-            false => node.outgoing.iter().filter_map(|edge| self.edge(frame, *edge)).collect(),
+            vec![done]
+        } else if node.outgoing.is_empty() && !frame.is_concurrent {
+            frame.ending.at_last_token.clone()
+        } else {
+            node.outgoing.iter().map(|edge| self.edge(frame, *edge)).collect()
         }
     }
 
-    /// While no guard holds, the token waits.
+    /// A step for each edge. While no guard holds, the token waits.
     fn decide(&mut self, frame: &Frame, id: NodeId, place: PlaceId) {
-        let (flow, label) = (frame.flow, self.label(frame.flow.nodes[id].element));
-        for edge in &flow.nodes[id].outgoing {
-            let (next, edge) = (Vec::from_iter(self.edge(frame, *edge)), &flow.edges[*edge]);
-            let name = format!("{} to {}", label.name, self.draft.model.title(flow.nodes[edge.target].element));
+        for edge in &frame.flow.nodes[id].outgoing {
+            let (next, edge) = (self.edge(frame, *edge), &frame.flow.edges[*edge]);
+            let label = self.label(edge.element);
+            // The edge that stands for an action's own guard would have the action's name.
+            let label = if edge.element == frame.flow.nodes[id].element { label.with("begins") } else { label };
             let pace = Pace::Immediate { urgency: Urgency::Decide, weight: edge.weight.widen() };
-            let label = Label { name, ..self.label(edge.element) };
-            self.draft.add(Step { guard: test(&edge.guard), ..Step::new(label, pace, &[place], &next) });
+            self.draft.add(Step { guard: test(&edge.guard), ..Step::new(label, pace, &[place], &[next]) });
         }
     }
 
-    /// `rep = 2.3` performs the action twice, and a third time with probability 0.3.
-    fn repeat(
-        &mut self,
-        action: &'s Action,
-        element: ElementId,
-        first: PlaceId,
-        around: &Surroundings,
-        mut onward: Vec<PlaceId>,
-    ) {
-        let (label, times, chance) =
-            (self.label(element), action.repetitions.floor() as usize, action.repetitions.fract());
-        if chance > 0.0 {
-            let maybe = if times == 0 { first } else { self.place(label.with("maybe"), around) };
-            let once_more = self.place(label.with("once more"), around);
-            for (name, weight, next) in
-                [("repeated", chance, &[once_more][..]), ("not repeated", 1.0 - chance, &onward)]
-            {
-                self.draft.add(Step::new(
-                    label.with(name),
-                    Pace::Immediate { urgency: Urgency::Decide, weight: Number::literal(weight) },
-                    &[maybe],
-                    next,
-                ));
-            }
-            self.perform(action, element, once_more, around, onward);
-            onward = vec![maybe];
-        } else if times == 0 {
-            self.step(label.with("skipped"), Urgency::Flow, &[first], &onward);
-        }
-        for time in (1..=times).rev() {
-            if self.draft.is_too_large() {
-                return;
-            }
-            let place = if time == 1 { first } else { self.place(label.with(&time.to_string()), around) };
-            self.perform(action, element, place, around, std::mem::replace(&mut onward, vec![place]));
+    fn end_all(&mut self, frame: &Frame, label: &Label, place: PlaceId) {
+        let after = &frame.ending.at_activity_final;
+        if frame.is_concurrent {
+            let end = self.step(label.with("ends all"), Urgency::End, &[place], after);
+            self.tie(end, Tie::Empties, frame.group);
+        } else {
+            self.step(label.with("passed"), Urgency::Flow, &[place], after);
         }
     }
 
-    /// Its claims, then its own time, then the activity that it calls.
-    fn perform(
-        &mut self,
-        action: &'s Action,
-        element: ElementId,
-        place: PlaceId,
-        around: &Surroundings,
-        mut onward: Vec<PlaceId>,
-    ) {
+    /// A tick that finds no token waiting is lost.
+    fn await_tick(&mut self, frame: &Frame, id: NodeId, period: &Constant, offset: &Constant) {
+        let (element, waiting) = (frame.flow.nodes[id].element, frame.spots[&id].place);
         let label = self.label(element);
-        if let Some(callee) = &action.callee {
-            onward = vec![self.call(callee, around, onward)];
-        }
-        let pace = action.time.as_ref().map(|time| Pace::after(time, self.servers(action.servers.as_ref())));
-        let (mut claiming, mut inboxes) = (None, Vec::new());
-        if let Some(id) = action.handshake {
-            let handshake = &self.system.handshakes[id];
-            match (handshake.receivers.is_empty(), &self.system.runs[self.run].workload) {
-                // A request does not wait for what its signal sets off.
-                (false, Some(_)) => {
-                    let outbox = self.draft.place(label.with("sent"), PlaceKind::Plain);
-                    self.hooks.outboxes.push((id, outbox));
-                    onward.push(outbox);
-                }
-                (is_idle, _) => {
-                    claiming = (!is_idle).then_some(id);
-                    inboxes = self.hooks.inboxes(self.draft, handshake, &label);
-                }
-            }
-        }
-        onward.extend(inboxes);
-        let counted = match claiming {
-            Some(handshake) => self.control(handshake, label, pace, place, around, &onward),
-            None => self.draft.add(Step::new(
-                label.with("ends"),
-                pace.unwrap_or(Pace::at(Urgency::Flow)),
-                &[place],
-                &onward,
-            )),
-        };
-        self.draft.steps[counted].counts.push(Event::Element(Owner::Run(self.run), element));
+        let (tick, onward) = (self.draft.place(label.with("tick"), PlaceKind::Plain), self.onward(frame, id));
+        let start = self.step(label.with("starts"), Urgency::Tick, &[tick, waiting], &onward);
+        self.count(start, self.performed(element));
+        let lost = Step::new(label.with("tick lost"), Pace::at(Urgency::Tick), &[tick], &[]);
+        self.draft.add(Step { inhibitors: vec![waiting], ..lost });
+        self.hooks.clocks.push(Clock { period: period.clone(), offset: offset.clone(), tick, origin: label.origin });
     }
 
-    /// Gives the step with which the action is done.
-    fn control(
-        &mut self,
-        handshake: HandshakeId,
-        label: Label,
-        pace: Option<Pace>,
-        place: PlaceId,
-        around: &Surroundings,
-        onward: &[PlaceId],
-    ) -> StepId {
-        let start = self.step(label.with("starts"), Urgency::Decide, &[place], &[]);
-        let busy = pace.as_ref().map(|_| self.place(label.with("busy"), around));
-        let awaiting = self.place(label.with("awaiting"), around);
-        if let Some((busy, pace)) = busy.zip(pace) {
-            self.draft.add(Step::new(label.with("releases"), pace, &[busy], &[awaiting]));
-        }
-        if self.is_crowded {
-            self.draft.steps[start].inhibitors.extend(busy.into_iter().chain([awaiting]));
-        }
-        let finish = self.step(label.with("ends"), Urgency::Decide, &[awaiting], onward);
-        self.hooks.controls.push(Control { handshake, label, start, busy, awaiting, finish });
-        finish
+    /// The step that wakes the action is made with the signal's sender.
+    fn await_signal(&mut self, frame: &Frame, id: NodeId, time: Option<&Duration>) {
+        let (element, spot) = (frame.flow.nodes[id].element, &frame.spots[&id]);
+        let label = self.label(element);
+        let (woken, onward) = (self.place(label.with("woken"), &spot.around), self.onward(frame, id));
+        self.hooks.listeners.entry((self.run, element)).or_default().push((spot.place, woken));
+        let end = self.draft.add(Step::new(label.with("ends"), self.pace(time, None), &[woken], &onward));
+        self.count(end, self.performed(element));
     }
+
+    /// Gives the node a token for as long as its region has another.
+    fn watch(&mut self, frame: &Frame, id: NodeId, region: ElementId) {
+        let (label, place) = (self.label(frame.flow.nodes[id].element), frame.spots[&id].place);
+        self.listening.insert(place);
+        let arm = Step::new(label.with("armed"), Pace::at(Urgency::Listen), &[], &[place]);
+        let arm = self.draft.add(Step { inhibitors: vec![place], ..arm });
+        self.tie(arm, Tie::NeedsBusy, frame.regions[&region]);
+        let disarm = self.step(label.with("disarmed"), Urgency::Listen, &[place], &[]);
+        self.tie(disarm, Tie::NeedsIdle, frame.regions[&region]);
+    }
+}
+
+fn has_choice(frame: &Frame, id: NodeId) -> bool {
+    let node = &frame.flow.nodes[id];
+    let is_guarded = node.outgoing.iter().any(|edge| !frame.flow.edges[*edge].guard.is_true());
+    node.decides && (node.outgoing.len() > 1 || is_guarded)
 }

@@ -1,0 +1,79 @@
+//! Where tokens come from: the nodes that no edge leads to, and the periodic clocks.
+
+use foldhash::HashSet;
+
+use super::{Setting, drawn};
+use crate::diagnostic::Code;
+use crate::elaborate::Elaborator;
+use crate::model::{self, Activity, ElementId};
+use crate::system::{Flow, Node, NodeId, NodeKind, Start};
+
+impl Elaborator<'_> {
+    /// The nodes of a mechanism at which a time event would be a periodic clock: straight after an
+    /// initial node, or with no incoming edge and outside all interruptible regions.
+    pub(super) fn clock_positions(
+        &self,
+        activity: &Activity,
+        edges: &[&model::Edge],
+        setting: Setting,
+    ) -> HashSet<model::NodeId> {
+        let model = self.model;
+        if !setting.restarts() {
+            return HashSet::default();
+        }
+        let fed: HashSet<_> = edges.iter().map(|edge| edge.target).collect();
+        let first = edges.iter().filter(|edge| model[edge.source].kind == model::NodeKind::Initial);
+        let unfed = activity.nodes.iter().filter(|node| !fed.contains(node) && model[**node].regions.is_empty());
+        first.map(|edge| edge.target).chain(unfed.copied()).collect()
+    }
+
+    pub(super) fn choose_starts(&mut self, flow: &mut Flow) {
+        for node in flow.nodes.indices() {
+            flow.nodes[node].start = self.start(flow, node);
+        }
+        if flow.starts().next().is_none() {
+            return self.report(
+                Code::NoInitialState,
+                flow.element,
+                "has no node at which it begins",
+                "draw an initial node",
+            );
+        }
+        let reached = flow.reached_from(flow.starts());
+        for (id, node) in flow.nodes.iter_enumerated() {
+            if !reached[id] && does_something(node) {
+                let hint = "draw an edge to it from the rest of the activity";
+                self.report(Code::NeverFires, node.element, "can never be reached", hint);
+            }
+        }
+    }
+
+    fn start(&self, flow: &Flow, id: NodeId) -> Option<Start> {
+        let node = &flow.nodes[id];
+        if !node.incoming.is_empty() || node.outgoing.is_empty() && !does_something(node) {
+            return None;
+        }
+        match &drawn(self.model, node).kind {
+            model::NodeKind::Accept(_) => Some(watched_region(flow, node).map_or(Start::Listener, Start::WithRegion)),
+            // Like the clock itself, it waits for the tick whatever else is going on.
+            model::NodeKind::Initial if only_leads_to_clock(flow, id) => Some(Start::Listener),
+            model::NodeKind::Initial | model::NodeKind::Object => Some(Start::WithRun),
+            kind => kind.is_action().then_some(Start::WithRun),
+        }
+    }
+}
+
+fn does_something(node: &Node) -> bool {
+    node.time().is_some() || node.action().is_some_and(|action| action.handshake.is_some() || action.callee.is_some())
+}
+
+/// The innermost region around a node.
+fn watched_region(flow: &Flow, node: &Node) -> Option<ElementId> {
+    let size = |region: &ElementId| flow.nodes.iter().filter(|other| other.regions.contains(region)).count();
+    node.regions.iter().copied().min_by_key(size)
+}
+
+fn only_leads_to_clock(flow: &Flow, node: NodeId) -> bool {
+    let [edge] = flow.nodes[node].outgoing[..] else { return false };
+    matches!(flow.nodes[flow.edges[edge].target].kind, NodeKind::Clock { .. })
+}
