@@ -54,6 +54,13 @@ pub(crate) fn decode<'a>(
     Ok(text)
 }
 
+/// The encoding that an XML declaration names.
+pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<&str> {
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
 /// A file that was edited in two encodings keeps what is right in each.
 fn utf8_or_western(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());

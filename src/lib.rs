@@ -25,6 +25,7 @@ mod files;
 mod ids;
 mod syntax;
 mod words;
+mod xml;
 
 // The three representations.
 mod model;

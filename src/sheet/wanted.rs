@@ -21,7 +21,10 @@ impl<'a> Wanted<'a> {
         let is_machine = |element: &ElementId| matches!(model[*element].role, Role::Machine(_));
         let is_activity = |element: &ElementId| matches!(model[*element].role, Role::Activity(_));
         let structural = |ends: &[Reference<ElementId>]| -> Vec<ElementId> {
-            let is_structure = |end: &ElementId| matches!(model[*end].role, Role::Block(_) | Role::Part(_));
+            let is_structure = |end: &ElementId| match model[*end].role {
+                Role::Block(block) => model[block].declared,
+                role => matches!(role, Role::Part(_)),
+            };
             ends.iter().flatten().copied().filter(is_structure).collect()
         };
         let (mut tied, mut links) = (HashSet::default(), HashSet::default());

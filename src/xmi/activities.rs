@@ -82,6 +82,9 @@ impl Reader<'_> {
                 NodeKind::Structured
             }
             "CallBehaviorAction" => self.target(element, "behavior").map_or(NodeKind::Action, NodeKind::Call),
+            "CallOperationAction" => {
+                self.method_called_by(element).map_or(NodeKind::Action, |method| NodeKind::Call(Ok(method)))
+            }
             "SendSignalAction" | "BroadcastSignalAction" => NodeKind::Send(
                 self.target(element, "signal")
                     .and_then(Result::ok)
@@ -99,6 +102,13 @@ impl Reader<'_> {
             action if action.ends_with("Action") => NodeKind::Action,
             _ => NodeKind::Object,
         }
+    }
+
+    /// The activity that carries out the operation which an action calls.
+    fn method_called_by(&self, action: ElementId) -> Option<ElementId> {
+        let operation = self.tree.target(self.tree[action].at, "operation")?;
+        let methods = self.tree.targets(self.tree[operation].at, "method");
+        methods.into_iter().flatten().find(|method| matches!(self.model[*method].role, Role::Activity(_)))
     }
 
     fn read_extras(&mut self, node: NodeId) {

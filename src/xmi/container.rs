@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use zip::ZipArchive;
 
-use crate::decode::decode;
+use crate::decode::{declared_encoding, decode};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, SourceId, Sources};
 use crate::files::read_bounded;
 use crate::words::quote;
@@ -99,12 +99,6 @@ fn unpack(name: &str, bytes: &[u8], mut room: u64) -> Result<Vec<Entry>, Diagnos
         Ok((title, bytes))
     };
     wanted.into_iter().map(entry).collect()
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&str> {
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
-    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }
 
 fn binary_format(bytes: &[u8]) -> Option<(&'static str, &'static str)> {

@@ -149,7 +149,8 @@ impl<'a> Reader<'a> {
 /// `Constraint1`, `constraintSpec`, `guard`: what tools call a new, empty guard.
 fn is_stock_name(name: &str) -> bool {
     let name = fold(name);
-    name.is_empty() || ["constraint", "guard", "spec", "expression", "literal"].iter().any(|word| name.contains(word))
+    name.is_empty()
+        || ["constraint", "guard", "spec", "expression", "literal", "unnamed"].iter().any(|word| name.contains(word))
 }
 
 /// `after(5 s)`, `after 10 min`, `every 24 h`, or Rhapsody's `tm(500)`.

@@ -9,7 +9,6 @@ mod extensions;
 mod machines;
 mod metaclass;
 mod notes;
-mod parse;
 mod stereotypes;
 mod structure;
 mod tree;

@@ -16,8 +16,8 @@ use crate::words::count;
 use crate::xmi::container::{self, MAGICDRAW_MODELS};
 use crate::xmi::dialect::Dialect;
 use crate::xmi::metaclass::{self, Metaclass};
-use crate::xmi::parse::{Tally, parse};
 use crate::xmi::{address, xml};
+use crate::xml::{Tally, parse};
 
 const MOST_FILES: usize = 1_000;
 /// Names are copied to wherever they are referred to, so longer ones are cut.

@@ -17,7 +17,7 @@ const MOST_ATTRIBUTES_OF_ONE_ELEMENT: usize = 1_000;
 const DEEPEST: usize = 200;
 
 /// Parses a source. `tally` counts the tags and the attributes of all the files of one model.
-pub(super) fn parse<'a>(
+pub(crate) fn parse<'a>(
     source: SourceId,
     tally: &mut Tally,
     sources: &mut Sources,
@@ -93,7 +93,7 @@ fn malformed(error: &Error, source: SourceId, sources: &Sources) -> Diagnostic {
 }
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     tags: usize,
     attributes: usize,
 }
