@@ -230,7 +230,7 @@ impl Collector<'_> {
                         self.diagnostics
                             .push(Diagnostic { code: Code::InvalidTag, ..annotation.malformed(self.model, malformed) });
                     }
-                } else if deliberate || !Term::is_everyday_word(name) {
+                } else if deliberate || !(Term::is_everyday_word(name) && Term::is_everyday_word(term.name)) {
                     let message = format!("{} has no effect there", annotation.describe(self.model));
                     self.diagnostics.push(
                         Diagnostic::new(Code::NoEffect, message)

@@ -133,7 +133,7 @@ fn the_faults_that_exporters_leave_in_xml_are_mended() {
 }
 
 #[test]
-fn references_lead_to_other_files_but_never_off_the_disk() {
+fn references_lead_to_other_files_and_a_missing_one_is_named() {
     for (address, file) in [
         ("../lib/Shared%20Parts.uml", "lib/Shared Parts.uml"),
         ("platform:/resource/Site/supply.uml", "site/supply.uml"),
@@ -145,7 +145,7 @@ fn references_lead_to_other_files_but_never_off_the_disk() {
         assert_is_the_station(open_files(&files, Options::default()));
         assert_eq!(codes(open_files(&files[..1], Options::default()))[0], "missing-element", "{address}");
     }
-    assert!(read(SPLIT).diagnostics(false).contains("papyrus-1.6-supply.uml`: there is no such file"));
+    assert!(summary(&mut read(SPLIT)).to_string().contains("papyrus-1.6-supply.uml`: there is no such file"));
 }
 
 #[test]

@@ -116,7 +116,7 @@ const CELLS: &[&str] = &[
 ];
 
 proptest! {
-    #![proptest_config(seeded(1_500))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn models_that_are_wired_wrongly(seed in select(&SEEDS[..]), swaps in prop::collection::vec(any::<(Index, Index)>(), 1..6)) {

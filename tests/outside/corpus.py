@@ -28,7 +28,9 @@ CORPUS = FOLDER / "corpus"
 
 def run(*arguments: object) -> subprocess.CompletedProcess[str]:
     command = [BINARY, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=60, check=False)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=60, check=False
+    )
     assert done.returncode in (0, 1), f"{command}: {done.stderr}"
     return done
 
@@ -50,7 +52,11 @@ def table(path: Path) -> list[dict[str, str]]:
 
 # Every file is read, or named for what it is.
 
-DIALECTS = {"ea": "Enterprise Architect", "miwg": "standard XMI", "visual-paradigm": "Visual Paradigm"}
+DIALECTS = {
+    "ea": "Enterprise Architect",
+    "miwg": "standard XMI",
+    "visual-paradigm": "Visual Paradigm",
+}
 REFUSED = {"Astah": "XMI 1.x", "SysML v2": "SysML v2", "DICE Simulation": "no UML"}
 
 
@@ -61,19 +67,34 @@ def read_every_file(scratch: Path) -> None:
             continue
         path = CORPUS / row["file"]
         found = check(path)
-        if refusal := next((words for tool, words in REFUSED.items() if row["tool"].startswith(tool)), None):
+        if refusal := next(
+            (words for tool, words in REFUSED.items() if row["tool"].startswith(tool)),
+            None,
+        ):
             [fault] = found["diagnostics"]
             assert refusal in fault["message"] and fault["hint"], (path, fault)
             continue
         folder = row["file"].split("/")[0]
-        assert DIALECTS.get(folder, folder).lower() in found["dialect"].lower(), (path, found["dialect"])
-        assert found["counts"] == {key: int(row[key]) for key in found["counts"]}, (path, found["counts"])
-        assert all(each["line"] for each in found["diagnostics"] if each["severity"] != "note"), path
+        assert DIALECTS.get(folder, folder).lower() in found["dialect"].lower(), (
+            path,
+            found["dialect"],
+        )
+        assert found["counts"] == {key: int(row[key]) for key in found["counts"]}, (
+            path,
+            found["counts"],
+        )
+        assert all(
+            each["line"] for each in found["diagnostics"] if each["severity"] != "note"
+        ), path
 
         sheet = scratch / "unchanged.csv"
         assert run("sheet", path, "-o", sheet).returncode == 0, path
         before, after = (
-            Counter(each["code"] for each in result["diagnostics"] if each["severity"] == "error")
+            Counter(
+                each["code"]
+                for each in result["diagnostics"]
+                if each["severity"] == "error"
+            )
             for result in (found, check(path, "--sheet", sheet))
         )
         assert before == after, f"{path}: its own sheet changes {before} to {after}"
@@ -112,25 +133,48 @@ def filled_in(sheet: str, machine: str) -> Iterator[list[str]]:
 
 
 def xmi(element: Element, name: str) -> str:
-    return next((value for key, value in element.items() if key.endswith(f"}}{name}")), "")
+    return next(
+        (value for key, value in element.items() if key.endswith(f"}}{name}")), ""
+    )
 
 
 def exact_availability(path: Path, name: str) -> Fraction:
     """For a machine of nested states, without orthogonal regions, whose times are all exponential."""
     is_archive = zipfile.is_zipfile(path)
-    xml = zipfile.ZipFile(path).read("com.nomagic.magicdraw.uml_model.model") if is_archive else path.read_bytes()
+    xml = (
+        zipfile.ZipFile(path).read("com.nomagic.magicdraw.uml_model.model")
+        if is_archive
+        else path.read_bytes()
+    )
     elements = ElementTree.fromstring(xml).iter()
-    machine = next(each for each in elements if (xmi(each, "type"), each.get("name")) == ("uml:StateMachine", name))
+    machine = next(
+        each
+        for each in elements
+        if (xmi(each, "type"), each.get("name")) == ("uml:StateMachine", name)
+    )
     vertices = {xmi(vertex, "id"): vertex for vertex in machine.iter("subvertex")}
-    arrows = [(vertices[each.attrib["source"]], vertices[each.attrib["target"]]) for each in machine.iter("transition")]
+    arrows = [
+        (vertices[each.attrib["source"]], vertices[each.attrib["target"]])
+        for each in machine.iter("transition")
+    ]
 
     def leaves(state: Element) -> list[Element]:
-        inner = (each for each in state.iter("subvertex") if xmi(each, "type") == "uml:State")
+        inner = (
+            each for each in state.iter("subvertex") if xmi(each, "type") == "uml:State"
+        )
         return [each for each in inner if each.find("region/subvertex") is None]
 
     def entered(state: Element) -> Element:
-        initial = [each for each in state.findall("region/subvertex") if xmi(each, "type") == "uml:Pseudostate"]
-        return entered(next(target for source, target in arrows if source in initial)) if initial else state
+        initial = [
+            each
+            for each in state.findall("region/subvertex")
+            if xmi(each, "type") == "uml:Pseudostate"
+        ]
+        return (
+            entered(next(target for source, target in arrows if source in initial))
+            if initial
+            else state
+        )
 
     states = leaves(machine)
     # Row i is the balance of state i. The last is replaced: the probabilities sum to one.
@@ -144,19 +188,34 @@ def exact_availability(path: Path, name: str) -> Fraction:
     for column in range(len(states)):
         rows[column:] = sorted(rows[column:], key=lambda row: row[column] == 0)
         pivot = [cell / rows[column][column] for cell in rows[column]]
-        rows = [[a - row[column] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
+        rows = [
+            [a - row[column] * b for a, b in zip(row, pivot, strict=True)]
+            for row in rows
+        ]
         rows[column] = pivot
     shares = zip(states, rows, strict=True)
-    return sum((row[-1] for state, row in shares if is_available(state.attrib["name"])), Fraction(0))
+    return sum(
+        (row[-1] for state, row in shares if is_available(state.attrib["name"])),
+        Fraction(0),
+    )
 
 
 def analyse_real_machines(scratch: Path) -> None:
     for file, machine in MACHINES.items():
         path, sheet = CORPUS / file, scratch / "filled.csv"
         with sheet.open("w", encoding="utf-16", newline="") as out:
-            csv.writer(out, delimiter="\t").writerows(filled_in(run("sheet", path).stdout, machine))
-        got, want = measure("availability", path, "--sheet", sheet), exact_availability(path, machine)
-        assert 0 < want < 1 and math.isclose(got, want, rel_tol=1e-9), (file, got, float(want))
+            csv.writer(out, delimiter="\t").writerows(
+                filled_in(run("sheet", path).stdout, machine)
+            )
+        got, want = (
+            measure("availability", path, "--sheet", sheet),
+            exact_availability(path, machine),
+        )
+        assert 0 < want < 1 and math.isclose(got, want, rel_tol=1e-9), (
+            file,
+            got,
+            float(want),
+        )
         print(f"{file}: availability {got:.12f}, as its chain gives")
 
 
@@ -198,13 +257,17 @@ def site(stereotype: str, tag: str) -> str:
         return "start"
     if re.search("Scenario|Context|Service", stereotype):
         return "service"
-    return "step" if re.search("Step|Operation|Bolt|Spout|Usage", stereotype) else "node"
+    return (
+        "step" if re.search("Step|Operation|Bolt|Spout|Usage", stereotype) else "node"
+    )
 
 
 def number_in(text: str) -> float:
     """The value of a sample in hours, by patterns that share nothing with the compiler's grammar."""
     named = re.search(r"(?:expr|value)=(.*?)(,|\)$)", text)
-    arithmetic = re.sub(r"\$\w+", str(PARAMETER), named[1] if named else text.strip("()").split(",")[0])
+    arithmetic = re.sub(
+        r"\$\w+", str(PARAMETER), named[1] if named else text.strip("()").split(",")[0]
+    )
     assert re.fullmatch(r"[-+*/().\d\s]+", arithmetic), text
     unit = re.search(r"(?:unit=|, )(h|s|ms)\b", text)
     return float(eval(arithmetic)) * HOURS[unit[1] if unit else "h"]
@@ -214,12 +277,16 @@ def sample_model(row: dict[str, str], text: str) -> str:
     stereotype, tag = row["stereotype"], row["tag"]
     *outer, inner = tag.split("/")
     attribute, child = (
-        (f" {inner}={quoteattr(text)}", "") if "attribute" in row["xml_form"] else ("", f"<{inner}>{escape(text)}</{inner}>")
+        (f" {inner}={quoteattr(text)}", "")
+        if "attribute" in row["xml_form"]
+        else ("", f"<{inner}>{escape(text)}</{inner}>")
     )
     if outer:
         attribute, child = "", f"<{outer[0]}{attribute}>{child}</{outer[0]}>"
     base = site(stereotype, tag)
-    chance = number_in(text) if tag == "prob" and text and -1 < number_in(text) <= 1 else 0.5
+    chance = (
+        number_in(text) if tag == "prob" and text and -1 < number_in(text) <= 1 else 0.5
+    )
     defaults = {
         ("node", "MTTF"): "1 h",
         ("node", "MTTR"): "1 h",
@@ -233,30 +300,58 @@ def sample_model(row: dict[str, str], text: str) -> str:
         for (element, name), value in defaults.items()
         if (element, name) != (base, inner) or not text
     )
-    application = f'<P:{stereotype} base_Element="{base}"{attribute}>{child}</P:{stereotype}>'
+    application = (
+        f'<P:{stereotype} base_Element="{base}"{attribute}>{child}</P:{stereotype}>'
+    )
     return SERVICE.format(notes="".join(notes), application=application)
 
 
 def read_every_spelling(scratch: Path) -> None:
     outcomes: Counter[str] = Counter()
     for row in table(FOLDER / "vsl-samples.tsv"):
-        tag, text, path = row["tag"], row["raw_value"].replace("\\n", "\n"), scratch / "sample.uml"
+        tag, text, path = (
+            row["tag"],
+            row["raw_value"].replace("\\n", "\n"),
+            scratch / "sample.uml",
+        )
         path.write_text(sample_model(row, text), encoding="utf-8")
-        names = set() if tag == "context" or "calc" in text else set(re.findall(r"\$(\w+)", text))
+        names = (
+            set()
+            if tag == "context" or "calc" in text
+            else set(re.findall(r"\$(\w+)", text))
+        )
         # Counts must be whole, and a rare visit leaves a probability within its range.
-        value = 4 if tag in ("pattern", "poolSize", "resMult") or "Repetitions" in text else PARAMETER
+        value = (
+            4
+            if tag in ("pattern", "poolSize", "resMult") or "Repetitions" in text
+            else PARAMETER
+        )
         options = [f"--set={name}={value}" for name in names]
         if tag == "prob" and value != PARAMETER:
-            path.write_text(sample_model(row, re.sub(r"\$\w+", str(value), text)), encoding="utf-8")
+            path.write_text(
+                sample_model(row, re.sub(r"\$\w+", str(value), text)), encoding="utf-8"
+            )
             options = []
-        faults = [each for each in check(path, *options)["diagnostics"] if each["severity"] != "note"]
+        faults = [
+            each
+            for each in check(path, *options)["diagnostics"]
+            if each["severity"] != "note"
+        ]
         for fault in faults:
-            assert fault["code"] in f"no-effect {EXPLAINED.get(tag)}".split() and fault["hint"], (row, fault)
+            assert (
+                fault["code"] in f"no-effect {EXPLAINED.get(tag)}".split()
+                and fault["hint"]
+            ), (row, fault)
         if {fault["code"] for fault in faults} - {"no-effect", "unused-parameter"}:
+            print(f"  «{row['stereotype']}» {faults[0]['message']}")
             outcomes["explained"] += 1
             continue
         outcomes["understood"] += 1
-        if text and "calc" not in text and tag in ("hostDemand", "failure/MTTF", "repair/MTTR"):
+        if (
+            text
+            and "calc" not in text
+            and tag in ("hostDemand", "failure/MTTF", "repair/MTTR")
+        ):
             hours = number_in(text)
             name, want = {
                 "hostDemand": ("throughput", 1 / hours),
@@ -265,7 +360,13 @@ def read_every_spelling(scratch: Path) -> None:
             }[tag]
             assert math.isclose(measure(name, path, *options), want, rel_tol=1e-9), row
             outcomes["of which are times, and give the right result"] += 1
-    print("Spellings:", ", ".join(f"{count} {outcome}" for outcome, count in sorted(outcomes.items(), reverse=True)))
+    print(
+        "Spellings:",
+        ", ".join(
+            f"{count} {outcome}"
+            for outcome, count in sorted(outcomes.items(), reverse=True)
+        ),
+    )
 
 
 if __name__ == "__main__":
