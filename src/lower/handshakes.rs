@@ -3,17 +3,19 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::Lowering;
 use super::draft::{Label, Pace, Step, StepId, Urgency, shared, test, tokens};
 use super::machine::{Case, FragmentId};
 use crate::expr::{Condition, Number};
 use crate::net::{Arc, PlaceId, PlaceKind};
-use crate::system::{Handshake, HandshakeId, PartId, Receiver, RouteId, Trigger};
+use crate::system::{Chart, Handshake, PartId, Receiver, RouteId, Trigger};
 
 /// One handshake being made.
-struct Claims {
+struct Claims<'s> {
+    handshake: &'s Handshake,
     label: Label,
-    all: bool,
     /// Marked while the action takes its own time.
     busy: Option<PlaceId>,
     /// The fragment that sends, if a state machine does.
@@ -28,14 +30,9 @@ impl Lowering<'_> {
     pub(super) fn connect_handshakes(&mut self) {
         let mut arrivals = Arrivals::new();
         for control in std::mem::take(&mut self.hooks.controls) {
-            let mut claims =
-                Claims { label: control.label, all: false, busy: control.busy, sender: None, in_transit: Vec::new() };
-            let first = self.chain(
-                control.handshake,
-                &mut claims,
-                vec![control.busy.unwrap_or(control.awaiting)],
-                &mut arrivals,
-            );
+            let (handshake, busy) = (&self.system.handshakes[control.handshake], control.busy);
+            let mut claims = Claims { handshake, label: control.label, busy, sender: None, in_transit: Vec::new() };
+            let first = self.chain(&mut claims, vec![busy.unwrap_or(control.awaiting)], &mut arrivals);
             first.into_iter().for_each(|place| Arc::single(place).add_to(&mut self.draft.steps[control.start].outputs));
             self.draft.steps[control.finish].inhibitors.extend(claims.in_transit);
         }
@@ -53,9 +50,10 @@ impl Lowering<'_> {
                 name: self.draft.places[outbox].name.clone(),
                 origin: self.draft.places[outbox].origin.clone(),
             };
-            let mut claims = Claims { label: label.clone(), all: false, busy: None, sender, in_transit: Vec::new() };
-            let inboxes = self.hooks.inboxes(&mut self.draft, &self.system.handshakes[handshake], &label);
-            let first = self.chain(handshake, &mut claims, inboxes, &mut arrivals);
+            let handshake = &self.system.handshakes[handshake];
+            let inboxes = self.hooks.inboxes(&mut self.draft, handshake, &label);
+            let mut claims = Claims { handshake, label: label.clone(), busy: None, sender, in_transit: Vec::new() };
+            let first = self.chain(&mut claims, inboxes, &mut arrivals);
             self.draft.add(Step::new(
                 label.with("goes out"),
                 Pace::at(Urgency::Dispatch(std::cmp::Reverse(rank))),
@@ -68,18 +66,11 @@ impl Lowering<'_> {
     }
 
     /// Goes through the receivers in order and then marks `next`. Gives the places that set that off.
-    fn chain(
-        &mut self,
-        handshake: HandshakeId,
-        claims: &mut Claims,
-        mut next: Vec<PlaceId>,
-        arrivals: &mut Arrivals,
-    ) -> Vec<PlaceId> {
-        let Handshake { receivers, all, .. } = &self.system.handshakes[handshake];
-        claims.all = *all;
-        for receiver in receivers.iter().rev().filter(|_| !self.draft.is_too_large()).collect::<Vec<_>>() {
-            let Receiver { part, routes } = receiver;
-            next = vec![self.claim(*part, routes, claims, &next, arrivals)];
+    fn chain(&mut self, claims: &mut Claims, mut next: Vec<PlaceId>, arrivals: &mut Arrivals) -> Vec<PlaceId> {
+        for receiver in claims.handshake.receivers.iter().rev() {
+            if let Some(chart) = self.system.parts[receiver.part].chart().filter(|_| !self.draft.is_too_large()) {
+                next = vec![self.claim(chart, receiver, claims, &next, arrivals)];
+            }
         }
         next
     }
@@ -91,56 +82,50 @@ impl Lowering<'_> {
         turn
     }
 
+    /// One receiver's turn, which takes one instance or all that it can.
     fn claim(
         &mut self,
-        part: PartId,
-        routes: &[RouteId],
+        chart: &Chart,
+        Receiver { part, routes }: &Receiver,
         claims: &mut Claims,
         next: &[PlaceId],
         arrivals: &mut Arrivals,
     ) -> PlaceId {
-        let own = claims.sender.filter(|sender| self.fragments[*sender].part == part && !claims.all);
-        let fragments: Vec<FragmentId> = own.map_or_else(|| self.fragments_of(part).collect(), |own| vec![own]);
-        let chart = self.fragments[fragments[0]].chart;
+        let all = claims.handshake.all;
+        let own = claims.sender.filter(|sender| self.fragments[*sender].part == *part && !all);
+        let fragments: Vec<FragmentId> = own.map_or_else(|| self.fragments_of(*part).collect(), |own| vec![own]);
         let label = claims.label.with(&format!("claims {}", chart.routes[routes[0]].name));
         let turn = self.turn(&label, next);
-        // With `all`, the guard is read once, before the first instance is taken.
-        let gate = match routes {
-            [route] if claims.all && chart.routes[*route].branches.len() == 1 => {
-                Some(test(&chart.routes[*route].guard())).filter(|guard| !guard.is_true())
-            }
-            _ => None,
-        };
-        let after = if claims.all { vec![turn] } else { next.to_vec() };
-        for route in routes {
-            for &id in &fragments {
-                let cases = self.fragments[id].cases(*route);
-                let mut transits = Vec::new();
-                for case in &cases {
-                    let mut pace =
-                        Pace::Immediate { urgency: Urgency::Claim, weight: chart.routes[*route].weight.widen() };
-                    if let ([from], true) = (&case.inputs[..], !self.fragments[id].is_single && cases.len() > 1) {
-                        // Any instance is as likely as any other.
-                        pace.scale(tokens(*from));
-                    }
-                    let mut step = self.fragments[id].departure(&mut self.draft, case, &cases, pace);
-                    step.label.name += " claimed";
-                    step.guard = if gate.is_some() { Condition::TRUE } else { step.guard };
-                    step.inputs.push(Arc::single(turn));
-                    after.iter().for_each(|place| Arc::single(*place).add_to(&mut step.outputs));
-                    let known = transits.iter().find(|(other, _): &&(&Case, PlaceId)| other.continues_like(case));
-                    let transit =
-                        known.map(|(_, place)| *place).unwrap_or_else(|| self.transit(id, case, claims, arrivals));
-                    transits.push((case, transit));
-                    Arc::single(transit).add_to(&mut step.outputs);
-                    self.draft.add(step);
+        // With `all`, a guard that every branch shares is read once, before the first instance is taken.
+        let guards = routes.iter().flat_map(|route| &chart.routes[*route].branches).map(|branch| &branch.guard);
+        let gate = guards.clone().next().filter(|guard| all && !guard.is_true() && guards.clone().all_equal());
+        let after = if all { vec![turn] } else { next.to_vec() };
+
+        for (&route, &id) in routes.iter().cartesian_product(&fragments) {
+            let (cases, mut transits) = (self.fragments[id].cases(route), Vec::new());
+            for case in &cases {
+                let mut pace = Pace::Immediate { urgency: Urgency::Claim, weight: chart.routes[route].weight.widen() };
+                if !self.fragments[id].is_single && cases.len() * routes.len() > 1 {
+                    // Any instance is as likely as any other.
+                    case.inputs.iter().for_each(|from| pace.scale(tokens(*from)));
                 }
+                let known = transits.iter().find(|(other, _): &&(&Case, PlaceId)| other.continues_like(case));
+                let transit =
+                    known.map(|(_, place)| *place).unwrap_or_else(|| self.transit(id, case, claims, arrivals));
+                transits.push((case, transit));
+
+                let mut step = self.fragments[id].departure(&mut self.draft, case, &cases, pace);
+                step.label.name += " claimed";
+                step.guard = if gate.is_some() { Condition::TRUE } else { step.guard };
+                step.inputs.push(Arc::single(turn));
+                after.iter().chain([&transit]).for_each(|place| Arc::single(*place).add_to(&mut step.outputs));
+                self.draft.add(step);
             }
         }
-        let Some(guard) = gate else { return turn };
+        let Some(guard) = gate.map(test) else { return turn };
         let checking = self.turn(&label.with("if"), next);
-        self.draft
-            .add(Step { guard, ..Step::new(label.with("if so"), Pace::at(Urgency::Claim), &[checking], &[turn]) });
+        let passes = Step::new(label.with("if so"), Pace::at(Urgency::Claim), &[checking], &[turn]);
+        self.draft.add(Step { guard, ..passes });
         checking
     }
 

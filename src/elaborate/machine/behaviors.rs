@@ -38,13 +38,13 @@ impl Elaborator<'_> {
                 };
                 steps.into_iter().for_each(|step| self.add_step(context, step, depth, acts));
             }
-            Role::Machine(_) if acts.len() == before => self.report(
-                Code::Unsupported,
-                behavior,
-                "is an entry or exit behaviour or an effect",
-                "make it a submachine",
-            ),
-            Role::Activity(_) | Role::Behavior if acts.len() == before => self.index.idle_behaviors.push(behavior),
+            _ if acts.len() > before => {}
+            Role::Machine(machine) if !self.model[machine].regions.is_empty() => {
+                let predicate = "is used as an entry or exit behaviour or an effect, where no machine can run";
+                let hint = "make it a submachine or a do behaviour, or `ignore` it";
+                self.report(Code::Unsupported, behavior, predicate, hint);
+            }
+            Role::Machine(_) | Role::Activity(_) | Role::Behavior => self.index.idle_behaviors.push(behavior),
             _ => {}
         }
     }
@@ -59,6 +59,11 @@ impl Elaborator<'_> {
         self.add_wait(context, node.element, acts);
         let is_control = self.is_set(context, node.element, Key::Control);
         let signal = if let NodeKind::Send(signal) = &node.kind { Some(fold(signal)) } else { None };
+        if is_control {
+            let predicate =
+                "belongs to a state machine, so it claims once its own time is over, and waits for no arrival";
+            self.note(Code::Assumption, node.element, predicate);
+        }
         if is_control || signal.is_some() {
             acts.push(Act::Send(
                 node.element,

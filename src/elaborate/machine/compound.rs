@@ -116,13 +116,10 @@ impl Tracer<'_, '_> {
         }
         let onward = self.outgoing[node].clone();
         if depth > 0 && self.joins(node) {
-            self.fault(
-                Code::Unsupported,
-                element,
-                "is reached through another pseudostate",
-                "lead the transitions into a join straight from states",
-            );
-        } else if depth > 0 {
+            // Only states may lead into a join, which is reported where the join is taken up.
+            return Ok(Vec::new());
+        }
+        if depth > 0 {
             onward.iter().for_each(|segment| self.refuse_time(*segment));
         }
         let targets: Vec<_> = onward.iter().map(|segment| segment.target).collect();

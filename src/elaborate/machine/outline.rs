@@ -90,6 +90,9 @@ impl Outliner<'_, '_> {
         self.open.push(id);
         self.add_contents(owner, &machine.regions, &machine.points, &mut frame)?;
         self.open.pop();
+        if owner == MACHINE {
+            self.start_at_entry_point(&machine.points, &mut frame);
+        }
 
         self.elaborator.grow(machine.transitions.len(), machine.element)?;
         for &transition in &machine.transitions {
@@ -171,13 +174,6 @@ impl Outliner<'_, '_> {
         }
         let mark = self.elaborator.find(self.context, vertex.element, Key::Available);
         self.marks.extend(self.elaborator.as_flag(mark).map(|available| (state, available)));
-        if vertex.defers {
-            self.elaborator.note(
-                Code::Ignored,
-                vertex.element,
-                "defers events, but here a signal that nothing waits for is lost",
-            );
-        }
         self.add_contents(state, &vertex.regions, &vertex.points, frame)?;
         match &vertex.submachine {
             Some(Ok(submachine)) => {
@@ -267,6 +263,21 @@ impl Outliner<'_, '_> {
         }
         self.chart.regions[region].start =
             candidates.or(Some(&plain).filter(|plain| plain.len() == 1)).map(|candidates| candidates[0]);
+    }
+
+    /// A machine that is no submachine, and has no other start, begins at its only entry point.
+    fn start_at_entry_point(&mut self, points: &[VertexId], frame: &mut Frame) {
+        let model = self.elaborator.model;
+        let entries: Vec<_> = points.iter().filter(|point| model[**point].kind == VertexKind::EntryPoint).collect();
+        if let (&[&entry], &[region]) = (&entries[..], &self.chart.states[MACHINE].regions[..])
+            && self.chart.regions[region].start.is_none()
+        {
+            let initial = self.add_state(region, entry, StateKind::Initial);
+            self.chart.regions[region].start = Some(initial);
+            frame.insert(entry, initial);
+            let predicate = "has no initial pseudostate, so it begins at its entry point";
+            self.elaborator.note(Code::Assumption, self.chart.states[MACHINE].element, predicate);
+        }
     }
 
     /// Substates inherit the mark. Of orthogonal regions, only those that use the mark have a say.

@@ -1,5 +1,6 @@
 //! What a machine does with the signals that reach it, once it is known which do.
 
+use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
@@ -8,8 +9,8 @@ use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::elaborate::alternatives::Alternative;
 use crate::model::{self, Role};
-use crate::system::{Chart, HandshakeId, PartId, RouteId};
-use crate::words::{fold, list};
+use crate::system::{Act, Chart, HandshakeId, MACHINE, PartId, RouteId};
+use crate::words::{fold, list, quote};
 
 /// Rival routes of a part, and an action or a signal that claims them.
 pub(super) struct Reception {
@@ -35,6 +36,38 @@ impl Elaborator<'_> {
         let by_signal: Vec<_> = receptions.iter().filter(|each| signal(each).is_some()).collect();
         self.weigh_receptions(part, chart, by_signal.iter().map(|each| &each.routes[..]).unique().collect());
 
+        self.note_unsent(chart, &sent);
+        self.check_deferrals(chart, &sent);
+        if !sent.is_empty() && chart.acts().any(Act::is_wait) {
+            let predicate = "misses a signal that comes while an entry or exit behaviour or an effect takes its time";
+            self.note(Code::Assumption, chart.states[MACHINE].element, predicate);
+        }
+        if self.instances_of(part, chart) > 1.0 {
+            let states_that_wait = by_signal.iter().map(|each| each.handshake).duplicates();
+            for handshake in states_that_wait.filter(|each| !self.system.handshakes[*each].all).collect::<Vec<_>>() {
+                let predicate = "sends a signal to a part of several instances, where it takes one instance from each \
+                                 state that waits for it";
+                self.note(Code::Assumption, self.index.senders[handshake].element, predicate);
+            }
+        }
+    }
+
+    fn check_deferrals(&mut self, chart: &Chart, sent: &HashSet<CompactString>) {
+        for state in &chart.states {
+            let Role::Vertex(vertex) = self.model[state.element].role else { continue };
+            for signal in &self.model[vertex].deferred {
+                let defers = format!("defers {}", quote(signal));
+                if sent.contains(&fold(signal)) {
+                    let hint = "note its arrival in a region of its own, and let a guard wait for that";
+                    self.report(Code::Unsupported, state.element, &format!("{defers}, but no signal is kept"), hint);
+                } else {
+                    self.note(Code::Ignored, state.element, &format!("{defers}, which nothing sends to its machine"));
+                }
+            }
+        }
+    }
+
+    fn note_unsent(&mut self, chart: &Chart, sent: &HashSet<CompactString>) {
         for route in chart.routes.iter().filter(|route| chart.leaves_a_state(route)) {
             let Role::Transition(transition) = self.model[route.element].role else { continue };
             let triggers = &self.model[transition].triggers;
@@ -48,15 +81,6 @@ impl Elaborator<'_> {
                 let predicate = format!("also waits for {}, which nothing in the system sends", list(unsent));
                 self.note(Code::Ignored, route.element, &predicate);
             }
-        }
-
-        let takes_several = |pair: &&[&Reception]| {
-            pair[0].handshake == pair[1].handshake && !self.system.handshakes[pair[0].handshake].all
-        };
-        if let Some(pair) = by_signal.windows(2).find(takes_several).filter(|_| self.instances_of(part, chart) > 1.0) {
-            let predicate = "sends a signal to a part of several instances, where it takes one instance from each \
-                             state that waits for it";
-            self.note(Code::Assumption, self.index.senders[pair[0].handshake].element, predicate);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Decides what fires each compound transition: a timer, an action, a signal, or nothing but its guard.
 
 use compact_str::CompactString;
+use foldhash::HashSet;
 use index_vec::index_vec;
 
 use super::compound::{Tracer, Way, guarded};
@@ -56,6 +57,7 @@ impl Elaborator<'_> {
                 _ => {}
             }
         }
+        router.note_untaken(segments);
         Ok(router.routes)
     }
 }
@@ -82,6 +84,19 @@ impl<'a> Router<'_, '_, 'a> {
             && chart.routes.is_empty()
             && chart.acts().next().is_none()
             && !segments.iter().any(may_wait)
+    }
+
+    /// Notes the transitions that are part of no route, in any use of their machine.
+    fn note_untaken(&mut self, segments: &[Segment]) {
+        let branches = self.routes.iter().flat_map(|route| &route.branches);
+        let mut seen: HashSet<_> = branches.flat_map(|branch| &branch.segments).copied().collect();
+        let is_sound = !self.tracer.elaborator.index.faulty.contains(&self.tracer.part);
+        for segment in segments.iter().filter(|_| is_sound) {
+            let element = self.tracer.element(*segment);
+            if seen.insert(element) {
+                self.tracer.elaborator.note(Code::Ignored, element, "begins at a pseudostate that nothing leads to");
+            }
+        }
     }
 
     fn leave_state(&mut self, state: StateId) -> Checked<()> {

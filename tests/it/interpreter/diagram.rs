@@ -65,6 +65,8 @@ pub struct Transition {
     pub guard: Guard,
     pub prob: Option<f64>,
     pub effect: Option<f64>,
+    /// How long an instance that a signal has claimed is in transit.
+    pub transit: Option<f64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -110,6 +112,10 @@ impl Diagram {
 
     pub fn contains(&self, outer: VertexId, inner: VertexId) -> bool {
         self.outward(inner).any(|each| each == outer)
+    }
+
+    pub fn encloses(&self, state: VertexId, region: RegionId) -> bool {
+        region != OUTSIDE && self.contains(state, self.regions[region].owner)
     }
 
     /// The vertex of the region that is or contains `inner`.
@@ -191,7 +197,7 @@ block M
     }
 
     fn write_transition(&self, text: &mut String, id: TransitionId) {
-        let Transition { source, target, reach, trigger, guard, prob, effect } = self.transitions[id];
+        let Transition { source, target, reach, trigger, guard, prob, effect, transit } = self.transitions[id];
         let kind = match reach {
             Reach::External => "",
             Reach::Local => " kind=local",
@@ -201,7 +207,7 @@ block M
             Trigger::None => (String::new(), None),
             Trigger::Mean(time) => (String::new(), mean(time)),
             Trigger::Fixed(time) => (format!(" after={time}"), None),
-            Trigger::Signal => (" on=ping".to_owned(), None),
+            Trigger::Signal => (" on=ping".to_owned(), transit.and_then(mean)),
         };
         let not = |holds: bool| if holds { "" } else { "not " };
         let guard = match guard {

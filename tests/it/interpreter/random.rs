@@ -176,7 +176,8 @@ impl Draughtsman {
         let has_siblings = |region: &RegionId| diagram.vertices[diagram.regions[*region].owner].regions.len() > 1;
         let bound = regions.filter(|region| *region != OUTSIDE).find(has_siblings).unwrap_or(OUTSIDE);
         let target = self.pick(|diagram, id| is_target(diagram, id) && diagram.child_toward(bound, id).is_some())?;
-        self.connect(Transition { target, ..first });
+        let transit = self.chance(0.4).then(|| self.time());
+        self.connect(Transition { target, transit, ..first });
         // Often, a state around it waits for the same signal.
         let outer = self.diagram.outward(source).nth(1).filter(|outer| *outer != MACHINE)?;
         self.chance(0.5).then(|| self.add_reception(outer))?

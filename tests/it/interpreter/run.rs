@@ -20,6 +20,7 @@ pub struct Configuration {
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Task {
+    Transit(TransitionId),
     Exit(VertexId),
     Effect(TransitionId),
     Enter(Aim),
@@ -53,7 +54,12 @@ impl Configuration {
     pub fn is_in(&self, diagram: &Diagram, state: VertexId) -> bool {
         let is_exiting =
             |tasks: &Vec<Task>| matches!(tasks.last(), Some(Task::Exit(inner)) if diagram.contains(state, *inner));
-        self.active.contains(&state) || self.agendas.values().any(is_exiting)
+        self.active.contains(&state) && !self.is_in_transit(diagram, state) || self.agendas.values().any(is_exiting)
+    }
+
+    fn is_in_transit(&self, diagram: &Diagram, state: VertexId) -> bool {
+        let mut within = self.agendas.keys().filter(|region| diagram.encloses(state, **region));
+        within.any(|region| matches!(self.task(*region), Some(Task::Transit(_))))
     }
 
     pub fn is_available(&self, diagram: &Diagram) -> bool {
@@ -62,6 +68,7 @@ impl Configuration {
 
     fn allows(&self, diagram: &Diagram, region: RegionId) -> bool {
         let mark = match (self.task(region), self.active_in(diagram, region)) {
+            (Some(Task::Transit(_)), _) => Some(false),
             (Some(Task::Entry(state)), _) => mark(diagram, *state),
             (Some(Task::Exit(state)), _) => {
                 let left = diagram.outward(*state).filter(|each| diagram.child_toward(region, *each).is_some());
@@ -126,7 +133,8 @@ impl Interpreter<'_> {
             }
         }
         for (id, transition) in diagram.transitions.iter().enumerate().filter(|(id, _)| self.runs(now, *id)) {
-            if let Trigger::Mean(mean) = transition.trigger {
+            let is_claimed = self.sources(id).into_iter().any(|source| now.is_in_transit(diagram, source));
+            if let (Trigger::Mean(mean), false) = (transition.trigger, is_claimed) {
                 after(mean, &|course| _ = course.now.due.insert(id));
             }
         }
@@ -236,6 +244,7 @@ impl Interpreter<'_> {
         match task {
             Task::Exit(state) => self.0.vertices[*state].exit,
             Task::Entry(state) => self.0.vertices[*state].entry,
+            Task::Transit(id) => self.0.transitions[*id].transit,
             Task::Effect(id) => self.0.transitions[*id].effect,
             Task::Enter(_) | Task::Begin(..) => None,
         }
@@ -269,10 +278,8 @@ impl Interpreter<'_> {
     fn can_fire(&self, now: &Configuration, id: TransitionId) -> bool {
         let diagram = self.0;
         let is_at_rest = |state: VertexId| {
-            let concerns = |region: &RegionId| {
-                diagram.child_toward(*region, state).is_some()
-                    || diagram.contains(state, diagram.regions[*region].owner)
-            };
+            let concerns =
+                |region: &RegionId| diagram.child_toward(*region, state).is_some() || diagram.encloses(state, *region);
             now.active.contains(&state) && !now.agendas.keys().any(concerns)
         };
         diagram.vertices[diagram.transitions[id].target].kind != Kind::Join
@@ -355,7 +362,11 @@ impl Interpreter<'_> {
 
         let exits = self.leave(&mut course, domain).into_iter().map(Task::Exit);
         let enter = Task::Enter(Aim { targets, resumes: false });
-        let tasks: Vec<_> = if terminates { effects.collect() } else { exits.chain(effects).chain([enter]).collect() };
+        let tasks: Vec<_> = if terminates {
+            effects.collect()
+        } else {
+            [Task::Transit(way[0])].into_iter().chain(exits).chain(effects).chain([enter]).collect()
+        };
         course.now.agendas.insert(domain, tasks.into_iter().rev().collect());
         course
     }

@@ -94,5 +94,6 @@ fn compound_transitions() {
 #[test]
 fn what_changes_nothing_is_listed() {
     assert_says(&with("state X;   entry greet; Up -> X ~1; X -> Up ~1"), "with no time and no signal");
+    assert_says(&with("junction j; j -> Up"), "begins at a pseudostate that nothing leads to");
     assert_says(&with("choice c; Up -> c ~1; c -> Down on=yes"), "has a trigger in the middle");
 }

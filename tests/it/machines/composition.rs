@@ -133,6 +133,35 @@ fn a_controlled_transition_may_go_through_a_choice_and_back_to_a_history() {
 }
 
 #[test]
+fn all_reads_a_guard_once_for_every_instance() {
+    let machine = format!(
+        "
+        state Up | {{available, initial}}
+        junction j
+        Up -> j name=restart | «control» {{guard = #self = 3}}
+        j -> Up | {{prob = 0.5}}
+        j -> Up{}",
+        controller("action wait ~9", "restart | «control» {all, ~1}")
+    );
+    assert_availability(&system("many=3", &machine), 0.9);
+}
+
+#[test]
+fn an_internal_transition_for_all_instances_leaves_their_timers_running() {
+    let machine = format!(
+        "
+        state Up | {{available, initial}}
+        state Down
+        Up -> Up kind=internal name=poll | «control»
+        Up -> Down after=9
+        Down -> Up ~1{}",
+        controller("action wait ~2", "poll | «control» {all}")
+    );
+    assert_availability(&alone(&machine), 0.9);
+    assert_value(&alone(&machine), "X{m.poll}", 0.9 / 2.0);
+}
+
+#[test]
 fn nothing_befalls_an_instance_in_transit_within_a_state() {
     let machine = |idle: &str| {
         format!(

@@ -124,6 +124,22 @@ fn an_initial_pseudostate_may_lead_to_a_choice() {
 }
 
 #[test]
+fn a_machine_without_another_start_begins_at_its_entry_point() {
+    let model = alone(
+        "
+        entrypoint in
+        state Unreached
+        state Up +
+        state Down
+        in -> Up
+        Up -> Down ~9
+        Down -> Up ~1",
+    );
+    assert_availability(&model, 0.9);
+    assert_says(&model, "begins at its entry point");
+}
+
+#[test]
 fn entry_and_exit_points_lead_into_and_out_of_a_state() {
     let model = alone(
         "

@@ -103,6 +103,32 @@ fn priority_and_then_prob_decide_among_transitions_on_one_signal() {
 }
 
 #[test]
+fn rivals_keep_their_chances_however_many_instances_wait() {
+    let machine = "
+        state Up | {available, initial}
+        junction j
+        Up -> Up on=ping name=plain | {prob = 0.3}
+        Up -> j on=ping
+        j -> Up | {prob = 0.5}
+        j -> Up";
+    assert_value(&system("many=4\n  part p type=Pinger", machine), "X{m.plain}", 0.03);
+}
+
+#[test]
+fn deferring_a_signal_is_refused_only_if_it_is_sent() {
+    let machine = "
+        state Up | {available, initial}
+        state Down
+        Up -> Down ~30
+        Down -> Up on=ping ~1";
+    for (model, faults) in [(pinged(machine), &["unsupported"][..]), (alone(machine), &[])] {
+        let defers = r#"xmi:id="Chart.Up"><deferrableTrigger xmi:id="deferral" event="event.ping"/>"#;
+        let text = crate::sketch::xmi(&model).replace(r#"xmi:id="Chart.Up">"#, defers);
+        assert_eq!(codes(crate::open_files(&[("model.uml", text.as_bytes())], Options::default())), faults);
+    }
+}
+
+#[test]
 fn an_internal_transition_on_a_signal_leaves_a_timer_running() {
     let model = pinged(
         "
