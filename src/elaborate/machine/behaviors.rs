@@ -28,7 +28,8 @@ impl Elaborator<'_> {
                 self.index.analysed.insert(behavior);
                 let Some(steps) = self.sequence(activity).filter(|_| depth < DEEPEST && self.grow(1, behavior).is_ok())
                 else {
-                    let hint = "within a state machine, a behaviour must be one sequence of actions; allocate it to the part as an activity, or `ignore` it";
+                    let hint = "within a state machine, a behaviour must be one sequence of actions; \
+                                allocate it to the part as an activity, or `ignore` it";
                     return self.report(
                         Code::Unsupported,
                         behavior,

@@ -147,8 +147,15 @@ impl Tracer<'_, '_> {
             time.is_some_and(|time| matches!(self.elaborator.duration(self.context, time, false), Ok(Some(_))));
         // A change event is a guard, and a time event has its time.
         let waits = triggers.iter().any(|trigger| matches!(trigger, Trigger::Message(_)));
-        let hint = "a compound transition is one step: put that on its first transition, or on the one out of a join, \
-                    or add a state";
+        let hint = match self.chart().states[segment.target].kind {
+            StateKind::ExitPoint if self.joins(segment.target) => {
+                "an exit point joins the orthogonal regions that lead to it; if each may leave alone, give it its own"
+            }
+            _ => {
+                "a compound transition is one step: put that on its first transition, or on the one out of a join, \
+                  or add a state"
+            }
+        };
         if has_time {
             self.fault(Code::Unsupported, element, "has a time, but is not where its compound transition begins", hint);
         } else if waits && self.chart().states[segment.source].kind.is_state() && !self.is_timed_join(segment.target) {

@@ -3,6 +3,7 @@
 mod behaviors;
 mod block;
 mod compound;
+mod domain;
 mod hosting;
 mod instances;
 mod outline;
@@ -52,7 +53,11 @@ impl Elaborator<'_> {
         for part in self.system.parts.indices() {
             let chart = match (&self.system.parts[part].body, self.index.parts[part].machine) {
                 (Body::Composite(_), _) => continue,
-                (_, None) => self.block_chart(part),
+                (_, None) => {
+                    let chart = self.block_chart(part);
+                    self.grow(chart.as_ref().map_or(0, |chart| chart.states.len()), self.system.parts[part].element)?;
+                    chart
+                }
                 (_, Some(machine)) => {
                     let occurrences = self.index.occurrences.entry(self.model[machine].element).or_default();
                     if let Err(position) = occurrences.binary_search(&part) {
@@ -64,7 +69,6 @@ impl Elaborator<'_> {
                 }
             };
             if let Some(chart) = chart {
-                self.grow(chart.states.len(), self.system.parts[part].element)?;
                 self.system.parts[part].body = Body::Chart(Box::new(chart));
             }
         }

@@ -94,7 +94,7 @@ impl Outliner<'_, '_> {
             self.start_at_entry_point(&machine.points, &mut frame);
         }
 
-        self.elaborator.grow(machine.transitions.len(), machine.element)?;
+        self.elaborator.grow(machine.transitions.len() + machine.points.len(), machine.element)?;
         for &transition in &machine.transitions {
             let model::Transition { element, source, target, .. } = model[transition];
             match (frame.get(&source), frame.get(&target)) {
@@ -148,6 +148,7 @@ impl Outliner<'_, '_> {
     fn add_vertex(&mut self, region: RegionId, id: VertexId, frame: &mut Frame) -> Checked<StateId> {
         let model = self.elaborator.model;
         let vertex = &model[id];
+        self.elaborator.grow(1, vertex.element)?;
         let kind = match vertex.kind {
             VertexKind::State => StateKind::State,
             VertexKind::Final => StateKind::Final,
@@ -177,7 +178,6 @@ impl Outliner<'_, '_> {
         self.add_contents(state, &vertex.regions, &vertex.points, frame)?;
         match &vertex.submachine {
             Some(Ok(submachine)) => {
-                self.elaborator.grow(1, vertex.element)?;
                 let inner = self.add_machine(*submachine, state)?;
                 for point in &vertex.points {
                     if let VertexKind::PointReference(Some(referred)) = model[*point].kind {

@@ -10,8 +10,8 @@ use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::Elaborator;
 use crate::expr::{Condition, Constant, Duration, Number};
-use crate::model::{self, ElementId, TransitionKind};
-use crate::system::{Branch, Chart, Guard, MACHINE, PartId, RegionId, Route, RouteId, StateId, StateKind, Trigger};
+use crate::model::{self, ElementId};
+use crate::system::{Guard, MACHINE, PartId, Route, RouteId, StateId, StateKind, Trigger};
 use crate::words::fold;
 
 /// The routes of one chart so far.
@@ -63,7 +63,8 @@ impl Elaborator<'_> {
 }
 
 impl<'a> Router<'_, '_, 'a> {
-    /// Whether states are left, and yet nothing in the machine takes time or waits for anything.
+    /// Whether states are left, and yet nothing in the machine takes time or waits for anything, not
+    /// even for a host or an active part.
     fn is_untimed(&self, segments: &[Segment]) -> bool {
         let (chart, elaborator) = (self.tracer.chart(), &*self.tracer.elaborator);
         let may_wait = |segment: &Segment| {
@@ -81,6 +82,7 @@ impl<'a> Router<'_, '_, 'a> {
         };
         segments.iter().any(|segment| chart.states[segment.source].kind.is_state())
             && elaborator.system.active_for(self.tracer.part).is_none()
+            && elaborator.system.parts[self.tracer.part].hosts.is_empty()
             && chart.routes.is_empty()
             && chart.acts().next().is_none()
             && !segments.iter().any(may_wait)
@@ -143,6 +145,9 @@ impl<'a> Router<'_, '_, 'a> {
 
     /// Each rival comes with a condition beyond its own guard.
     fn add_rivals(&mut self, source: StateId, rivals: Vec<(Segment, Guard)>) -> Checked<()> {
+        if rivals.is_empty() {
+            return Ok(());
+        }
         let segments: Vec<_> = rivals.iter().map(|(segment, _)| *segment).collect();
         let weighed = self.tracer.rivals(self.tracer.chart().states[source].element, &segments, 1)?;
         for ((segment, condition), (ways, weight)) in rivals.into_iter().zip(weighed) {
@@ -161,6 +166,10 @@ impl<'a> Router<'_, '_, 'a> {
                 ("joins what are not states of orthogonal regions", "to merge alternatives, use a junction");
             self.tracer.fault(Code::IllFormed, chart.states[join].element, predicate, hint);
             return Ok(());
+        }
+        if chart.states[join].kind == StateKind::ExitPoint {
+            let predicate = "is reached from orthogonal regions, so it is a join, and waits for them all";
+            self.tracer.elaborator.note(Code::Assumption, self.tracer.chart().states[join].element, predicate);
         }
         let mut ways = self.tracer.ways_from(join, 0)?;
         for segment in incoming.iter().rev() {
@@ -252,7 +261,7 @@ impl<'a> Router<'_, '_, 'a> {
                 times_out: self.has_time_event(first),
             });
         }
-        let branches = ways.into_iter().map(|way| self.branch(first, &sources, way)).collect();
+        let branches = ways.into_iter().map(|way| self.tracer.branch(first, &sources, way)).collect();
         let elaborator = &mut *self.tracer.elaborator;
         let name = elaborator.model.title(element).into();
         let mut route = Route {
@@ -275,38 +284,6 @@ impl<'a> Router<'_, '_, 'a> {
         let time = self.time(element);
         self.tracer.elaborator.remark_on(self.tracer.part, &route, time);
         self.routes.push(route);
-    }
-
-    fn branch(&mut self, first: Segment, sources: &[StateId], way: Way) -> Branch {
-        let Way { guard, share, via, mut targets, effects, segments } = way;
-        let (chart, kind) = (self.tracer.chart(), self.tracer.elaborator.model[first.transition].kind);
-        let ends = [sources, &targets, &via].concat();
-        let around = ends.iter().fold(chart.states[sources[0]].parent, |region, end| chart.common_region(region, *end));
-        let domain = match (kind, sources, &targets[..]) {
-            (TransitionKind::Internal, [source], [target]) if source == target => None,
-            // From a substate to the state around it, without leaving that: its region starts again.
-            (TransitionKind::Local, [source], [target])
-                if via.is_empty() && chart.encloses(*target, chart.states[*source].parent) =>
-            {
-                let region = region_holding(chart, *target, sources);
-                targets.clear();
-                region
-            }
-            (TransitionKind::Local, [source], _) => region_holding(chart, *source, &ends[1..]).or(Some(around)),
-            _ => Some(around),
-        };
-        let is_inward =
-            |source: &StateId| targets.iter().all(|target| chart.encloses(*source, chart.states[*target].parent));
-        if kind == TransitionKind::Local
-            && domain == Some(around)
-            && sources.iter().any(is_inward)
-            && !targets.is_empty()
-        {
-            let predicate =
-                "is local, but does not keep to one region of its state, so it leaves the state and enters it again";
-            self.tracer.elaborator.note(Code::Assumption, self.tracer.element(first), predicate);
-        }
-        Branch { guard, share, domain, targets, effects, segments }
     }
 
     /// A transition with no trigger and no time leaves a composite state when that has finished.
@@ -340,10 +317,4 @@ impl<'a> Router<'_, '_, 'a> {
         }
         false
     }
-}
-
-/// The one region of `outer` in which all the states lie.
-fn region_holding(chart: &Chart, outer: StateId, states: &[StateId]) -> Option<RegionId> {
-    let holds_all = |region: &RegionId| states.iter().all(|state| chart.child_around(*region, *state).is_some());
-    chart.states[outer].regions.iter().copied().find(holds_all)
 }

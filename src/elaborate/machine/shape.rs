@@ -1,9 +1,10 @@
 //! Where the routes of a chart can lead, whatever their guards and times. Each region is followed on
 //! its own, so this is more than can happen, and never less.
 
-use foldhash::HashSet;
+use itertools::Itertools;
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{Dfs, Walker};
+use petgraph::visit::Dfs;
 
 use crate::system::{Chart, MACHINE, OUTSIDE, RegionId, Route, StateId, StateKind};
 
@@ -13,7 +14,8 @@ pub(super) struct Shape<'c> {
     graph: DiGraph<(), ()>,
     /// For each default entry into a region that has no start: the node that it follows from.
     startless: Vec<(NodeIndex, RegionId)>,
-    reached: HashSet<NodeIndex>,
+    /// By node.
+    reached: Vec<bool>,
 }
 
 fn staying(state: StateId) -> NodeIndex {
@@ -40,7 +42,11 @@ impl<'c> Shape<'c> {
         let beginning = shape.graph.add_node(());
         shape.enter(beginning, OUTSIDE, &[MACHINE]);
         chart.reserve.iter().for_each(|(state, _)| shape.enter(beginning, OUTSIDE, &[*state]));
-        shape.reached = Dfs::new(&shape.graph, beginning).iter(&shape.graph).collect();
+        shape.reached = vec![false; shape.graph.node_count()];
+        let mut search = Dfs::new(&shape.graph, beginning);
+        while let Some(node) = search.next(&shape.graph) {
+            shape.reached[node.index()] = true;
+        }
         shape
     }
 
@@ -50,7 +56,8 @@ impl<'c> Shape<'c> {
     }
 
     fn of(chart: &'c Chart, follows: fn(&Route) -> bool) -> Self {
-        let mut shape = Self { chart, graph: DiGraph::new(), startless: Vec::new(), reached: HashSet::default() };
+        let graph = DiGraph::with_capacity(3 * chart.states.len() + 1, 4 * chart.states.len());
+        let mut shape = Self { chart, graph, startless: Vec::new(), reached: Vec::new() };
         (0..3 * chart.states.len()).for_each(|_| _ = shape.graph.add_node(()));
         for route in chart.routes.iter().filter(|route| follows(route)) {
             for &source in &route.sources {
@@ -108,26 +115,27 @@ impl<'c> Shape<'c> {
 
     /// Whether the state, or one within it, can be reached.
     pub fn visits(&self, state: StateId) -> bool {
-        let is_reached = |state: StateId| self.reached.contains(&staying(state));
+        let is_reached = |state: StateId| self.reached[staying(state).index()];
         is_reached(state) || self.chart.subtree(state).into_iter().any(is_reached)
     }
 
     /// The regions that are entered by default, but have no start.
     pub fn startless(&self) -> impl Iterator<Item = RegionId> {
-        self.startless.iter().filter(|(from, _)| self.reached.contains(from)).map(|(_, region)| *region)
+        self.startless.iter().filter(|(from, _)| self.reached[from.index()]).map(|(_, region)| *region)
     }
 
     /// The sets of states and pseudostates that can be reached, and that no route of their own leaves.
     pub fn closed_sets(&self) -> Vec<Vec<StateId>> {
-        let is_closed = |nodes: &Vec<NodeIndex>| {
-            let members: HashSet<_> = nodes.iter().copied().collect();
-            nodes.iter().any(|node| self.reached.contains(node))
-                && nodes.iter().flat_map(|node| self.graph.neighbors(*node)).all(|next| members.contains(&next))
-        };
-        let states = |mut nodes: Vec<NodeIndex>| {
-            nodes.sort_unstable();
-            nodes.iter().filter(|node| node.index() % 3 == 0).map(|node| StateId::new(node.index() / 3)).collect()
-        };
-        petgraph::algo::kosaraju_scc(&self.graph).into_iter().filter(is_closed).map(states).collect()
+        let (mut sets, mut is_earlier) = (Vec::new(), vec![false; self.graph.node_count()]);
+        // A component comes after all those that it leads to.
+        for nodes in kosaraju_scc(&self.graph) {
+            let mut onward = nodes.iter().flat_map(|node| self.graph.neighbors(*node));
+            if nodes.iter().any(|node| self.reached[node.index()]) && !onward.any(|next| is_earlier[next.index()]) {
+                let stays = nodes.iter().filter(|node| node.index() % 3 == 0);
+                sets.push(stays.map(|node| StateId::new(node.index() / 3)).sorted().collect());
+            }
+            nodes.iter().for_each(|node| is_earlier[node.index()] = true);
+        }
+        sets
     }
 }

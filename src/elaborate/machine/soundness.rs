@@ -43,7 +43,9 @@ impl Elaborator<'_> {
         let mut inspector = Inspector { elaborator: self, part, chart, shape, leaving };
         let closed = inspector.shape.closed_sets();
         inspector.check_starts(&closed);
-        if inspector.is_sound() {
+        let may_hurry =
+            |route: &Route| route.is_immediate() && chart.states[route.sources[0]].kind != StateKind::Initial;
+        if inspector.is_sound() && chart.routes.iter().any(may_hurry) {
             inspector.shape.instant().closed_sets().iter().for_each(|states| inspector.check_loop(states));
         }
         if inspector.is_sound() && is_marked {

@@ -24,6 +24,15 @@ fn a_host_failure_leads_into_a_composite_failed_state() {
 }
 
 #[test]
+fn a_guest_needs_no_time_of_its_own() {
+    let machine = "
+        state Up | {available, initial}
+        state Down | {hostFailure}
+        Down -> Up";
+    assert_availability(&system(HOSTED, machine), 0.8);
+}
+
+#[test]
 fn a_host_failure_ends_all_regions_and_their_timers() {
     let machine = "
         state Up | {available, initial}

@@ -118,6 +118,13 @@ fn a_fork_enters_and_a_join_leaves_several_regions() {
 }
 
 #[test]
+fn a_local_transition_restarts_one_region_and_leaves_the_other() {
+    let regions = [region(1, 9, ""), region(2, 4, "")].concat();
+    let model = alone(&format!("        state On{regions}\n        On -> Ok1 kind=local ~1"));
+    assert_availability(&model, 18.0 / 19.0 * 0.8);
+}
+
+#[test]
 fn leaving_performs_the_exit_behaviours_of_the_active_states_only() {
     let model = alone(
         "
