@@ -43,6 +43,7 @@ mod report;
 mod rewrite;
 mod sheet;
 mod solve;
+mod study;
 mod write;
 mod xmi;
 
@@ -54,7 +55,8 @@ pub use files::{Disk, Files};
 pub use options::Options;
 pub use project::{Error, Project};
 pub use properties::Properties;
-pub use report::Analysis;
+pub use solve::Method;
+pub use study::Analysis;
 pub use write::Format;
 
 /// The configuration of every property test: the same cases on each run.

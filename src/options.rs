@@ -1,8 +1,10 @@
 //! What a caller can choose.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
-use crate::solve::Limits;
+use crate::solve::{Method, Progress, Settings};
 
 /// Everything that goes with a model. Each method is the command-line option of its name.
 #[derive(Clone, Debug)]
@@ -16,14 +18,16 @@ pub struct Options {
     pub(crate) requirements: Vec<String>,
     pub(crate) reduce: bool,
     pub(crate) phases: Option<u32>,
-    pub(crate) limits: Limits,
+    pub(crate) times: Vec<String>,
+    pub(crate) repair: bool,
+    pub(crate) solver: Settings,
     /// The limit of `properties`, which keeps every firing in memory.
     pub(crate) markings: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        let (settings, measures, requirements, limits) = Default::default();
+        let (settings, measures, requirements, times, solver) = Default::default();
         Self {
             sheet: None,
             settings,
@@ -33,7 +37,9 @@ impl Default for Options {
             requirements,
             reduce: true,
             phases: None,
-            limits,
+            times,
+            repair: true,
+            solver,
             markings: 1_000_000,
         }
     }
@@ -61,7 +67,8 @@ impl Options {
         Self { time_unit: Some(unit.into()), ..self }
     }
 
-    /// Adds a measure, such as `P{#web >= 2}`.
+    /// Adds a measure, such as `P{#web >= 2}`. If the formula is just the name, it asks for a measure that
+    /// is otherwise given only if it comes cheaply, such as `mttf`.
     pub fn measure(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
         self.measures.push((name.into(), formula.into()));
         self
@@ -85,8 +92,97 @@ impl Options {
 
     /// The most states of one independent group.
     pub fn max_states(mut self, states: usize) -> Self {
-        self.limits.states = states.min(1 << 31);
-        self.markings = self.limits.states;
+        self.solver.states = states.min(1 << 31);
+        self.markings = self.solver.states;
         self
     }
+
+    /// The most bytes of memory for one independent group.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.solver.bytes = bytes;
+        self
+    }
+
+    /// Adds a time after the start, such as `24` or `30 days`, at which to give availability and reliability.
+    pub fn at(mut self, time: impl ToString) -> Self {
+        self.times.push(time.to_string());
+        self
+    }
+
+    /// Whether failed parts are repaired, as far as reliability and `mttf` go; they are by default.
+    pub fn repair(self, repair: bool) -> Self {
+        Self { repair, ..self }
+    }
+
+    /// Whether to solve numerically or to simulate; by default each group gets what suits it.
+    pub fn method(mut self, method: Method) -> Self {
+        self.solver.method = method;
+        self
+    }
+
+    /// The relative error allowed in a numerical value, from 1e-13 to 0.01; 1e-8 by default.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.solver.tolerance = within(tolerance, 1e-13, 0.01);
+        self
+    }
+
+    /// The confidence of a simulation's intervals, from 0.5 to 0.999999; 0.95 by default.
+    pub fn confidence(mut self, confidence: f64) -> Self {
+        self.solver.simulation.confidence = within(confidence, 0.5, 0.999_999);
+        self
+    }
+
+    /// How narrow a simulation's intervals must be, as a share of the value or, if that is less, of
+    /// its complement; 0.01 by default.
+    pub fn relative_error(mut self, share: f64) -> Self {
+        self.solver.simulation.relative_error = within(share, 1e-9, 1.0);
+        self
+    }
+
+    /// How often each transition with a random time must fire in a simulation; 200 by default.
+    pub fn min_firings(mut self, firings: u64) -> Self {
+        self.solver.simulation.min_firings = firings;
+        self
+    }
+
+    /// After about how many firings a simulation gives up; without a time limit, 300 million by default.
+    pub fn max_firings(mut self, firings: u64) -> Self {
+        self.solver.simulation.max_firings = Some(firings);
+        self
+    }
+
+    /// After how long a simulation gives up. Its result then depends on the speed of the machine.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.solver.simulation.time_limit = Some(limit);
+        self
+    }
+
+    /// Hours to add to the start of each simulated run that is not measured, which is a tenth of it or more.
+    pub fn warm_up(mut self, hours: f64) -> Self {
+        self.solver.simulation.warm_up = within(hours, 0.0, 1e15);
+        self
+    }
+
+    /// About how many firings each of a simulation's 64 batches has at first; 100 by default.
+    pub fn batch_size(mut self, firings: u64) -> Self {
+        self.solver.simulation.batch_size = firings.clamp(1, 1 << 32);
+        self
+    }
+
+    /// The seed of a simulation's random numbers; 1 by default.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.solver.simulation.seed = seed;
+        self
+    }
+
+    /// Who is told, in a line of text, how long work is getting on.
+    pub fn progress(mut self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.solver.progress = Progress(Some(Arc::new(listener)));
+        self
+    }
+}
+
+/// Unlike `clamp`, this turns what is not a number into the least.
+fn within(value: f64, least: f64, greatest: f64) -> f64 {
+    if value >= least { value.min(greatest) } else { least }
 }

@@ -6,6 +6,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sysml2dspn::{Format, Options};
 
+use super::solver_options::SolverOptions;
+
 const EXAMPLES: &str = "\
 Examples:
   sysml2dspn analyze model.uml
@@ -54,9 +56,14 @@ pub enum Command {
         /// Fail unless the results meet this, as in 'availability >= 0.999'
         #[arg(long, value_name = "CONDITION")]
         require: Vec<String>,
-        /// The most states of one independent group [default: 5000000]
-        #[arg(long, value_name = "N")]
-        max_states: Option<usize>,
+        /// Also give availability and reliability at this time after the start, as in 24 or '30 days'
+        #[arg(long, value_name = "TIME")]
+        at: Vec<String>,
+        /// Work out reliability and mttf as if nothing were ever repaired
+        #[arg(long)]
+        no_repair: bool,
+        #[command(flatten)]
+        solver: SolverOptions,
     },
     /// Write the Petri net
     Compile {
@@ -106,7 +113,7 @@ pub struct Common {
 
 #[derive(Args)]
 pub struct NetOptions {
-    /// Add a measure, as in 'twoUp=P{#web >= 2}'
+    /// Add a measure, as in 'twoUp=P{#web >= 2}', or ask for one by name, as in mttf
     #[arg(long, value_name = "NAME=FORMULA", value_parser = measure)]
     measure: Vec<(String, String)>,
     /// Leave the net as it was lowered
@@ -149,6 +156,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 fn measure(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('{') {
         Some((start, _)) if !start.contains('=') => Ok((text.to_owned(), text.to_owned())),
+        None if !text.contains('=') => Ok((text.to_owned(), text.to_owned())),
         _ => assignment(text).map_err(|_| "write it as NAME=FORMULA, such as 'twoUp=P{#web >= 2}'"),
     }
 }
@@ -176,10 +184,11 @@ impl Command {
                 .iter()
                 .fold(options.reduce(!net.no_reduce), |options, (name, formula)| options.measure(name, formula));
         }
-        if let Command::Analyze { require, .. } = self {
-            options = require.iter().fold(options, Options::require);
+        if let Command::Analyze { require, at, no_repair, solver, .. } = self {
+            options = require.iter().fold(solver.apply(options), Options::require);
+            options = at.iter().fold(options.repair(!no_repair), Options::at);
         }
-        if let Command::Analyze { max_states, .. } | Command::Properties { max_states, .. } = self {
+        if let Command::Properties { max_states, .. } = self {
             options = max_states.iter().copied().fold(options, Options::max_states);
         }
         options

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod output;
+mod progress;
+mod solver_options;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -10,6 +12,7 @@ use clap::Parser;
 use sysml2dspn::{Disk, Error, Project};
 
 use arguments::{Arguments, CheckFormat, Command, ResultFormat};
+use progress::Progress;
 
 const INPUT_HAS_ERRORS: u8 = 1;
 const WRONG_USAGE: u8 = 2;
@@ -33,8 +36,11 @@ pub fn run() -> ExitCode {
         return WRONG_USAGE.into();
     }
 
-    let mut project = Project::open(&common.model, command.options(), &Disk);
+    let progress = Progress::new();
+    let listener = progress.clone();
+    let mut project = Project::open(&common.model, command.options().progress(move |news| listener.show(news)), &Disk);
     let result = execute(&command, &mut project);
+    progress.clear();
     if !matches!(command, Command::Check { format: CheckFormat::Json | CheckFormat::Sarif, .. }) {
         let color =
             std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

@@ -1,209 +1,223 @@
-//! The results for someone who has never seen a Petri net.
+//! An analysis for someone who has never seen a Petri net.
 
 use std::fmt::{self, Display, Formatter};
 
-use comfy_table::{CellAlignment, Table, presets};
 use foldhash::HashSet;
+use itertools::Itertools;
 
-use super::{Analysis, HOURS_A_YEAR, PartFigures};
+use super::figures::{availability, duration, fine_duration, number, without_copies};
+use super::table::write_table;
 use crate::expr::Number;
-use crate::solve::Method;
+use crate::solve::{Algorithm, How, Value};
+use crate::study::{Analysis, Figure, HOURS_A_YEAR, Moment, PartFigures};
 use crate::syntax::unit::Dimension;
 use crate::system::Meaning;
 use crate::words::{count, one_line, significant};
 
 const MOST_ROWS: usize = 60;
+/// The measures that the first lines give in words.
+const IN_HEADLINE: [&str; 4] = ["failure_frequency", "mean_up_time", "mean_down_time", "mttf"];
 
 impl Display for Analysis {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", one_line(if self.name.is_empty() { "The system" } else { &self.name }))?;
-        if let Some(unavailability) = self.value("unavailability") {
-            let nines =
-                self.value("nines").filter(|nines| nines.is_finite()).map(|nines| format!("  ({nines:.2} nines)"));
-            writeln!(f, "\n  Availability  {}{}", percentage(unavailability), nines.unwrap_or_default())?;
-            let hours = HOURS_A_YEAR * unavailability;
-            let also = if hours >= 48.0 { format!("  ({} hours)", significant(hours, 4)) } else { String::new() };
-            writeln!(f, "  Downtime      {} a year{also}", duration(hours))?;
+        write!(f, "{}", one_line(if self.name.is_empty() { "The system" } else { &self.name }))?;
+        let headline = self.headline().into_iter().map(|(label, text)| vec![label.to_owned(), text]).collect_vec();
+        if headline.is_empty() {
+            writeln!(f)?;
         }
-        self.write_parts(f)?;
-        self.write_measures(f)?;
-        self.write_method(f)?;
-        f.write_str(&self.assumptions)
+        write_table(f, "", headline, &[])?;
+        write_table(f, "Parts", self.part_rows(), &[2])?;
+        write_table(f, "Measures", self.measure_rows(), &[])?;
+        write_table(f, "Over time, from the initial state", self.moment_rows(), &[0])?;
+        write_table(f, &format!("Method\n  {}", self.method()), self.group_rows(), &[1])?;
+        f.write_str(&self.notes)
     }
 }
 
 impl Analysis {
-    fn write_parts(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    pub(super) fn headline(&self) -> Vec<(&'static str, String)> {
+        let Some(down) = self.figure("unavailability").filter(|_| !self.is_of_net) else { return Vec::new() };
+        let nines = self.value("nines").filter(|nines| nines.is_finite()).map(|nines| format!("  ({nines:.2} nines)"));
+        let hours = HOURS_A_YEAR * down.value;
+        let in_hours =
+            (hours >= 48.0 || down.interval.is_some()).then(|| format!("  ({} hours)", number(&down, HOURS_A_YEAR, 4)));
+        let mut lines = vec![
+            ("Availability", availability(&down) + &nines.unwrap_or_default()),
+            ("Downtime", format!("{} a year{}", duration(hours), in_hours.unwrap_or_default())),
+        ];
+        let built_in =
+            |name: &str| self.figures.iter().find(|figure| figure.name == name && self.is_in_headline(figure));
+        if let [Some(frequency), Some(up), Some(down), _] = IN_HEADLINE.map(built_in)
+            && frequency.value.value > 0.0
+        {
+            let often = match frequency.value.value * HOURS_A_YEAR {
+                1.0.. => format!("{} a year", number(&frequency.value, HOURS_A_YEAR, 3)),
+                _ => format!("one in {}", duration(up.value.value + down.value.value)),
+            };
+            lines.push(("Outages", format!("{often}, lasting {} on average", duration(down.value.value))));
+        }
+        if let Some(Figure { value, meaning: Meaning::Described { description, .. }, .. }) = built_in("mttf") {
+            let proviso = description.split_once(',').map(|(_, proviso)| format!(",{proviso}")).unwrap_or_default();
+            let when = match value.value {
+                0.0 => "at the very start".to_owned(),
+                hours => format!("after {} on average{proviso}  (MTTF {})", duration(hours), fine_duration(value, 6)),
+            };
+            lines.push(("First outage", when));
+        }
+        lines
+    }
+
+    fn is_in_headline(&self, figure: &Figure) -> bool {
+        !self.is_of_net
+            && IN_HEADLINE.contains(&figure.name.as_str())
+            && matches!(figure.meaning, Meaning::Described { .. })
+            && (figure.name == "mttf" || self.value("failure_frequency") > Some(0.0))
+            && figure.value.value.is_finite()
+    }
+
+    pub(super) fn part_rows(&self) -> Vec<Vec<String>> {
         let has_several = self.parts.iter().any(|part| part.capacity.is_some());
         let row = |part: &PartFigures, name: String| {
-            let mut row = vec![name, percentage(part.unavailability), duration(HOURS_A_YEAR * part.unavailability)];
-            let up = |share: f64| {
+            let mut row =
+                vec![name, availability(&part.unavailability), duration(HOURS_A_YEAR * part.unavailability.value)];
+            let up = |share: &Value| {
                 format!(
                     "{} needed, {} of {} up on average",
                     part.required,
-                    significant(share * part.instances, 6),
+                    number(share, part.instances, 6),
                     part.instances
                 )
             };
-            row.extend(has_several.then(|| part.capacity.map(up).unwrap_or_default()));
+            row.extend(has_several.then(|| part.capacity.as_ref().map(up).unwrap_or_default()));
             row
         };
         // Copies of a composite are shown once, unless they differ.
         let mut seen = HashSet::default();
-        let mut rows: Vec<_> = self
-            .parts
-            .iter()
-            .filter_map(|part| {
-                let general = without_copies(&part.path);
-                let is_first = seen.insert(vec![general.clone()]);
-                let is_new = seen.insert(row(part, general.clone()));
-                let name = if is_first {
-                    general.rsplit_once('.').filter(|_| part.depth > 0).map_or(&*general, |(_, name)| name)
-                } else {
-                    &part.path
-                };
-                is_new.then(|| row(part, "  ".repeat(part.depth) + &one_line(name)))
-            })
-            .collect();
-        if rows.is_empty() {
-            return Ok(());
+        let distinct = |part: &PartFigures| {
+            let general = without_copies(&part.path);
+            let is_first = seen.insert(vec![general.clone()]);
+            let is_new =
+                seen.insert(row(part, general.clone())) && (is_first || part.unavailability.interval.is_none());
+            let own_name = general.rsplit_once('.').filter(|_| part.depth > 0).map_or(&*general, |(_, name)| name);
+            is_new.then(|| row(part, "  ".repeat(part.depth) + &one_line(if is_first { own_name } else { &part.path })))
+        };
+        let mut rows = self.parts.iter().filter_map(distinct).collect_vec();
+        if rows.len() > MOST_ROWS {
+            let more = format!("and {} more, which `--format json` lists", rows.len() - MOST_ROWS);
+            rows.splice(MOST_ROWS.., [vec![more]]);
         }
-        let hidden = rows.len().saturating_sub(MOST_ROWS);
-        rows.truncate(MOST_ROWS);
-        let headings = ["", "Availability", "Downtime a year", "Instances"];
-        rows.insert(0, headings[..rows[0].len()].iter().map(|heading| (*heading).to_owned()).collect());
-        write_table(f, "Parts", rows, &[2])?;
-        if hidden > 0 { writeln!(f, "  and {hidden} more, which `--format json` lists") } else { Ok(()) }
+        let headings = &["", "Availability", "Downtime a year", "Instances"][..3 + usize::from(has_several)];
+        rows.splice(..0, rows.first().map(|_| headings.iter().map(|heading| (*heading).to_owned()).collect()));
+        rows
     }
 
-    fn write_measures(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let rows = self.measures.iter().filter_map(|(name, meaning, solved)| {
-            let (value, explanation) = match meaning {
-                Meaning::Own(text) => (significant(solved.value, 8), text),
+    pub(super) fn measure_rows(&self) -> Vec<Vec<String>> {
+        let row = |Figure { name, meaning, value }: &Figure| {
+            let (shown, explanation) = match meaning {
+                Meaning::Own(text) => (number(value, 1.0, 8), text),
+                Meaning::Described { description, .. } if self.is_of_net => (number(value, 1.0, 8), description),
                 Meaning::Described { description, unit, shown_in } => {
                     let shown = match shown_in.filter(|_| unit.dimension != Dimension::Ratio) {
-                        Some(asked) => format!(
-                            "{} {}",
-                            significant(solved.value / asked.convert(Number::<()>::ONE).as_literal()?, 6),
-                            asked.name()
-                        ),
-                        None if unit.dimension == Dimension::Time => fine_duration(solved.value, 6),
-                        None => format!("{} {}", significant(solved.value, 6), unit.name()),
+                        Some(asked) => {
+                            let factor = asked.convert(Number::<()>::ONE).as_literal()?.recip();
+                            format!("{} {}", number(value, factor, 6), asked.name())
+                        }
+                        None if unit.dimension == Dimension::Time => fine_duration(value, 6),
+                        None => format!("{} {}", number(value, 1.0, 6), unit.name()),
                     };
                     (shown, description)
                 }
                 _ => return None,
             };
-            Some(vec![one_line(name), value, one_line(explanation)])
-        });
-        write_table(f, "Measures", rows.take(10 * MOST_ROWS).collect(), &[])
+            Some(vec![one_line(name), shown, one_line(explanation).chars().take(120).collect()])
+        };
+        self.figures.iter().filter(|figure| !self.is_in_headline(figure)).filter_map(row).take(10 * MOST_ROWS).collect()
     }
 
-    fn write_method(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Some(error) = self.groups.iter().map(|group| group.error).max_by(f64::total_cmp) else { return Ok(()) };
-        let mut kinds: Vec<(Vec<String>, usize, Method, usize)> = Vec::new();
-        for group in &self.groups {
-            let mut parts: Vec<String> = group.parts.iter().map(|part| one_line(&without_copies(part))).collect();
-            parts.dedup();
-            match kinds.iter_mut().find(|(known, states, method, _)| {
-                (*states, *method) == (group.states, group.method) && (*states <= 2 || *known == parts)
-            }) {
-                Some((known, .., copies)) => {
+    pub(super) fn moment_rows(&self) -> Vec<Vec<String>> {
+        let Some(first) = self.moments.first() else { return Vec::new() };
+        let built_in = first.down.iter().flat_map(|_| ["Availability", "Mean so far", "No outage yet"]);
+        let headings = ["Time"].into_iter().chain(built_in).chain(first.own.iter().map(|(name, _)| name.as_str()));
+        let row = |Moment { hours, down, own }: &Moment| {
+            let time = format!("{}{}", significant(*hours, 8), if self.is_of_net { "" } else { " h" });
+            let surviving = |survived: &Value, failed| match survived.value {
+                ..0.01 => format!("{} %", number(survived, 100.0, 3)),
+                _ => availability(failed),
+            };
+            let down = down.iter().flat_map(|(reading, survival)| {
+                [
+                    availability(&reading.then),
+                    availability(&reading.so_far),
+                    surviving(&survival.survived, &survival.failed),
+                ]
+            });
+            [time].into_iter().chain(down).chain(own.iter().map(|(_, reading)| number(&reading.then, 1.0, 8))).collect()
+        };
+        [headings.map(one_line).collect()].into_iter().chain(self.moments.iter().map(row)).collect()
+    }
+
+    /// One sentence on how the figures came about.
+    pub(super) fn method(&self) -> String {
+        let groups = self.groups.iter().flatten();
+        let errors = groups
+            .clone()
+            .filter_map(|group| if let How::Numerically { error, .. } = group.how { Some(error) } else { None });
+        let digits = (-errors.clone().fold(1e-10, f64::max).log10()).floor();
+        let apart = Some(groups.clone().count()).filter(|groups| *groups > 1);
+        let apart = apart.map(|groups| format!(" as {}", count(groups, "independent group"))).unwrap_or_default();
+        let intervals =
+            format!("± is a {} % confidence interval (seed {})", significant(100.0 * self.confidence, 6), self.seed);
+        let at_moments = self.moments.iter().flat_map(Moment::values);
+        match errors.count() {
+            0 => format!("Simulated{apart}; {intervals}."),
+            solved if solved < groups.count() => format!("Solved{apart}, some of them by simulation; {intervals}."),
+            _ if self
+                .figures
+                .iter()
+                .map(|figure| &figure.value)
+                .chain(at_moments)
+                .any(|value| value.interval.is_some()) =>
+            {
+                format!("Solved numerically{apart}, to {digits} digits or better, except where {intervals}.")
+            }
+            _ => format!("Solved numerically{apart}, to {digits} digits or better."),
+        }
+    }
+
+    /// A row for each kind of group.
+    pub(super) fn group_rows(&self) -> Vec<Vec<String>> {
+        let mut kinds: Vec<(Vec<String>, [String; 2], usize)> = Vec::new();
+        for group in self.groups.iter().flatten() {
+            let parts = group.parts.iter().map(|part| one_line(&without_copies(part))).unique().take(20).collect_vec();
+            let how = match &group.how {
+                How::Numerically { states, algorithm: Algorithm::Regenerative, .. } => {
+                    [count(*states, "state"), "Markov regenerative process".to_owned()]
+                }
+                How::Numerically { states, .. } => [count(*states, "state"), "Markov chain".to_owned()],
+                How::BySimulation { reason, firings } => {
+                    let reason = reason.as_ref().map_or("as asked".to_owned(), |reason| format!("because {reason}"));
+                    [count(*firings as usize, "firing"), format!("simulated, {}", without_copies(&reason))]
+                }
+            };
+            let is_plain = matches!(group.how, How::Numerically { states: ..=2, .. });
+            let is_full = kinds.len() >= MOST_ROWS;
+            match kinds.iter_mut().find(|(known, its_how, _)| *its_how == how && (is_plain || *known == parts)) {
+                Some((known, _, copies)) => {
                     known.extend(
-                        parts.into_iter().filter(|part| known.len() < 20 && !known.contains(part)).collect::<Vec<_>>(),
+                        parts.into_iter().filter(|part| known.len() < 20 && !known.contains(part)).collect_vec(),
                     );
                     *copies += 1;
                 }
-                None => kinds.push((parts, group.states, group.method, 1)),
+                None if is_full => {}
+                None => kinds.push((parts, how, 1)),
             }
         }
-        let rows = kinds.into_iter().take(MOST_ROWS).map(|(mut parts, states, method, copies)| {
+        let row = |(mut parts, [size, method], copies): (Vec<String>, [String; 2], usize)| {
             if parts.len() > 4 {
                 parts.splice(3.., ["…".to_owned()]);
             }
-            let method = if method == Method::Regenerative { "Markov regenerative process" } else { "Markov chain" };
-            let times = if copies > 1 { format!("{copies} × ") } else { String::new() };
-            vec![parts.join(", "), format!("{times}{}", count(states, "state")), method.to_owned()]
-        });
-        let how = if self.groups.len() == 1 {
-            "Solved numerically".to_owned()
-        } else {
-            format!("Solved numerically as {}", count(self.groups.len(), "independent group"))
+            vec![parts.join(", "), if copies > 1 { format!("{copies} × {size}") } else { size }, method]
         };
-        let digits = (-error.log10()).floor().min(10.0);
-        write_table(f, &format!("Method\n  {how}, to {digits} digits or better."), rows.collect(), &[1])
-    }
-}
-
-fn write_table(f: &mut Formatter<'_>, title: &str, rows: Vec<Vec<String>>, right_aligned: &[usize]) -> fmt::Result {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).add_rows(rows);
-    for (index, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((2, 0));
-        if right_aligned.contains(&index) {
-            column.set_cell_alignment(CellAlignment::Right);
-        }
-    }
-    writeln!(f, "\n{title}\n{}", table.trim_fmt())
-}
-
-/// `racks[3].servers` becomes `racks.servers`.
-fn without_copies(path: &str) -> String {
-    let pieces = path.split('[').map(|piece| {
-        piece.split_once(']').filter(|(copy, _)| copy.parse::<u32>().is_ok()).map_or(piece, |(_, rest)| rest)
-    });
-    pieces.collect()
-}
-
-/// An availability with enough digits to show three of what is missing from 100 %.
-fn percentage(unavailability: f64) -> String {
-    match unavailability {
-        0.0 => "100 %".to_owned(),
-        ..1e-13 => format!("100 % - {:.2e} %", 100.0 * unavailability),
-        _ => {
-            let decimals = (-unavailability.log10()).ceil().clamp(4.0, 13.0) as usize;
-            format!("{:.decimals$} %", 100.0 * (1.0 - unavailability))
-        }
-    }
-}
-
-/// "5 days 4 hours", "2 hours 5 minutes", "1.75 minutes".
-fn duration(hours: f64) -> String {
-    let pair = |small: f64, per_large: usize, large_name, small_name| match (
-        small.round() as usize / per_large,
-        small.round() as usize % per_large,
-    ) {
-        (large, 0) => count(large, large_name),
-        (large, small) => format!("{} {}", count(large, large_name), count(small, small_name)),
-    };
-    match hours {
-        0.0 => "none".to_owned(),
-        48.0.. => pair(hours, 24, "day", "hour"),
-        1.0.. => pair(60.0 * hours, 60, "hour", "minute"),
-        _ => fine_duration(hours, 3),
-    }
-}
-
-fn fine_duration(hours: f64, digits: usize) -> String {
-    let units = [(1.0, "hours"), (60.0, "minutes"), (3600.0, "seconds")];
-    let (per_hour, name) =
-        units.into_iter().find(|(per_hour, _)| hours * per_hour >= 1.0).unwrap_or((3.6e6, "milliseconds"));
-    format!("{} {name}", significant(hours * per_hour, digits))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn figures_in_human_units() {
-        assert_eq!(
-            [123.72, 47.999, 2.08, 0.029_17, 8.76e-9].map(duration),
-            ["5 days 4 hours", "48 hours", "2 hours 5 minutes", "1.75 minutes", "0.0315 milliseconds"]
-        );
-        assert_eq!([0.014_123_5, 3.33e-6, 1e-20].map(percentage), ["98.5877 %", "99.999667 %", "100 % - 1.00e-18 %"]);
+        kinds.into_iter().map(row).collect()
     }
 }

@@ -3,8 +3,8 @@
 use index_vec::index_vec;
 
 use super::failure::Failure;
+use super::firing::{Markings, Rules};
 use super::slice::Slice;
-use super::space::{Markings, Rules};
 use crate::diagnostic::Diagnostic;
 use crate::net::{Net, PlaceId, TransitionId};
 
@@ -46,28 +46,31 @@ impl Reachability {
 
 /// Explores until every marking is expanded, or more than `most_markings` have been found.
 pub(crate) fn reachability(net: &Net, most_markings: usize) -> Result<Reachability, Diagnostic> {
-    let whole = Slice { places: net.places.indices().collect(), transitions: net.transitions.indices().collect() };
+    let whole = Slice::whole(net);
     Rules::compile(net, &whole, &index_vec![false; net.transitions.len()])
         .and_then(|rules| explore(&rules, most_markings))
         .map_err(|failure| failure.explain(net, &whole))
 }
 
 fn explore(rules: &Rules, most_markings: usize) -> Result<Reachability, Failure> {
-    let mut graph = Reachability { markings: Markings::new(rules.initial.len()), starts: vec![0], firings: Vec::new() };
-    let (mut marking, mut next, mut enabled) = (rules.initial.clone(), rules.initial.clone(), Vec::new());
+    let mut graph = Reachability { markings: Markings::like(&rules.initial), starts: vec![0], firings: Vec::new() };
+    let (mut marking, mut next) = (rules.initial.clone(), rules.initial.clone());
     graph.markings.insert(&marking);
     while !graph.is_complete() && graph.markings() <= most_markings {
-        graph.markings.unpack(graph.expanded(), &mut marking);
-        rules.rivals(&marking, &mut enabled)?;
-        if enabled.is_empty() {
-            for &rule in &rules.exponentials {
-                enabled.push((rule, rules.rate(rule, &marking)?));
+        let from = graph.expanded();
+        graph.markings.unpack(from, &mut marking);
+        let mut least_priority = 0;
+        for &rule in rules.immediates.iter().chain(&rules.exponentials).chain(&rules.timers) {
+            if rules.priority(rule) < least_priority {
+                break;
             }
-            enabled.extend(rules.timers.iter().map(|rule| (*rule, f64::from(rules.degree(*rule, &marking)))));
-        }
-        for (rule, _) in enabled.iter().filter(|(_, intensity)| *intensity > 0.0) {
-            rules.fire(*rule, &marking, &mut next)?;
-            graph.firings.push((TransitionId::new(rule.index()), graph.markings.insert(&next)));
+            if rules.intensity(rule, &marking)? > 0.0 {
+                least_priority = rules.priority(rule);
+                next.clone_from(&marking);
+                rules.fire(rule, &mut next)?;
+                let to = graph.markings.insert_near(from, rules.changes(rule), &next);
+                graph.firings.push((TransitionId::new(rule.index()), to));
+            }
         }
         graph.starts.push(graph.firings.len());
     }

@@ -8,17 +8,35 @@ use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 use petgraph::unionfind::UnionFind;
 
-use super::space::RuleId;
-use crate::net::{Net, Origin, PlaceId, PlaceKind, TransitionId};
+use super::firing::RuleId;
+use crate::expr::Number;
+use crate::net::{Marked, Net, Origin, PlaceId, PlaceKind, TransitionId};
 
 /// Places and transitions of the whole net, each in order. Their positions are their local ids.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Slice {
     pub places: Vec<PlaceId>,
     pub transitions: Vec<TransitionId>,
 }
 
 impl Slice {
+    pub fn whole(net: &Net) -> Self {
+        Self { places: net.places.indices().collect(), transitions: net.transitions.indices().collect() }
+    }
+
+    pub fn union(slices: impl IntoIterator<Item = Slice>) -> Self {
+        let mut whole = Self::default();
+        for slice in slices {
+            whole.places.extend(slice.places);
+            whole.transitions.extend(slice.transitions);
+        }
+        whole.places.sort_unstable();
+        whole.transitions.sort_unstable();
+        whole.places.dedup();
+        whole.transitions.dedup();
+        whole
+    }
+
     pub fn find(&self, place: PlaceId) -> Option<PlaceId> {
         self.places.binary_search(&place).ok().map(PlaceId::new)
     }
@@ -26,6 +44,11 @@ impl Slice {
     /// The local id of a place that is in the slice.
     pub fn local(&self, place: PlaceId) -> PlaceId {
         PlaceId::new(self.places.partition_point(|other| *other < place))
+    }
+
+    /// A number over places of the slice, with their local ids.
+    pub fn localize(&self, number: &Marked) -> Marked {
+        number.substitute(&mut |place| Number::Variable(self.local(*place)))
     }
 
     /// The local id of a transition that is in the slice.
@@ -74,7 +97,7 @@ impl<'a> Influence<'a> {
     }
 
     /// The slices of `roots`, merged wherever they share a place.
-    pub fn independent_slices(&self, roots: &[PlaceId]) -> Vec<Slice> {
+    fn independent_slices(&self, roots: &[PlaceId]) -> Vec<Slice> {
         let mut reached_from: HashMap<PlaceId, usize> = HashMap::default();
         let mut joined = UnionFind::new(roots.len());
         let mut expanded = HashMap::default();
@@ -112,15 +135,15 @@ impl<'a> Influence<'a> {
     pub fn slice_of_transition(&self, transition: TransitionId) -> Slice {
         let mut causes = Vec::new();
         self.each_cause(transition, &mut |place| causes.push(place));
-        let mut whole = Slice { places: Vec::new(), transitions: vec![transition] };
-        for slice in self.independent_slices(&causes) {
-            whole.places.extend(slice.places);
-            whole.transitions.extend(slice.transitions);
-        }
-        whole.places.sort_unstable();
-        whole.transitions.sort_unstable();
-        whole.transitions.dedup();
-        whole
+        let itself = Slice { places: Vec::new(), transitions: vec![transition] };
+        Slice::union(self.independent_slices(&causes).into_iter().chain([itself]))
+    }
+
+    /// The independent slices that decide a number.
+    pub fn slices_of(&self, number: &Marked) -> Vec<Slice> {
+        let mut places = Vec::new();
+        number.each_variable(&mut |place| places.push(*place));
+        self.independent_slices(&places)
     }
 
     fn each_cause(&self, transition: TransitionId, visit: &mut dyn FnMut(PlaceId)) {

@@ -3,6 +3,7 @@
 
 mod chart;
 mod flow;
+mod repairs;
 
 use index_vec::IndexVec;
 

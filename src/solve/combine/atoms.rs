@@ -4,67 +4,33 @@
 //! then has only as many outcomes as its atoms have joint values.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
-use foldhash::HashMap;
-
-use super::Marginals;
-use crate::expr::{Condition, Number, Parameters, Real};
+use crate::expr::{Condition, Number};
 use crate::net::{Marked, PlaceId};
-use crate::solve::GroupId;
-use crate::solve::group::Steady;
 
-/// A column of a group's table.
+/// One of the numbers by which a group is seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Atom {
-    pub group: GroupId,
+pub(in crate::solve) struct Atom {
+    pub group: usize,
     pub column: usize,
 }
 
-/// One joint outcome of a group's atoms.
-pub(super) struct Row {
-    pub values: Vec<f64>,
-    pub probability: f64,
+/// A place, by its group and its id there.
+pub(in crate::solve) type Located = (usize, PlaceId);
+
+/// The number over atoms, and what the atoms of each group are.
+pub(in crate::solve) fn atomize(number: &Number<Located>, groups: usize) -> (Number<Atom>, Vec<Vec<Marked>>) {
+    let mut columns = Columns(vec![Vec::new(); groups]);
+    (columns.number(number), columns.0)
 }
 
-pub(super) type Tables = HashMap<GroupId, Rc<[Row]>>;
-
-type Located = (GroupId, PlaceId);
-
-pub(super) fn tabulate(number: &Number<Located>, marginals: &Marginals) -> (Number<Atom>, Tables) {
-    let mut columns = Columns::default();
-    let number = columns.number(number);
-    let tables = columns.0.iter().map(|(group, columns)| (*group, rows(columns, marginals.0(*group)))).collect();
-    (number, tables)
-}
-
-fn rows(columns: &[Marked], steady: &Steady) -> Rc<[Row]> {
-    let mut rows: Vec<Row> = Vec::new();
-    let mut numbers: HashMap<Vec<Real>, usize> = HashMap::default();
-    let mut values = Vec::new();
-    for (state, probability) in steady.probabilities.iter().enumerate().filter(|(_, probability)| **probability > 0.0) {
-        let tokens = |place: &PlaceId| f64::from(steady.markings.tokens(state, *place));
-        values.clear();
-        values.extend(columns.iter().map(|column| Real(column.evaluate(&Parameters::new(), &tokens))));
-        match numbers.get(&values) {
-            Some(row) => rows[*row].probability += probability,
-            None => {
-                numbers.insert(values.clone(), rows.len());
-                rows.push(Row { values: values.iter().map(|value| value.0).collect(), probability: *probability });
-            }
-        }
-    }
-    rows.into()
-}
-
-#[derive(Default)]
-struct Columns(HashMap<GroupId, Vec<Marked>>);
+struct Columns(Vec<Vec<Marked>>);
 
 impl Columns {
     fn number(&mut self, number: &Number<Located>) -> Number<Atom> {
         if let Some(group) = sole_group(number) {
             let local = number.substitute(&mut |(_, place)| Number::Variable(*place));
-            let columns = self.0.entry(group).or_default();
+            let columns = &mut self.0[group];
             let column = columns.iter().position(|known| *known == local).unwrap_or(columns.len());
             if column == columns.len() {
                 columns.push(local);
@@ -103,7 +69,7 @@ impl Columns {
         operands: impl Iterator<Item = Number<Located>>,
         rebuild: impl Fn(Vec<Number<Located>>) -> Number<Located>,
     ) -> Vec<Number<Atom>> {
-        let mut within: BTreeMap<GroupId, Vec<_>> = BTreeMap::new();
+        let mut within: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         let mut results = Vec::new();
         for operand in operands {
             match sole_group(&operand) {
@@ -116,7 +82,7 @@ impl Columns {
     }
 }
 
-fn sole_group(number: &Number<Located>) -> Option<GroupId> {
+fn sole_group(number: &Number<Located>) -> Option<usize> {
     let (mut first, mut several) = (None, false);
     number.each_variable(&mut |(group, _)| several |= *first.get_or_insert(*group) != *group);
     first.filter(|_| !several)

@@ -12,10 +12,10 @@ pub(super) struct Band {
 }
 
 impl Band {
-    pub fn of(rates: &Sparse) -> Self {
-        let mut band = Self { states: rates.rows(), below: 0, above: 0 };
-        for from in 0..band.states {
-            for (to, _) in rates.row(from) {
+    pub fn of(inflows: &Sparse) -> Self {
+        let mut band = Self { states: inflows.rows(), below: 0, above: 0 };
+        for to in 0..band.states {
+            for from in inflows.columns(to).iter().map(|from| *from as usize) {
                 band.below = band.below.max(from.saturating_sub(to));
                 band.above = band.above.max(to.saturating_sub(from));
             }
@@ -32,6 +32,10 @@ impl Band {
         self.states as f64 * (self.below as f64 * self.above as f64 + 10.0 * self.width() as f64)
     }
 
+    pub fn bytes(&self) -> usize {
+        self.states * self.width() * size_of::<f64>()
+    }
+
     /// Where the given columns of a row are stored.
     fn cells(&self, row: usize, columns: Range<usize>) -> Range<usize> {
         let start = row * self.width() + columns.start - row.saturating_sub(self.below);
@@ -42,11 +46,9 @@ impl Band {
         self.cells(row, column..column).start
     }
 
-    pub fn eliminate(&self, rates: &Sparse) -> Vec<f64> {
+    pub fn eliminate(&self, inflows: &Sparse) -> Vec<f64> {
         let mut matrix = vec![0.0; self.states * self.width()];
-        for from in 0..self.states {
-            rates.row(from).for_each(|(to, rate)| matrix[self.cell(from, to)] = rate);
-        }
+        inflows.iter().for_each(|(to, from, rate)| matrix[self.cell(from, to)] += rate);
 
         // Removing the last state reroutes each move into it along the moves out of it.
         let mut exit_rates = vec![0.0; self.states];

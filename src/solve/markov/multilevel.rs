@@ -7,102 +7,152 @@
 use petgraph::unionfind::UnionFind;
 
 use super::elimination::Band;
-use super::fixed_point::{self, SMALLEST};
+use super::fixed_point::SMALLEST;
 use super::{Sparse, normalize};
-use crate::solve::failure::Failure;
 
-const MOST_CYCLES: usize = 3_000;
+/// Marks an entry that stays within its group.
+const INTERNAL: u32 = u32::MAX;
 
-/// The stationary distribution, and its estimated relative error.
-pub(super) fn solve(rates: &Sparse, guess: Option<Vec<f64>>, tolerance: f64) -> Result<(Vec<f64>, f64), Failure> {
-    let level = Level::new(rates);
-    let start = guess.unwrap_or_else(|| vec![1.0 / rates.rows() as f64; rates.rows()]);
-    fixed_point::find(start, tolerance, MOST_CYCLES, |probabilities, _| {
-        level.cycle(probabilities);
-        Ok(())
-    })
-}
+/// The groups of a chain, and of the chains between them. They fit any chain with the same entries.
+#[derive(Default)]
+pub(super) struct Hierarchy(Option<Box<Level>>);
 
 struct Level {
-    inflows: Sparse,
-    exit_rates: Vec<f64>,
     group_of: Vec<u32>,
-    /// For each group, its states.
-    members: Sparse,
-    /// For each state, its rates into the other groups.
-    crossings: Sparse,
+    /// For each entry, the entry of `coarse` that it adds to.
+    targets: Vec<u32>,
+    coarse: Sparse,
+    /// Set if the coarse chain is small enough for elimination.
+    band: Option<Band>,
+    coarser: Hierarchy,
+}
+
+impl Hierarchy {
+    /// Improves `probabilities`.
+    pub fn cycle(&mut self, inflows: &Sparse, exit_rates: &[f64], probabilities: &mut [f64]) {
+        let states = probabilities.len();
+        let balance = |probabilities: &mut [f64], state: usize| {
+            probabilities[state] = (inflows.dot(state, probabilities) / exit_rates[state].max(SMALLEST)).max(SMALLEST);
+        };
+        // Forwards for failures, backwards for repairs.
+        let sweep = |probabilities: &mut [f64]| {
+            (0..states).for_each(|state| balance(probabilities, state));
+            (0..states).rev().for_each(|state| balance(probabilities, state));
+            normalize(probabilities);
+        };
+        sweep(probabilities);
+        let level = self.0.get_or_insert_with(|| Box::new(Level::new(inflows, likeliest_successors(inflows))));
+        level.rebalance(inflows, probabilities);
+        sweep(probabilities);
+    }
+}
+
+/// The largest relative change that balancing the flows between the peaks of a distribution would
+/// make. Sweeps alone cannot tell that two peaks with a deep valley between them have wrong shares.
+pub(super) fn imbalance(inflows: &Sparse, probabilities: &[f64]) -> f64 {
+    let higher = |state: usize| {
+        let neighbours = inflows.columns(state).iter().copied().chain([state as u32]);
+        neighbours.max_by(|a, b| probabilities[*a as usize].total_cmp(&probabilities[*b as usize])).unwrap_or(0)
+    };
+    let (group_of, groups) = connected((0..probabilities.len()).map(higher).collect());
+    let mut shares = vec![0.0; groups];
+    group_of.iter().zip(probabilities).for_each(|(group, probability)| shares[*group as usize] += probability);
+    let mut flows = foldhash::HashMap::<(u32, u32), f64>::default();
+    for (to, from, rate) in inflows.iter().filter(|(to, from, _)| group_of[*to] != group_of[*from]) {
+        *flows.entry((group_of[to], group_of[from])).or_default() += probabilities[from] * rate;
+    }
+    let mut flows = Vec::from_iter(flows);
+    flows.sort_unstable_by_key(|(pair, _)| *pair);
+    let coarse = Sparse::collect(groups, |add| {
+        flows.iter().for_each(|((to, from), flow)| add(*to as usize, *from as usize, flow / shares[*from as usize]));
+    });
+    let (band, mut balanced) = (Band::of(&coarse), shares.clone());
+    if band.work() <= 1e6 + 10.0 * inflows.entries() as f64 {
+        balanced = band.eliminate(&coarse);
+    } else {
+        Hierarchy::default().cycle(&coarse, &coarse.column_sums(), &mut balanced);
+    }
+    balanced.iter().zip(shares).map(|(new, old)| (new - old).abs() / (old + 1e-30)).fold(0.0, f64::max)
+}
+
+fn likeliest_successors(inflows: &Sparse) -> Vec<u32> {
+    let mut likeliest: Vec<_> = (0..inflows.rows() as u32).map(|state| (state, -1.0)).collect();
+    for (to, from, rate) in inflows.iter() {
+        if rate > likeliest[from].1 {
+            likeliest[from] = (to as u32, rate);
+        }
+    }
+    likeliest.into_iter().map(|(to, _)| to).collect()
+}
+
+/// Numbers the groups that arise when each state is joined to its partner, and counts them.
+fn connected(mut partners: Vec<u32>) -> (Vec<u32>, usize) {
+    let mut joined = UnionFind::<u32>::new(partners.len());
+    partners.iter().enumerate().for_each(|(state, partner)| _ = joined.union(state as u32, *partner));
+    let (mut numbers, mut groups) = (vec![INTERNAL; partners.len()], 0);
+    for (state, group) in partners.iter_mut().enumerate() {
+        let number = &mut numbers[joined.find_mut(state as u32) as usize];
+        if *number == INTERNAL {
+            (*number, groups) = (groups, groups + 1);
+        }
+        *group = *number;
+    }
+    (partners, groups as usize)
 }
 
 impl Level {
-    fn new(rates: &Sparse) -> Self {
-        let rates = rates.without_loops();
-        let states = rates.rows();
-        let mut basins = UnionFind::new(states);
-        for from in 0..states {
-            if let Some((likeliest, _)) = rates.row(from).max_by(|a, b| a.1.total_cmp(&b.1)) {
-                basins.union(from, likeliest);
+    fn new(inflows: &Sparse, partners: Vec<u32>) -> Self {
+        let (group_of, groups) = connected(partners);
+        let members = Sparse::collect(groups, |add| {
+            group_of.iter().enumerate().for_each(|(state, group)| add(*group as usize, state, 1.0));
+        });
+        let (mut coarse, mut targets) = (Sparse::default().with_rows(groups), vec![INTERNAL; inflows.entries()]);
+        // For each group, the last row that it flowed into and its entry there.
+        let mut latest = vec![(INTERNAL, 0); groups];
+        for (group, to, _) in members.iter() {
+            for (from, target) in inflows.columns(to).iter().zip(&mut targets[inflows.positions(to)]) {
+                let source = group_of[*from as usize];
+                if source as usize != group {
+                    if latest[source as usize].0 != group as u32 {
+                        latest[source as usize] = (group as u32, coarse.entries() as u32);
+                        coarse.push(group, source, 0.0);
+                    }
+                    *target = latest[source as usize].1;
+                }
             }
         }
-        let mut numbers = vec![None; states];
-        let mut groups: Vec<Vec<(u32, f64)>> = Vec::new();
-        let group_of: Vec<u32> = (0..states)
-            .map(|state| {
-                let group = *numbers[basins.find_mut(state)].get_or_insert(groups.len());
-                groups.resize(groups.len().max(group + 1), Vec::new());
-                groups[group].push((state as u32, 1.0));
-                group as u32
-            })
-            .collect();
-        let crossings = Sparse::from_rows(states, |from, row| {
-            row.extend(rates.row(from).map(|(to, rate)| (group_of[to], rate)).filter(|(to, _)| *to != group_of[from]));
-        });
-        Self {
-            inflows: rates.transposed(),
-            exit_rates: (0..states).map(|state| rates.row_sum(state).max(SMALLEST)).collect(),
-            members: Sparse::from_rows(groups.len(), |group, row| row.append(&mut groups[group])),
-            group_of,
-            crossings,
-        }
-    }
-
-    fn cycle(&self, probabilities: &mut [f64]) {
-        self.sweep(probabilities);
-        self.rebalance(probabilities);
-        self.sweep(probabilities);
-    }
-
-    /// Balances each state's flows, forwards for failures and backwards for repairs.
-    fn sweep(&self, probabilities: &mut [f64]) {
-        let states = probabilities.len();
-        for state in (0..states).chain((0..states).rev()) {
-            probabilities[state] = (self.inflows.dot(state, probabilities) / self.exit_rates[state]).max(SMALLEST);
-        }
-        normalize(probabilities);
+        let band = Some(Band::of(&coarse)).filter(|band| band.work() <= 1e5 + 10.0 * inflows.entries() as f64);
+        Self { group_of, targets, coarse, band, coarser: Hierarchy::default() }
     }
 
     /// Gives each group its share, keeping the proportions within it.
-    fn rebalance(&self, probabilities: &mut [f64]) {
-        let groups = self.members.rows();
-        if groups == 1 || groups == probabilities.len() {
+    fn rebalance(&mut self, inflows: &Sparse, probabilities: &mut [f64]) {
+        let mut shares = vec![0.0; self.coarse.rows()];
+        if shares.len() == probabilities.len() {
             return;
         }
-        let shares: Vec<f64> = (0..groups).map(|group| self.members.dot(group, probabilities)).collect();
-        let coarse = Sparse::from_rows(groups, |group, row| {
-            for (state, _) in self.members.row(group) {
-                let weight = probabilities[state] / shares[group];
-                row.extend(self.crossings.row(state).map(|(to, rate)| (to as u32, weight * rate)));
+        probabilities.iter().zip(&self.group_of).for_each(|(each, group)| shares[*group as usize] += each);
+        probabilities.iter_mut().zip(&self.group_of).for_each(|(each, group)| *each /= shares[*group as usize]);
+        let rates = self.coarse.values_mut();
+        rates.fill(0.0);
+        for to in 0..probabilities.len() {
+            for ((from, rate), target) in inflows.row(to).zip(&self.targets[inflows.positions(to)]) {
+                if let Some(sum) = rates.get_mut(*target as usize) {
+                    *sum += probabilities[from] * rate;
+                }
             }
-        });
-        let band = Band::of(&coarse);
-        let balanced = if band.work() <= 1e5 + 20.0 * self.inflows.entries_before(probabilities.len()) as f64 {
-            band.eliminate(&coarse)
-        } else {
-            let (level, mut balanced) = (Level::new(&coarse), shares.clone());
-            (0..2).for_each(|_| level.cycle(&mut balanced));
-            balanced
-        };
+        }
+        match &self.band {
+            Some(band) => shares = band.eliminate(&self.coarse),
+            None => {
+                // A second cycle is worth its cost only if the coarse chain is much the smaller.
+                let cycles = if 5 * self.coarse.entries() <= 2 * inflows.entries() { 2 } else { 1 };
+                let exit_rates = self.coarse.column_sums();
+                (0..cycles).for_each(|_| self.coarser.cycle(&self.coarse, &exit_rates, &mut shares));
+            }
+        }
         for (probability, group) in probabilities.iter_mut().zip(&self.group_of) {
-            *probability = (*probability / shares[*group as usize] * balanced[*group as usize]).max(SMALLEST);
+            *probability = (*probability * shares[*group as usize]).max(SMALLEST);
         }
     }
 }

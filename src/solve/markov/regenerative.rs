@@ -7,58 +7,80 @@
 //! Iterating on x converges in a few steps however stiff the process is, because the chain carries
 //! the slow failures and repairs, and f/c hardly depends on them.
 
-use super::chain::stationary_near;
-use super::period::Period;
-use super::{LongRun, Method, Process, Sparse, fixed_point, normalize};
+use super::chain::Chain;
+use super::fixed_point::{SMALLEST, Search};
+use super::subchain::Subchain;
+use super::{Algorithm, LongRun, Process, Sparse, normalize};
 use crate::solve::failure::Failure;
+use crate::solve::settings::Effort;
+use crate::words::count;
 
-const TOLERANCE: f64 = 1e-11;
-const MOST_STEPS: usize = 300;
+pub(super) fn solve(process: &Process, tolerance: f64, effort: &Effort) -> Result<LongRun, Failure> {
+    let periods = Subchain::of_timers(process);
+    let mut expiry_rates = vec![0.0; process.states];
+    for (delay, period) in &periods {
+        period.states.iter().for_each(|state| expiry_rates[*state] = delay.recip());
+    }
+    let mut chain = Chain::default();
+    chain.solve(&equivalent_chain(process, &expiry_rates), 1e-2, effort)?;
 
-pub(super) fn solve(process: &Process) -> Result<LongRun, Failure> {
-    let periods = Period::all(process)?;
-    let delay = |state: usize| process.timers[state].map(|timer| timer.delay);
-    let mut expiry_rates: Vec<f64> =
-        (0..process.timers.len()).map(|state| delay(state).map_or(0.0, f64::recip)).collect();
-    let mut chain = stationary_near(&equivalent_chain(process, &expiry_rates), None, 1e-4)?;
-
-    let first_starts = starts(process, &chain.probabilities, &expiry_rates);
-    let (_, error) = fixed_point::find(first_starts, TOLERANCE, MOST_STEPS, |start, change| {
-        for period in &periods {
-            period.expiry_rates(start, &mut expiry_rates)?;
+    let mut starts = vec![0.0; process.states];
+    find_starts(process, &chain.probabilities, &expiry_rates, &mut starts);
+    let error = Search { tolerance, memory: 10, patience: 40 }.run(&mut starts, |starts, next, change| {
+        let states = || count(process.states, "state");
+        effort.progress.tell(|| format!("following the timers of {}: still changing by {change:.0e}", states()));
+        for (delay, period) in &periods {
+            find_expiry_rates(*delay, period, starts, &mut expiry_rates, effort)?;
         }
-        let guess = std::mem::take(&mut chain.probabilities);
-        let tolerance = (1e-4 * change).clamp(1e-12, 1e-4);
-        chain = stationary_near(&equivalent_chain(process, &expiry_rates), Some(guess), tolerance)?;
-        start.copy_from_slice(&starts(process, &chain.probabilities, &expiry_rates));
+        let finely = (1e-3 * change).clamp(tolerance / 10.0, 1e-3);
+        chain.solve(&equivalent_chain(process, &expiry_rates), finely, effort)?;
+        find_starts(process, &chain.probabilities, &expiry_rates, next);
         Ok(())
     })?;
+    let Chain { probabilities, error: chain_error, .. } = chain;
     Ok(LongRun {
-        probabilities: chain.probabilities,
+        probabilities,
         expiry_rates,
-        method: Method::Regenerative,
-        error: error + chain.error,
+        algorithm: Algorithm::Regenerative,
+        error: error + chain_error,
         beat: None,
     })
 }
 
-fn equivalent_chain(process: &Process, expiry_rates: &[f64]) -> Sparse {
-    Sparse::from_rows(expiry_rates.len(), |state, row| {
-        let expiring = process.expiring.row(state).map(|(to, probability)| (to, probability * expiry_rates[state]));
-        let moves = process.keeping.row(state).chain(process.renewing.row(state)).chain(expiring);
-        row.extend(moves.map(|(to, rate)| (to as u32, rate)));
-    })
+/// Writes, for one timer's states, its expiries per hour spent there if it starts as in `starts`.
+fn find_expiry_rates(
+    delay: f64,
+    period: &Subchain,
+    starts: &[f64],
+    expiry_rates: &mut [f64],
+    effort: &Effort,
+) -> Result<(), Failure> {
+    let mut start = period.gather(starts);
+    normalize(&mut start);
+    let outcome = period.follow(start, delay, effort)?;
+    for ((state, expiries), time) in period.states.iter().zip(outcome.at_end).zip(outcome.time_spent) {
+        // The floor keeps the chain irreducible where an expiry is too rare for a float.
+        expiry_rates[*state] = if time > 1e-200 { (expiries / time).max(1e-60 / delay) } else { delay.recip() };
+    }
+    Ok(())
 }
 
-/// The distribution of the states in which a timer starts.
-fn starts(process: &Process, probabilities: &[f64], expiry_rates: &[f64]) -> Vec<f64> {
-    let mut flows = vec![0.0; probabilities.len()];
-    for (state, probability) in probabilities.iter().enumerate() {
-        let expiring = process.expiring.row(state).map(|(to, share)| (to, share * expiry_rates[state]));
-        for (to, rate) in process.renewing.row(state).chain(expiring).filter(|(to, _)| process.timers[*to].is_some()) {
-            flows[to] += probability.max(fixed_point::SMALLEST) * rate;
-        }
+fn equivalent_chain(process: &Process, expiry_rates: &[f64]) -> Sparse {
+    let mut inflows = Sparse::default().with_rows(process.states);
+    for to in 0..process.states {
+        let expiring = process.expiring.row(to).map(|(from, probability)| (from, probability * expiry_rates[from]));
+        let moves = process.keeping.row(to).chain(process.renewing.row(to)).chain(expiring);
+        moves.filter(|(from, _)| *from != to).for_each(|(from, rate)| inflows.push(to, from as u32, rate));
     }
-    normalize(&mut flows);
-    flows
+    inflows
+}
+
+/// Writes the distribution of the states in which a timer starts.
+fn find_starts(process: &Process, probabilities: &[f64], expiry_rates: &[f64], starts: &mut [f64]) {
+    let present = |state: usize| probabilities[state].max(SMALLEST);
+    for (state, start) in starts.iter_mut().enumerate() {
+        let expiries = || process.expiring.weigh(state, |from| present(from) * expiry_rates[from]);
+        *start = if process.timers.runs_in(state) { process.renewing.weigh(state, present) + expiries() } else { 0.0 };
+    }
+    normalize(starts);
 }

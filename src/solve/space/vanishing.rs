@@ -2,33 +2,61 @@
 
 use foldhash::HashMap;
 
-use super::rules::{Marking, RuleId, Rules};
+use super::candidates::{Bits, Candidates};
+use crate::net::PlaceId;
 use crate::solve::failure::Failure;
+use crate::solve::firing::{Marking, RuleId, Rules};
 use crate::solve::markov::{Sparse, stationary};
+use crate::solve::settings::Effort;
 
 /// Steps without a choice are simply taken; only after this many is the marking kept, to notice a loop.
 const UNWATCHED_STEPS: usize = 1_000;
 const MOST_STEPS: usize = 2_000_000;
+/// Bounds the memory of one instant, in token counts kept.
+const MOST_KEPT: usize = 50_000_000;
 
 /// A marking, and whether the timer that ran before the instant has been enabled throughout.
 type Point = (Marking, bool);
 
+/// Firings of counted rules.
+pub(super) type Counts = Vec<(u32, f64)>;
+
 pub(super) struct Instant<'a> {
     rules: &'a Rules,
+    effort: &'a Effort<'a>,
+    candidates: Candidates<'a>,
     timer: Option<RuleId>,
     marking: Marking,
     timer_survives: bool,
-    scratch: Marking,
+    /// The places that the instant may have changed.
+    changed: Vec<PlaceId>,
     rivals: Vec<(RuleId, f64)>,
     steps: usize,
 }
 
-/// One way onward from a point where immediate transitions compete.
+/// A tangible marking at which an instant ends.
+pub(super) struct Arrival<'a> {
+    pub marking: &'a Marking,
+    /// If they are known, the only places in which it can differ from the marking before the instant.
+    pub changed: Option<&'a [PlaceId]>,
+    pub timer_survives: bool,
+    pub flow: f64,
+}
+
+/// A point where immediate transitions compete.
+#[derive(Default)]
+struct Fork {
+    point: Point,
+    rivals: Vec<(RuleId, f64)>,
+    candidates: Bits,
+}
+
+/// One way onward from a fork.
 struct Branch {
     from: usize,
     rule: RuleId,
     probability: f64,
-    counts: Vec<(u32, f64)>,
+    counts: Counts,
     end: End,
 }
 
@@ -38,84 +66,111 @@ enum End {
 }
 
 impl<'a> Instant<'a> {
-    pub fn new(rules: &'a Rules) -> Self {
-        let (marking, scratch) = (rules.initial.clone(), rules.initial.clone());
-        Self { rules, timer: None, marking, timer_survives: false, scratch, rivals: Vec::new(), steps: 0 }
+    pub fn new(rules: &'a Rules, effort: &'a Effort<'a>) -> Self {
+        let (changed, rivals) = Default::default();
+        let (candidates, marking) = (Candidates::new(rules), rules.initial.clone());
+        Self { rules, effort, candidates, timer: None, marking, timer_survives: false, changed, rivals, steps: 0 }
     }
 
-    /// Spreads `flow` from `start` over the tangible markings, telling `arrive` whether `timer` still
-    /// runs in each, and adds the firings on the way to `counts`.
-    pub fn settle(
-        &mut self,
-        start: &Marking,
-        timer: Option<RuleId>,
-        flow: f64,
-        counts: &mut Vec<(u32, f64)>,
-        mut arrive: impl FnMut(&Marking, bool, f64),
-    ) -> Result<(), Failure> {
-        self.marking.raw.copy_from_slice(&start.raw);
+    /// The first instant, which starts in the initial marking.
+    pub fn begin(&mut self, arrive: impl FnMut(Arrival)) -> Result<(), Failure> {
+        self.candidates.add_all();
+        self.settle(1.0, &mut Vec::new(), arrive)
+    }
+
+    /// Starts an instant in which `rule` fires in a tangible marking while `timer` runs, and gives the
+    /// marking after that.
+    #[inline]
+    pub fn open(&mut self, tangible: &Marking, rule: RuleId, timer: Option<RuleId>) -> Result<&Marking, Failure> {
+        self.marking.raw.copy_from_slice(&tangible.raw);
         (self.timer, self.timer_survives, self.steps) = (timer, timer.is_some(), 0);
+        self.changed.clear();
+        self.fire(rule)?;
+        Ok(&self.marking)
+    }
+
+    /// Spreads `flow` over the tangible markings that can follow, and adds the firings on the way to `counts`.
+    #[inline]
+    pub fn settle(&mut self, flow: f64, counts: &mut Counts, mut arrive: impl FnMut(Arrival)) -> Result<(), Failure> {
         if self.run(flow, counts)? {
-            arrive(&self.marking, self.timer_survives, flow);
+            let changed = Some(&self.changed[..]);
+            arrive(Arrival { marking: &self.marking, changed, timer_survives: self.timer_survives, flow });
             return Ok(());
         }
         let (forks, branches) = self.branches()?;
-        let visits = expected_visits(forks, &branches)?;
+        self.effort.spend((branches.len() * (300 + 2 * self.marking.len())) as f64)?;
+        let visits = expected_visits(forks, &branches, self.effort)?;
         for branch in branches {
             let flow = flow * visits[branch.from] * branch.probability;
             counts.extend(branch.counts.iter().map(|(rule, firings)| (*rule, firings * flow)));
             if let End::Tangible((marking, timer_survives)) = branch.end {
-                arrive(&marking, timer_survives, flow);
+                arrive(Arrival { marking: &marking, changed: None, timer_survives, flow });
             }
         }
         Ok(())
     }
 
     /// Fires while there is no choice, and says whether that ended in a tangible marking.
-    fn run(&mut self, flow: f64, counts: &mut Vec<(u32, f64)>) -> Result<bool, Failure> {
+    #[inline]
+    fn run(&mut self, flow: f64, counts: &mut Counts) -> Result<bool, Failure> {
         for step in 0.. {
-            self.timer_survives &= self.timer.is_some_and(|timer| self.rules.degree(timer, &self.marking) > 0);
-            self.rules.rivals(&self.marking, &mut self.rivals)?;
+            self.candidates.rivals(&self.marking, &mut self.rivals)?;
             match self.rivals[..] {
-                [(rule, _)] if step < UNWATCHED_STEPS => self.fire(rule, flow, counts)?,
+                [(rule, _)] if step < UNWATCHED_STEPS => {
+                    self.fire(rule)?;
+                    counts.extend(self.rules.is_counted(rule).then_some((rule.raw(), flow)));
+                }
                 _ => break,
             }
         }
         Ok(self.rivals.is_empty())
     }
 
-    fn fire(&mut self, rule: RuleId, flow: f64, counts: &mut Vec<(u32, f64)>) -> Result<(), Failure> {
+    #[inline]
+    fn fire(&mut self, rule: RuleId) -> Result<(), Failure> {
         self.steps += 1;
         if self.steps > MOST_STEPS {
             return Err(Failure::TimelessLoop(vec![rule]));
         }
-        self.rules.fire(rule, &self.marking, &mut self.scratch)?;
-        std::mem::swap(&mut self.marking, &mut self.scratch);
-        self.rules.count(rule, flow, counts);
+        self.rules.fire(rule, &mut self.marking)?;
+        self.rules.changes(rule).iter().for_each(|place| self.changed.push(*place));
+        self.candidates.add_readers_of(self.rules.changes(rule));
+        self.timer_survives =
+            self.timer_survives && self.timer.is_some_and(|timer| self.rules.degree(timer, &self.marking) > 0);
         Ok(())
+    }
+
+    fn fork_here(&self) -> Fork {
+        let point = (self.marking.clone(), self.timer_survives);
+        Fork { point, rivals: self.rivals.clone(), candidates: self.candidates.bits.clone() }
     }
 
     /// The number of forks that can follow the present one, which is fork 0, and their branches in order.
     fn branches(&mut self) -> Result<(usize, Vec<Branch>), Failure> {
-        let mut forks = vec![((self.marking.clone(), self.timer_survives), self.rivals.clone())];
-        let mut numbers: HashMap<Point, usize> = HashMap::from_iter([(forks[0].0.clone(), 0)]);
+        let mut forks = vec![self.fork_here()];
+        let mut numbers: HashMap<Point, usize> = HashMap::from_iter([(forks[0].point.clone(), 0)]);
         let mut branches = Vec::new();
         let mut from = 0;
         while from < forks.len() {
-            let (point, rivals) = std::mem::take(&mut forks[from]);
+            let Fork { point, rivals, candidates } = std::mem::take(&mut forks[from]);
             let total: f64 = rivals.iter().map(|(_, weight)| weight).sum();
             for (rule, weight) in rivals {
+                if branches.len() * (self.marking.len() + 50) > MOST_KEPT {
+                    return Err(Failure::TooManyOrders(rule));
+                }
                 self.marking.raw.copy_from_slice(&point.0.raw);
                 self.timer_survives = point.1;
-                let mut counts = Vec::new();
-                self.fire(rule, 1.0, &mut counts)?;
+                self.candidates.bits.copy_from_slice(&candidates);
+                self.changed.clear();
+                let mut counts = Vec::from_iter(self.rules.is_counted(rule).then_some((rule.raw(), 1.0)));
+                self.fire(rule)?;
                 let tangible = self.run(1.0, &mut counts)?;
                 let point = (self.marking.clone(), self.timer_survives);
                 let end = if tangible {
                     End::Tangible(point)
                 } else {
-                    End::Fork(*numbers.entry(point).or_insert_with_key(|point| {
-                        forks.push((point.clone(), self.rivals.clone()));
+                    End::Fork(*numbers.entry(point).or_insert_with(|| {
+                        forks.push(self.fork_here());
                         forks.len() - 1
                     }))
                 };
@@ -134,14 +189,13 @@ impl<'a> Instant<'a> {
     fn describe_loop<'b>(&mut self, point: Point, first: impl Iterator<Item = &'b Branch>) -> Failure {
         let mut rules: Vec<RuleId> = first.map(|branch| branch.rule).collect();
         (self.marking, self.steps) = (point.0, 0);
+        self.candidates.add_all();
         for _ in 0..UNWATCHED_STEPS {
-            let _ = self.rules.rivals(&self.marking, &mut self.rivals);
+            let _ = self.candidates.rivals(&self.marking, &mut self.rivals);
             let Some(&(rule, _)) = self.rivals.first() else { break };
             rules.push(rule);
-            let _ = self.fire(rule, 0.0, &mut Vec::new());
+            let _ = self.fire(rule);
         }
-        rules.sort_unstable();
-        rules.dedup();
         Failure::TimelessLoop(rules)
     }
 }
@@ -165,7 +219,7 @@ fn trapped_fork(forks: usize, branches: &[Branch]) -> Option<usize> {
 }
 
 /// How often each fork is passed on the way from fork 0 to a tangible marking.
-fn expected_visits(forks: usize, branches: &[Branch]) -> Result<Vec<f64>, Failure> {
+fn expected_visits(forks: usize, branches: &[Branch], effort: &Effort) -> Result<Vec<f64>, Failure> {
     if branches.iter().all(|branch| !matches!(branch.end, End::Fork(to) if to <= branch.from)) {
         let mut visits = vec![0.0; forks];
         visits[0] = 1.0;
@@ -177,12 +231,15 @@ fn expected_visits(forks: usize, branches: &[Branch]) -> Result<Vec<f64>, Failur
         return Ok(visits);
     }
     // With one more state that starts the instant again, visits are ratios of long-run probabilities.
-    let mut chain = Sparse::default();
-    for fork in branches.chunk_by(|a, b| a.from == b.from) {
-        let target = |branch: &Branch| if let End::Fork(to) = branch.end { to as u32 } else { forks as u32 };
-        chain.push_row(&mut fork.iter().map(|branch| (target(branch), branch.probability)).collect());
-    }
-    chain.push_row(&mut vec![(0, 1.0)]);
-    let shares = stationary(&chain)?.probabilities;
+    let inflows = Sparse::collect(forks + 1, |add| {
+        for branch in branches {
+            let to = if let End::Fork(to) = branch.end { to } else { forks };
+            if to != branch.from {
+                add(to, branch.from, branch.probability);
+            }
+        }
+        add(0, forks, 1.0);
+    });
+    let shares = stationary(&inflows, effort)?;
     Ok(shares[..forks].iter().map(|share| share / shares[forks]).collect())
 }

@@ -1,5 +1,7 @@
 //! Conditions on the results, such as `availability >= 0.999`.
 
+use itertools::Itertools;
+
 use super::Analysis;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::expr::{Condition, Number, Parameters};
@@ -39,22 +41,38 @@ impl Requirement {
             None => Ok(Self { condition, text: text.to_owned(), span }),
         }
     }
-}
 
-/// The error, if the analysis misses the requirement.
-pub(crate) fn unmet(requirement: &Requirement, analysis: &Analysis) -> Option<Diagnostic> {
-    let value = |name: &String| analysis.value(name).unwrap_or(f64::NAN);
-    if requirement.condition.holds(&Parameters::new(), &value) {
-        return None;
+    pub fn measures(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        self.condition.each_variable(&mut |name| names.push(name.clone()));
+        names
     }
-    let mut values = Vec::new();
-    requirement.condition.each_variable(&mut |name| values.push(format!("{name} is {}", significant(value(name), 10))));
-    values.dedup();
-    Some(
-        Diagnostic::new(Code::RequirementUnmet, format!("the requirement {} is not met", quote(&requirement.text)))
-            .at(requirement.span)
-            .hint(values.join(", ")),
-    )
+
+    /// An error if the analysis misses the requirement, and a warning if a simulation leaves that in doubt.
+    pub fn judge(&self, analysis: &Analysis) -> Option<Diagnostic> {
+        let holds = |value: &dyn Fn(&String) -> f64| self.condition.holds(&Parameters::new(), &value);
+        let value = |name: &String| analysis.value(name).unwrap_or(f64::NAN);
+        let bound = |side: usize, name: &String| {
+            analysis
+                .figure(name)
+                .and_then(|figure| figure.interval)
+                .map_or_else(|| value(name), |interval| interval[side])
+        };
+        let (code, verdict) = if !holds(&value) || self.measures().iter().any(|name| value(name).is_nan()) {
+            (Code::RequirementUnmet, "is not met")
+        } else if (0..2).any(|side| !holds(&|name| bound(side, name))) {
+            (Code::Imprecise, "is met by the estimate, but not by its whole confidence interval")
+        } else {
+            return None;
+        };
+        let shown = |name: &String| analysis.value(name).map_or("unknown".to_owned(), |value| significant(value, 10));
+        let values = self.measures().iter().unique().map(|name| format!("{name} is {}", shown(name))).join(", ");
+        Some(
+            Diagnostic::new(code, format!("the requirement {} {verdict}", quote(&self.text)))
+                .at(self.span)
+                .hint(values),
+        )
+    }
 }
 
 fn condition(expression: &Expression) -> Option<Condition<String>> {

@@ -1,31 +1,8 @@
-//! Hand-made nets against closed forms.
+//! Long-run values, against closed forms.
 
 use proptest::prelude::*;
 
 use super::*;
-use crate::expr::{Condition, Formula};
-use crate::net::testing::*;
-use crate::net::{Arc, Guard, PlaceKind};
-
-fn values(net: &Net) -> Vec<f64> {
-    solve(net, Limits::default()).unwrap().values.iter().map(|each| each.value).collect()
-}
-
-fn failure(net: &Net) -> Diagnostic {
-    solve(net, Limits { states: 10_000 }).unwrap_err()
-}
-
-fn marked(place: PlaceId) -> Guard {
-    tokens(place).nonzero()
-}
-
-/// Adds a part that fails and is repaired, and gives the place that is marked while it is up.
-fn two_state(net: &mut Net, failure_rate: f64, repair_rate: f64) -> PlaceId {
-    let (up, down) = (net.place("up", 1), net.place("down", 0));
-    net.transition("fail", exponential(failure_rate), &[up], &[down]);
-    net.transition("repair", exponential(repair_rate), &[down], &[up]);
-    up
-}
 
 #[test]
 fn queue_with_two_servers_and_finite_room() {
@@ -171,9 +148,10 @@ fn independent_groups_are_solved_apart_and_keep_their_digits() {
     let mut net = Net::default();
     let parts: Vec<_> = (0..4).map(|_| two_state(&mut net, 1e-5, 1.0)).collect();
     net.measure(Formula::probability(Condition::all(parts.iter().map(|up| !marked(*up)))));
-    let solution = solve(&net, Limits::default()).unwrap();
-    assert_close(solution.values[0].value, (1e-5_f64 / (1.0 + 1e-5)).powi(4), 1e-13);
-    assert_eq!(solution.groups.iter().map(|group| group.states).collect::<Vec<_>>(), [2; 4]);
+    let value = long_run(&net, &Settings::default()).unwrap().0.remove(0);
+    assert_close(value.value, (1e-5_f64 / (1.0 + 1e-5)).powi(4), 1e-13);
+    assert_eq!(value.groups.len(), 4);
+    assert!(value.error > 0.0 && value.error < 1e-12 * value.value);
 }
 
 #[test]
@@ -198,13 +176,47 @@ fn what_cannot_be_solved_is_an_error() {
     let mut in_step = Net::default();
     let both = [(); 2].map(|()| marked(cycle(&mut in_step, deterministic(23.0), deterministic(1.0))));
     in_step.measure(Formula::probability(Condition::any(both)));
-    assert!(failure(&in_step).message.contains("in step"));
+    assert_eq!(failure(&in_step).code, Code::NotSolvable);
 
     let mut unbounded = Net::default();
     let heap = unbounded.place("heap", 0);
     unbounded.transition("add", each_token(1.0), &[], &[heap]);
     unbounded.measure(Formula::mean(tokens(heap)));
     assert_eq!(failure(&unbounded).code, Code::TooManyStates);
+}
+
+#[test]
+fn limits_end_in_advice() {
+    let mut net = Net::default();
+    let heap = net.place("heap", 0);
+    net.transition("add", exponential(1.0), &[], &[heap]);
+    net.measure(Formula::mean(tokens(heap)));
+    let error = long_run(&net, &Settings { bytes: 1 << 20, ..exactly() }).unwrap_err();
+    assert_eq!(error.message, "solving the net takes more than 1 megabyte of memory");
+    assert!(error.hint.unwrap().contains("--max-memory"));
+}
+
+/// Each part is shared by two neighbouring links of a ring, which fails if both parts of a link do.
+#[test]
+fn a_long_ring_of_shared_parts_needs_no_enumeration() {
+    let (mut net, parts, down) = (Net::default(), 300, 0.01);
+    let up: Vec<_> = (0..parts).map(|_| two_state(&mut net, down, 1.0 - down)).collect();
+    net.measure(Formula::probability(Condition::all(
+        (0..parts).map(|n| marked(up[n]).or(marked(up[(n + 1) % parts]))),
+    )));
+    // The trace of the transfer matrix's power.
+    let root = ((1.0 - down) * (1.0 + 3.0 * down)).sqrt();
+    let want = [root, -root].map(|root| ((1.0 - down + root) / 2.0).powi(parts as i32)).iter().sum();
+    assert_close(values(&net)[0], want, 1e-12);
+}
+
+#[test]
+fn a_change_that_helps_one_way_and_harms_another_is_counted_right() {
+    let mut net = Net::default();
+    let [a, b] = [(1.0, 3.0), (2.0, 5.0)].map(|(failure, repair)| tokens(two_state(&mut net, failure, repair)));
+    let just_one = Condition::compare(crate::expr::Comparison::Equal, a + b, Number::ONE);
+    let both_up_or_down = 0.75 * 5.0 / 7.0 * (1.0 + 2.0) + 0.25 * 2.0 / 7.0 * (3.0 + 5.0);
+    assert_close(entries(&net, just_one, &exactly()).value, both_up_or_down, 1e-13);
 }
 
 fn structure() -> impl Strategy<Value = Condition<usize>> {
@@ -235,5 +247,13 @@ proptest! {
         }).product::<f64>();
         let holds = |outcome: &u32| condition.holds(&net.parameters, &|part| f64::from(is_up(*outcome, *part)));
         assert_close(values(&net)[0], (0..64).filter(holds).map(chance).sum(), 1e-12);
+
+        let flow = |(from, part): (u32, usize)| {
+            let rate = if is_up(from, part) { part as f64 + 1.0 } else { 10.0 };
+            if !holds(&from) && holds(&(from ^ 1 << part)) { chance(from) * rate } else { 0.0 }
+        };
+        let got = entries(&net, condition.substitute(&mut |part| tokens(up[*part])), &exactly()).value;
+        let want: f64 = itertools::iproduct!(0..64, 0..6).map(flow).sum();
+        prop_assert!((got - want).abs() < 1e-12, "{got} is not {want}");
     }
 }

@@ -1,11 +1,12 @@
 //! The driver: calls the stages in order, and keeps what they find.
 
+mod analyze;
+mod summary;
+
 use std::path::Path;
 
-use serde_json::json;
-
 use crate::annotate::{Annotations, Overrides, Setting, annotate};
-use crate::diagnostic::{self, Checked, Code, Diagnostic, Diagnostics, Severity, Sources, Span};
+use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources};
 use crate::elaborate::{Choices, elaborate};
 use crate::files::Files;
 use crate::model::Model;
@@ -13,11 +14,9 @@ use crate::net::Net;
 use crate::options::Options;
 use crate::properties::Properties;
 use crate::read::{NetFile, Peeked};
-use crate::report::{Analysis, Requirement, unmet};
-use crate::solve::solve;
 use crate::syntax::unit::{Dimension, Unit};
 use crate::system::System;
-use crate::words::{count, one_line, quote};
+use crate::words::quote;
 use crate::write::Format;
 use crate::{lower, read, reduce, rewrite, sheet, write, xmi};
 
@@ -78,17 +77,22 @@ impl Project {
 
     /// Finds every fault that can be found without solving the model.
     pub fn check(&mut self) -> Result<(), Error> {
-        let Input::Model(model, annotations) = self.input.as_ref().map_err(|_| Error::Input)? else { return Ok(()) };
+        if self.net_file().is_some() {
+            return Ok(());
+        }
         if self.system.is_none() {
-            let root = self.options.root.as_deref().map(|root| (root, self.sources.add_option("--root", root)));
-            let time_unit = self
-                .options
-                .time_unit
-                .as_deref()
-                .map_or(Unit::HOUR, |name| time_unit(name, &mut self.sources, &mut self.diagnostics));
-            self.system = Some(elaborate(model, annotations, &Choices { root, time_unit }, &mut self.diagnostics));
+            self.system = Some(self.elaborate().ok_or(Error::Input)?);
         }
         self.checked().map(drop)
+    }
+
+    fn elaborate(&mut self) -> Option<Checked<System>> {
+        let Ok(Input::Model(model, annotations)) = &self.input else { return None };
+        let root = self.options.root.as_deref().map(|root| (root, self.sources.add_option("--root", root)));
+        let time_unit = self.options.time_unit.as_deref();
+        let time_unit =
+            time_unit.map_or(Unit::HOUR, |name| read_time_unit(name, &mut self.sources, &mut self.diagnostics));
+        Some(elaborate(model, annotations, &Choices { root, time_unit }, &mut self.diagnostics))
     }
 
     fn model(&self) -> Option<&Model> {
@@ -133,13 +137,18 @@ impl Project {
     /// A net from a file is left as its author made it, and not reduced.
     pub(crate) fn net(&mut self) -> Result<Net, Error> {
         self.check()?;
-        let mut net = match self.net_file() {
+        let net = match self.net_file() {
             Some(file) => file.net.clone(),
             None => {
                 let (model, system) = self.checked()?;
                 lower::lower(system, model).map_err(|error| self.fail(error))?
             }
         };
+        self.asked_measures(&net)?;
+        self.prepare(net)
+    }
+
+    fn prepare(&mut self, mut net: Net) -> Result<Net, Error> {
         if self.options.reduce && self.net_file().is_none() {
             reduce::reduce(&mut net);
         }
@@ -166,126 +175,10 @@ impl Project {
         Properties::of(&net, self.options.markings).map_err(|error| self.fail(error))
     }
 
-    /// Solves the model. A requirement that is missed is an error among the diagnostics, and not here.
-    pub fn analyze(&mut self) -> Result<Analysis, Error> {
-        let mut net = self.net()?;
-        if let Some(error) = self.net_file().and_then(|file| file.untimed.clone()) {
-            return Err(self.fail(error));
-        }
-        if self.net_file().is_some() && net.measures.is_empty() {
-            net.measure_everything();
-        }
-        let requirements = self.requirements(&net)?;
-        let mut solution = solve(&net, self.options.limits).map_err(|error| self.fail(error))?;
-        solution.notes.drain(..).for_each(|note| self.diagnostics.push(note));
-        let mut analysis = match self.checked() {
-            Ok((_, system)) => Analysis::new(system, solution),
-            Err(_) => Analysis::of_net(&net, solution),
-        };
-        requirements
-            .iter()
-            .filter_map(|requirement| unmet(requirement, &analysis))
-            .for_each(|error| self.diagnostics.push(error));
-        analysis.qualify(&self.diagnostics, &self.sources);
-        Ok(analysis)
-    }
-
-    fn requirements(&mut self, net: &Net) -> Result<Vec<Requirement>, Error> {
-        let spans: Vec<Span> =
-            self.options.requirements.iter().map(|text| self.sources.add_option("--require", text)).collect();
-        let exported = net.measures.iter().filter(|measure| measure.exported);
-        let mut names: Vec<_> = exported.map(|measure| measure.name.as_str()).collect();
-        names.extend(names.contains(&"unavailability").then_some("nines"));
-        let parsed: Result<_, _> = self
-            .options
-            .requirements
-            .iter()
-            .zip(spans)
-            .map(|(text, span)| Requirement::parse(text, span, &names))
-            .collect();
-        parsed.map_err(|error| self.fail(error))
-    }
-
     fn fail(&mut self, error: Diagnostic) -> Error {
         let kind = if error.code.is_analysis_failure() { Error::Analysis } else { Error::Input };
         self.diagnostics.push(error);
         kind
-    }
-
-    /// The number of errors so far.
-    pub fn errors(&self) -> usize {
-        self.diagnostics.count(Severity::Error)
-    }
-
-    /// The number of warnings so far.
-    pub fn warnings(&self) -> usize {
-        self.diagnostics.count(Severity::Warning)
-    }
-
-    /// The errors and warnings so far, for a terminal.
-    pub fn diagnostics(&self, color: bool) -> String {
-        diagnostic::to_text(&self.diagnostics, &self.sources, color)
-    }
-
-    /// What was read, assumed and ignored, and how many faults there are.
-    pub fn summary(&self) -> String {
-        let mut text = one_line(&self.name);
-        if let Some(NetFile { format, net, .. }) = self.net_file() {
-            let read = [
-                (net.places.len(), "place"),
-                (net.transitions.len(), "transition"),
-                (net.parameters.len(), "parameter"),
-                (net.measures.len(), "measure"),
-            ];
-            text += &format!(
-                "\n  Format  {format}\n  Read    {}",
-                read.map(|(number, noun)| count(number, noun)).join(", ")
-            );
-        }
-        if let Some(model) = self.model() {
-            let counts = model.counts;
-            let read = [
-                (counts.blocks, "block"),
-                (counts.state_machines, "state machine"),
-                (counts.states, "state"),
-                (counts.transitions, "transition"),
-                (counts.activities, "activity"),
-            ];
-            text += &format!(
-                "\n  Format  {}\n  Read    {}",
-                model.dialect,
-                read.map(|(number, noun)| count(number, noun)).join(", ")
-            );
-        }
-        if let Ok((_, system)) = self.checked() {
-            text += &format!(
-                "\n  System  {}, with {} and {}",
-                one_line(&system.name),
-                count(system.parts.len(), "part"),
-                count(system.runs.len(), "running activity")
-            );
-        }
-        let notes = diagnostic::notes_to_text(&self.diagnostics, &[]);
-        format!("{text}\n{notes}\n{}, {}\n", count(self.errors(), "error"), count(self.warnings(), "warning"))
-    }
-
-    /// The summary and every diagnostic, as a JSON object.
-    pub fn summary_json(&self) -> String {
-        let model = self.model();
-        let whole = json!({
-            "file": self.name,
-            "dialect": model.map(|model| model.dialect.as_str()).or(self.net_file().map(|file| file.format)),
-            "counts": model.map(|model| model.counts).unwrap_or_default(),
-            "errors": self.errors(),
-            "warnings": self.warnings(),
-            "diagnostics": diagnostic::to_json(&self.diagnostics, &self.sources),
-        });
-        format!("{whole:#}\n")
-    }
-
-    /// Every diagnostic, as a SARIF 2.1.0 log.
-    pub fn summary_sarif(&self) -> String {
-        format!("{:#}\n", diagnostic::to_sarif(&self.diagnostics, &self.sources, &self.name))
     }
 }
 
@@ -329,14 +222,16 @@ fn read_overrides(
         };
         pairs.iter().map(setting).collect()
     };
-    Overrides {
-        rows,
-        settings: settings("--set", &options.settings),
-        measures: settings("--measure", &options.measures),
-    }
+    let formulas: Vec<_> = options.measures.iter().filter(|measure| !is_name_alone(measure)).cloned().collect();
+    Overrides { rows, settings: settings("--set", &options.settings), measures: settings("--measure", &formulas) }
 }
 
-fn time_unit(name: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Unit {
+/// Whether a `--measure` only asks for a measure by its name.
+fn is_name_alone((name, formula): &(String, String)) -> bool {
+    name == formula && !formula.contains('{')
+}
+
+fn read_time_unit(name: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Unit {
     Unit::parse(name).filter(|unit| unit.dimension == Dimension::Time).unwrap_or_else(|| {
         let error = Diagnostic::new(Code::WrongUnit, format!("{} is not a unit of time", quote(name)))
             .hint("write ms, s, min, h, day or year");

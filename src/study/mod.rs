@@ -1,0 +1,32 @@
+//! What is asked of a model, put to the solver and taken back into the designer's names.
+
+mod analysis;
+mod requirement;
+
+pub use analysis::Analysis;
+pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze, known_measures};
+pub(crate) use requirement::Requirement;
+
+use crate::expr::{Condition, Number, Statistic};
+use crate::net::{Guard, Net};
+use crate::solve::Settings;
+use crate::system::System;
+
+pub(crate) const HOURS_A_YEAR: f64 = 8760.0;
+
+/// A net to be studied, and the system that it stands for, unless it was read from a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub net: &'a Net,
+    pub system: Option<&'a System>,
+    pub settings: &'a Settings,
+}
+
+/// The condition under which the system is down, if the net's measures say.
+fn failure(net: &Net) -> Option<Guard> {
+    let condition = |name: &str| match &net.measures.iter().find(|measure| measure.name == name)?.formula {
+        Number::Variable(Statistic::Probability(condition)) => Some(condition.clone()),
+        formula => [false, true].into_iter().find(|holds| formula.is(f64::from(*holds))).map(Condition::Always),
+    };
+    condition("unavailability").or_else(|| condition("availability").map(|available| !available))
+}

@@ -1,0 +1,45 @@
+//! The system in which nothing that has failed comes back.
+
+use super::{Chart, Route, StateId, System, Trigger};
+use crate::expr::Condition;
+use crate::words::fold;
+
+impl System {
+    /// Switches off every transition that leaves a failed state or is called a repair, and gives their names.
+    pub fn stop_repairs(&mut self) -> Vec<String> {
+        let mut names = Vec::new();
+        for part in &mut self.parts {
+            let super::Body::Chart(chart) = &mut part.body else { continue };
+            let failed = chart.failed_states();
+            let is_repair = |route: &Route| {
+                let mut sources =
+                    route.sources.iter().filter(|source| chart.states[**source].kind.is_state()).peekable();
+                sources.peek().is_some()
+                    && (fold(&route.name).starts_with("repair")
+                        || sources.any(|source| failed.iter().any(|state| chart.contains(*state, *source))))
+            };
+            let repairs: Vec<_> = chart.routes.indices().filter(|route| is_repair(&chart.routes[*route])).collect();
+            for route in repairs {
+                chart.routes[route].branches.iter_mut().for_each(|branch| branch.guard = Condition::FALSE);
+                names.push(format!("{}.{}", part.path, chart.routes[route].name));
+            }
+        }
+        names
+    }
+}
+
+impl Chart {
+    /// Where a host's failure leads, and the unavailable states that an available one leads to of its own accord.
+    fn failed_states(&self) -> Vec<StateId> {
+        let leaving = self.routes_by_source();
+        let is_failure = |route: &&Route| {
+            matches!(route.trigger, Trigger::Timed(_))
+                && route.needs_active.is_none()
+                && route.guard().is_true()
+                && route.sources.iter().any(|source| self.may_serve(*source))
+        };
+        let ends = self.routes.iter().filter(is_failure).flat_map(|route| self.ends(route, &leaving));
+        let is_down = |state: &StateId| self.states[*state].available.is_some() && !self.may_serve(*state);
+        ends.filter(is_down).chain(self.failed.iter().copied()).collect()
+    }
+}
