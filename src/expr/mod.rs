@@ -16,7 +16,7 @@ use index_vec::IndexVec;
 pub(crate) use condition::{Comparison, Condition};
 pub(crate) use duration::{Distribution, Duration, Family};
 pub(crate) use number::{Number, Operator, Real};
-pub(crate) use show::{Notation, PLAIN, Syntax};
+pub(crate) use show::{Notation, PLAIN, Syntax, decimal};
 
 use crate::ids::ids;
 

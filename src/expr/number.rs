@@ -227,6 +227,25 @@ impl<V> Number<V> {
         });
     }
 
+    /// The number of literals, parameters and variables.
+    pub fn size(&self) -> usize {
+        let mut leaves = 0;
+        self.each_leaf(&mut |_| leaves += 1);
+        leaves
+    }
+
+    /// Whether the number is whole by its form, if the variables are and the chosen parameters are.
+    pub fn is_whole(&self, parameter: &impl Fn(ParameterId) -> bool) -> bool {
+        match self {
+            Number::Literal(Real(value)) => value.fract() == 0.0 && value.abs() <= f64::from(i32::MAX),
+            Number::Parameter(id) => parameter(*id),
+            Number::Variable(_) | Number::Indicator(_) | Number::Binary(Operator::Quotient, _) => true,
+            Number::Binary(Operator::Divide, _) => false,
+            Number::Sum(terms) => terms.iter().all(|term| term.is_whole(parameter)),
+            Number::Binary(_, operands) => operands.iter().all(|operand| operand.is_whole(parameter)),
+        }
+    }
+
     /// The same number as a constant, if it has no variables.
     pub fn as_constant(&self) -> Option<Constant> {
         let mut constant = true;

@@ -1,19 +1,38 @@
 //! Expressions as text, in a syntax that the caller chooses.
 
+use itertools::Itertools;
+
 use super::{Comparison, Condition, Number, Operator, ParameterId, Real};
 
-/// The spellings in which target languages differ.
+/// The spellings in which target languages differ. In a function, each `_` stands for an argument.
 pub(crate) struct Syntax {
     pub and: &'static str,
     pub or: &'static str,
     pub equal: &'static str,
     pub unequal: &'static str,
+    pub choice: &'static str,
+    pub min: &'static str,
+    pub max: &'static str,
+    pub floor: &'static str,
     /// Some parsers want every comparison in parentheses.
     pub enclose_comparisons: bool,
+    /// Whether `1 / 2` might be 0, so that a division needs a real operand.
+    pub has_integer_division: bool,
 }
 
 /// The syntax of our own conditions.
-pub(crate) const PLAIN: Syntax = Syntax { and: "and", or: "or", equal: "=", unequal: "!=", enclose_comparisons: false };
+pub(crate) const PLAIN: Syntax = Syntax {
+    and: "and",
+    or: "or",
+    equal: "=",
+    unequal: "!=",
+    choice: "if(_, _, _)",
+    min: "min(_, _)",
+    max: "max(_, _)",
+    floor: "floor(_)",
+    enclose_comparisons: false,
+    has_integer_division: false,
+};
 
 /// A syntax, with the names of the variables and parameters.
 pub(crate) struct Notation<'a, V> {
@@ -29,49 +48,75 @@ enum Binding {
     Atom,
 }
 
+/// A plain decimal with a point. Several solvers reject an exponent.
+pub(crate) fn decimal(value: f64) -> String {
+    if value.fract() == 0.0 { format!("{value}.0") } else { value.to_string() }
+}
+
+fn call<const N: usize>(function: &str, arguments: [String; N]) -> String {
+    function.split('_').interleave(arguments.iter().map(String::as_str)).collect()
+}
+
 impl<V> Notation<'_, V> {
-    /// Literals are plain decimals, never with an exponent, which several solvers reject.
     pub fn number(&self, number: &Number<V>) -> String {
         self.operand(number, Binding::Sum)
     }
 
     fn operand(&self, number: &Number<V>, context: Binding) -> String {
         let (binding, text) = match number {
-            Number::Literal(Real(value)) if *value < 0.0 => return format!("(0 - {})", -value),
-            Number::Literal(Real(value)) => return value.to_string(),
-            Number::Parameter(id) => return (self.parameter)(*id),
-            Number::Variable(variable) => return (self.variable)(variable),
-            Number::Indicator(condition) => return format!("if({}, 1, 0)", self.condition(condition)),
-            Number::Sum(terms) => {
-                (Binding::Sum, terms.iter().map(|term| self.number(term)).collect::<Vec<_>>().join(" + "))
+            Number::Literal(Real(value)) if *value < 0.0 => {
+                (Binding::Atom, format!("(0 - {})", self.number(&Number::literal(-value))))
             }
-            Number::Binary(operator, operands) => {
-                let [a, b] = &**operands;
-                let (sign, left, right) = match operator {
-                    Operator::Subtract => ('-', Binding::Sum, Binding::Product),
-                    Operator::Multiply => ('*', Binding::Product, Binding::Atom),
-                    Operator::Divide => ('/', Binding::Product, Binding::Atom),
-                    Operator::Quotient => return format!("floor({})", self.number_over(a, b)),
-                    Operator::Min => return format!("min({}, {})", self.number(a), self.number(b)),
-                    Operator::Max => return format!("max({}, {})", self.number(a), self.number(b)),
-                };
-                (left, format!("{} {sign} {}", self.operand(a, left), self.operand(b, right)))
-            }
+            Number::Literal(Real(value)) if *value > f64::from(i32::MAX) => (Binding::Atom, decimal(*value)),
+            Number::Literal(Real(value)) => (Binding::Atom, value.to_string()),
+            Number::Parameter(id) => (Binding::Atom, (self.parameter)(*id)),
+            Number::Variable(variable) => (Binding::Atom, (self.variable)(variable)),
+            Number::Indicator(condition) => (Binding::Atom, self.choice(condition, &Number::ONE)),
+            Number::Sum(terms) => (Binding::Sum, terms.iter().map(|term| self.number(term)).join(" + ")),
+            Number::Binary(operator, operands) => self.binary(*operator, &operands[0], &operands[1]),
         };
         if binding < context { format!("({text})") } else { text }
     }
 
-    fn number_over(&self, a: &Number<V>, b: &Number<V>) -> String {
-        format!("{} / {}", self.operand(a, Binding::Product), self.operand(b, Binding::Atom))
+    fn binary(&self, operator: Operator, a: &Number<V>, b: &Number<V>) -> (Binding, String) {
+        match (operator, a) {
+            (Operator::Subtract, _) => {
+                (Binding::Sum, format!("{} - {}", self.number(a), self.operand(b, Binding::Product)))
+            }
+            // The factor may be undefined where the condition fails.
+            (Operator::Multiply, Number::Indicator(condition)) => (Binding::Atom, self.choice(condition, b)),
+            (Operator::Multiply, _) => {
+                (Binding::Product, format!("{} * {}", self.operand(a, Binding::Product), self.operand(b, Binding::Atom)))
+            }
+            (Operator::Divide, _) => (Binding::Product, self.division(a, b)),
+            (Operator::Quotient, _) if b.is(1.0) => (Binding::Atom, call(self.syntax.floor, [self.number(a)])),
+            (Operator::Quotient, _) => (Binding::Atom, call(self.syntax.floor, [self.division(a, b)])),
+            (Operator::Min, _) => (Binding::Atom, call(self.syntax.min, [self.number(a), self.number(b)])),
+            (Operator::Max, _) => (Binding::Atom, call(self.syntax.max, [self.number(a), self.number(b)])),
+        }
+    }
+
+    fn choice(&self, condition: &Condition<V>, chosen: &Number<V>) -> String {
+        call(self.syntax.choice, [self.condition(condition), self.number(chosen), "0".to_owned()])
+    }
+
+    fn division(&self, a: &Number<V>, b: &Number<V>) -> String {
+        let (dividend, divisor) = (self.operand(a, Binding::Product), self.operand(b, Binding::Atom));
+        match (a.as_literal(), b.as_literal()) {
+            _ if !self.syntax.has_integer_division => format!("{dividend} / {divisor}"),
+            (Some(a @ 0.0..), _) => format!("{} / {divisor}", decimal(a)),
+            (_, Some(b @ 0.0..)) => format!("{dividend} / {}", decimal(b)),
+            _ => format!("1.0 * {dividend} / {divisor}"),
+        }
     }
 
     pub fn condition(&self, condition: &Condition<V>) -> String {
         let connect = |operands: &[Condition<V>], word: &str| {
-            let shown = operands.iter().map(|operand| match operand {
+            let mut shown = operands.iter().map(|operand| match operand {
                 Condition::All(_) | Condition::Any(_) => format!("({})", self.condition(operand)),
                 _ => self.condition(operand),
             });
-            shown.collect::<Vec<_>>().join(&format!(" {word} "))
+            shown.join(&format!(" {word} "))
         };
         match condition {
             Condition::Always(holds) => {

@@ -9,12 +9,10 @@ impl Transition {
     /// Replaces the places named in the guard, the timing and the multiplicities.
     pub fn substitute(&mut self, replace: &mut impl FnMut(&PlaceId) -> Marked) {
         self.guard = self.guard.substitute(replace);
-        if let Timing::Immediate { weight: intensity, .. } | Timing::Exponential { rate: intensity, .. } =
-            &mut self.timing
-        {
+        if let Some(intensity) = self.timing.intensity_mut() {
             *intensity = intensity.substitute(replace);
         }
-        for arc in self.inputs.iter_mut().chain(&mut self.outputs).chain(&mut self.inhibitors) {
+        for arc in self.arcs_mut() {
             arc.multiplicity = arc.multiplicity.substitute(replace);
         }
         self.inputs.retain(|arc| !arc.multiplicity.is(0.0));

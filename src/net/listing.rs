@@ -12,7 +12,8 @@ impl Net {
 
     fn show_parameter(&self, id: ParameterId) -> String {
         let name = &self.parameters[id].name;
-        if name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.') {
+        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.');
+        if is_plain && name.starts_with(|c: char| c.is_ascii_alphabetic()) {
             format!("${name}")
         } else {
             format!("$'{}'", name.replace('\'', "''"))

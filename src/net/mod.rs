@@ -7,8 +7,13 @@
 //! running until it fires or some marking, even one in which no time passes, disables it.
 
 mod edit;
+mod firing;
+mod groups;
 mod listing;
 mod namer;
+mod parameters;
+mod semiflows;
+mod skeleton;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -16,7 +21,11 @@ use std::sync::Arc as Shared;
 
 use index_vec::IndexVec;
 
+pub(crate) use groups::Groups;
 pub(crate) use namer::Namer;
+pub(crate) use parameters::Use;
+pub(crate) use semiflows::{Vector, blocks, semiflows};
+pub(crate) use skeleton::Skeleton;
 
 use crate::diagnostic::Span;
 use crate::expr::{Condition, Constant, Distribution, Formula, Number, Parameters, Statistic};
@@ -36,6 +45,8 @@ pub(crate) type Quantity = Formula<PlaceId, TransitionId>;
 pub(crate) const OWN_FORMAT: &str = "sysml2dspn-net";
 pub(crate) const OWN_TOOL: &str = "sysml2dspn";
 pub(crate) const OWN_VERSION: u32 = 1;
+/// How a comment begins that holds one of the net's remarks.
+pub(crate) const REMARK: &str = "Note: ";
 /// How the name begins of a GreatSPN text box that holds a measure.
 pub(crate) const MEASURE_BOX: &str = "__measure";
 
@@ -189,6 +200,15 @@ impl Timing {
             _ => None,
         }
     }
+
+    pub fn intensity_mut(&mut self) -> Option<&mut Marked> {
+        match self {
+            Timing::Immediate { weight: intensity, .. } | Timing::Exponential { rate: intensity, .. } => {
+                Some(intensity)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The diagram element that a place or a transition stands for.
@@ -239,6 +259,10 @@ impl Transition {
 
     pub fn arcs(&self) -> impl Iterator<Item = &Arc> {
         self.inputs.iter().chain(&self.outputs).chain(&self.inhibitors)
+    }
+
+    pub fn arcs_mut(&mut self) -> impl Iterator<Item = &mut Arc> {
+        self.inputs.iter_mut().chain(&mut self.outputs).chain(&mut self.inhibitors)
     }
 
     /// Visits the places that the guard, the timing and the multiplicities name.

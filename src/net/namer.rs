@@ -30,6 +30,16 @@ impl Namer {
         self.taken.insert(key, suffix);
         format!("{stem}_{suffix}")
     }
+
+    /// A name of at most `longest` characters. A long identifier keeps its two ends.
+    pub fn short_name(&mut self, identifier: &str, longest: usize) -> String {
+        let abridged = |length: usize| match identifier.len().checked_sub(length) {
+            None | Some(0) => identifier.to_owned(),
+            Some(excess) => format!("{}_{}", &identifier[..length / 3], &identifier[length / 3 + excess + 1..]),
+        };
+        let mut names = (3..=longest).rev().map(|length| self.name(&abridged(length)));
+        names.find(|name| name.len() <= longest).unwrap_or_else(|| self.name("n"))
+    }
 }
 
 fn identifier(wish: &str) -> String {

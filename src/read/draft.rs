@@ -1,7 +1,7 @@
 //! A net as a file gives it: nodes and arcs whose values are text that has not been looked into.
 
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::net::{Origin, PlaceKind};
+use crate::net::{Origin, PlaceKind, REMARK};
 use crate::words::{fold, list, quote};
 
 #[derive(Default)]
@@ -18,6 +18,11 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    /// Keeps a comment if it is one of our remarks.
+    pub fn note_comment(&mut self, comment: Option<Text>) {
+        self.remarks.extend(comment.and_then(|comment| Some(comment.text.strip_prefix(REMARK)?.to_owned())));
+    }
+
     pub fn defines(&self, name: &str) -> bool {
         self.definitions.iter().any(|definition| definition.name.text == name)
     }

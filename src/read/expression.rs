@@ -294,9 +294,7 @@ impl Scope {
 /// Some functions repeat an argument, so a short text that nests them can be huge.
 fn within_bounds(value: Value) -> Result<Value, Reason> {
     const MOST_LEAVES: usize = 1 << 20;
-    let mut leaves = 0;
-    value.each_leaf(&mut |_| leaves += 1);
-    if leaves > MOST_LEAVES { Err("it is too large when written out".to_owned()) } else { Ok(value) }
+    if value.size() > MOST_LEAVES { Err("it is too large when written out".to_owned()) } else { Ok(value) }
 }
 
 fn is_level(rule: Rule) -> bool {

@@ -86,15 +86,16 @@ fn read_node(element: Element, pages: &[Element], draft: &mut Draft) -> Result<(
         "text-box" if element.attribute_or("name", "").text.starts_with(MEASURE_BOX) => {
             read_measure_box(element, draft)
         }
+        "text-box" => draft.note_comment(element.content()),
         _ => {}
     }
     Ok(())
 }
 
-/// `ratio = ratio_1 / ratio_2`: how we write a measure that GreatSPN can only give the terms of.
+/// `ratio := ratio_1 / ratio_2`: how we write a measure that GreatSPN can only give the terms of.
 fn read_measure_box(element: Element, draft: &mut Draft) {
     let Some(content) = element.content() else { return };
-    let Some((name, formula)) = content.text.split_once('=') else { return };
+    let Some((name, formula)) = content.text.rsplit_once(":=") else { return };
     let words: Vec<_> = formula.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
     draft.measures.iter_mut().for_each(|term| term.is_auxiliary |= words.contains(&term.name.text.as_str()));
     draft.measures.push(Measure::new(content.with(name), content.with(formula)));

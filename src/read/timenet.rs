@@ -27,7 +27,7 @@ pub(super) fn read(root: Element) -> Result<Draft, Diagnostic> {
                 value: element.attribute_or("expression", ""),
                 is_whole: false,
             }),
-            "comment" => {}
+            "comment" => draft.note_comment(element.attribute("commentText")),
             _ => draft.transitions.push(Transition {
                 timing: timing(element)?,
                 node: node(element)?,

@@ -3,13 +3,16 @@
 
 use std::fmt::Write;
 
-use super::layout::{Node, parts};
-use crate::net::{Arc, Net, Timing};
+use super::layout::parts;
+use crate::net::{Arc, Net, Node, Timing};
 use crate::words::one_line;
 
-pub(crate) fn dot(net: &Net) -> String {
+pub(super) fn write(net: &Net) -> String {
     let mut out = format!("digraph {} {{\n", quoted(&[&net.name]));
     out += "  rankdir=LR; fontname=Helvetica; forcelabels=true;\n  node [fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=9, arrowsize=0.7];\n";
+    if !net.remarks.is_empty() {
+        let _ = writeln!(out, "  label={};", quoted(&net.remarks.iter().map(String::as_str).collect::<Vec<_>>()));
+    }
     for (number, (part, nodes)) in parts(net).into_iter().enumerate() {
         let _ = writeln!(
             out,

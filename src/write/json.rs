@@ -1,82 +1,70 @@
-//! Our own format, which `docs/formats.md` describes. It says everything that the net does.
+//! Our own format, which `docs/formats.md` specifies. It says everything that the net does.
 
 use serde_json::{Map, Value, json};
 
 use crate::diagnostic::Sources;
-use crate::net::{Arc, Net, Origin, PlaceKind, Servers, Timing};
+use crate::net::{Arc, Net, OWN_FORMAT, OWN_VERSION, Origin, Place, Servers, Timing, Transition, Use};
 
-const VERSION: u32 = 1;
-
-pub(crate) fn json(net: &Net, sources: &Sources) -> String {
-    let origin = |origin: &Origin| json!({ "part": &*origin.part, "element": &*origin.element, "id": &*origin.id, "line": origin.span.map(|span| sources.line(span)) });
-    let arcs = |arcs: &[Arc]| {
-        arcs.iter().map(|arc| json!({ "place": net.places[arc.place].name, "multiplicity": net.show_number(&arc.multiplicity) })).collect::<Value>()
-    };
-    let places = net.places.iter().map(|place| {
-        let kind = match place.kind {
-            PlaceKind::Plain => "plain",
-            PlaceKind::Fleeting => "fleeting",
-            PlaceKind::Queue => "queue",
-        };
-        json!({ "name": place.name, "initial": net.show_constant(&place.initial), "kind": kind, "origin": origin(&place.origin) })
-    });
-    let transitions = net.transitions.iter().map(|transition| {
-        let mut entry = Map::from_iter([("name".to_owned(), json!(transition.name))]);
-        let rest = json!({
-            "guard": (!transition.guard.is_true()).then(|| net.show_guard(&transition.guard)),
-            "inputs": arcs(&transition.inputs),
-            "outputs": arcs(&transition.outputs),
-            "inhibitors": arcs(&transition.inhibitors),
-            "origin": origin(&transition.origin),
-        });
-        for fields in [timing(net, &transition.timing), rest] {
-            if let Value::Object(fields) = fields {
-                entry.extend(fields);
-            }
-        }
-        Value::Object(entry)
-    });
-    let used = super::used_parameters(net);
-    let parameters = net
-        .parameters
-        .iter()
-        .zip(used)
-        .filter(|(_, used)| *used)
-        .map(|(parameter, _)| json!({ "name": parameter.name, "value": parameter.value }));
-    let measures = net
-        .measures
-        .iter()
-        .filter(|measure| measure.exported)
-        .map(|measure| json!({ "name": measure.name, "formula": net.show_formula(&measure.formula) }));
+pub(super) fn write(net: &Net, sources: &Sources) -> String {
+    let parameters = net.parameters.iter().zip(net.parameter_uses()).filter(|(_, role)| *role != Use::None);
+    let parameters = parameters.map(|(parameter, _)| json!({ "name": parameter.name, "value": parameter.value }));
+    let measures = net.measures.iter().map(|it| json!({ "name": it.name, "formula": net.show_formula(&it.formula) }));
     let whole = json!({
-        "format": "sysml2dspn-net",
-        "version": VERSION,
+        "format": OWN_FORMAT,
+        "version": OWN_VERSION,
         "name": net.name,
+        "remarks": net.remarks,
         "parameters": parameters.collect::<Value>(),
-        "places": places.collect::<Value>(),
-        "transitions": transitions.collect::<Value>(),
+        "places": net.places.iter().map(|each| place(net, each, sources)).collect::<Value>(),
+        "transitions": net.transitions.iter().map(|each| transition(net, each, sources)).collect::<Value>(),
         "measures": measures.collect::<Value>(),
     });
     format!("{whole:#}\n")
 }
 
-fn timing(net: &Net, timing: &Timing) -> Value {
-    let servers = match timing.servers() {
-        Servers::Finite(count) => net.show_constant(count),
-        Servers::Infinite => "infinite".to_owned(),
-    };
-    match timing {
-        Timing::Immediate { priority, weight } => {
-            json!({ "kind": "immediate", "priority": priority, "weight": net.show_number(weight) })
-        }
-        Timing::Exponential { rate, .. } => {
-            json!({ "kind": "exponential", "rate": net.show_number(rate), "servers": servers })
-        }
-        Timing::Deterministic { delay, .. } => {
-            json!({ "kind": "deterministic", "delay": net.show_constant(delay), "servers": servers })
-        }
-        Timing::General { distribution, .. } => {
-            json!({ "kind": "general", "distribution": net.show_distribution(distribution), "servers": servers })
-        }
+fn origin(origin: &Origin, sources: &Sources) -> Value {
+    let line = origin.span.map(|span| sources.line(span));
+    json!({ "part": &*origin.part, "element": &*origin.element, "id": &*origin.id, "line": line })
+}
+
+fn place(net: &Net, place: &Place, sources: &Sources) -> Value {
+    json!({
+        "name": place.name,
+        "initial": net.show_constant(&place.initial),
+        "kind": place.kind.name(),
+        "origin": origin(&place.origin, sources),
+    })
+}
+
+fn transition(net: &Net, transition: &Transition, sources: &Sources) -> Value {
+    let arc = |arc: &Arc| json!({ "place": net.places[arc.place].name, "multiplicity": net.show_number(&arc.multiplicity) });
+    let mut entry = Map::new();
+    let mut put = |key: &str, value| _ = entry.insert(key.to_owned(), value);
+    put("name", json!(transition.name));
+    for (key, text) in timing_fields(net, &transition.timing) {
+        put(key, if key == "priority" { json!(transition.timing.priority()) } else { json!(text) });
     }
+    put("guard", json!((!transition.guard.is_true()).then(|| net.show_guard(&transition.guard))));
+    put("inputs", transition.inputs.iter().map(arc).collect());
+    put("outputs", transition.outputs.iter().map(arc).collect());
+    put("inhibitors", transition.inhibitors.iter().map(arc).collect());
+    put("origin", origin(&transition.origin, sources));
+    Value::Object(entry)
+}
+
+/// The keys and values that say how a transition is timed.
+pub(super) fn timing_fields(net: &Net, timing: &Timing) -> [(&'static str, String); 3] {
+    let servers = match timing.servers() {
+        Servers::Finite(count) => ("servers", net.show_constant(count)),
+        Servers::Infinite => ("servers", "infinite".to_owned()),
+    };
+    let (kind, first, second) = match timing {
+        Timing::Immediate { priority, weight } => {
+            ("immediate", ("priority", priority.to_string()), ("weight", net.show_number(weight)))
+        }
+        Timing::Exponential { rate, .. } => ("exponential", ("rate", net.show_number(rate)), servers),
+        Timing::Deterministic { delay, .. } => ("deterministic", ("delay", net.show_constant(delay)), servers),
+        Timing::General { distribution, .. } => ("general", ("distribution", net.show_distribution(distribution)), servers),
+    };
+    [("kind", kind.to_owned()), first, second]
 }

@@ -1,73 +1,80 @@
-//! Writes a net in the formats of other tools. A writer spells; it decides nothing about meaning.
+//! Writes a net in the formats of other tools. A writer says what its format can express, and
+//! spells what [`rewrite`] has made of the net; it decides nothing about meaning.
 
+mod automaton;
 mod dot;
 mod format;
+mod greatspn;
+mod jani;
 mod json;
 mod layout;
+mod mercury;
+mod pnml;
+mod pnpro;
+mod prism;
+mod spelling;
+mod spnp;
+pub(crate) mod svg;
 mod timenet;
+mod xml;
 
 pub use format::Format;
 
-use index_vec::{IndexVec, index_vec};
-
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Sources};
-use crate::expr::{Number, ParameterId, Statistic};
-use crate::net::{Marked, Net, Servers, Timing};
+use crate::diagnostic::{Diagnostic, Diagnostics, Sources};
+use crate::expr::Parameter;
+use crate::net::Net;
+use crate::rewrite::{self, Abilities, Hierarchy};
+use timenet::Release;
 
 /// One text for each of the format's files.
 pub(crate) fn export(
-    net: Net,
+    mut net: Net,
     format: Format,
     sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Result<Vec<String>, Diagnostic> {
-    Ok(vec![match format {
-        Format::Json => json::json(&net, sources),
-        Format::Dot => dot::dot(&net),
-        Format::TimeNet => timenet::timenet(&crate::rewrite::to_basic_net(net, diagnostics)?)?,
-        _ => return Err(Diagnostic::new(Code::CannotExport, format!("`{}` has no writer yet", format.name()))),
-    }])
+    net.measures.retain(|measure| measure.exported);
+    if let Some(abilities) = abilities(format) {
+        rewrite::fit(&mut net, abilities, diagnostics)?;
+        if matches!(format, Format::TimeNet | Format::TimeNetLegacy | Format::GreatSpn) {
+            rewrite::remove_functions_and_guards(&mut net, abilities, diagnostics)?;
+        }
+    }
+    Ok(match format {
+        Format::TimeNet => vec![timenet::write(&net, Release::Current)],
+        Format::TimeNetLegacy => vec![timenet::write(&net, Release::Legacy)],
+        Format::Mercury => {
+            let hierarchy = Hierarchy::of(&mut net, &mercury::ABILITIES, diagnostics)?;
+            vec![mercury::write(&net, &hierarchy)]
+        }
+        Format::Pnpro => vec![pnpro::write(&net)],
+        Format::GreatSpn => greatspn::write(&net)?.into(),
+        Format::Pnml => vec![pnml::write(&net)],
+        Format::Jani => vec![jani::write(&net)],
+        Format::Prism => prism::write(&net).into(),
+        Format::Spnp => vec![spnp::write(&net)],
+        Format::Dot => vec![dot::write(&net)],
+        Format::Svg => vec![svg::write(&net)],
+        Format::Json => vec![json::write(&net, sources)],
+    })
+}
+
+/// `None` for a format that can say anything.
+fn abilities(format: Format) -> Option<&'static Abilities> {
+    match format {
+        Format::TimeNet | Format::TimeNetLegacy => Some(&timenet::ABILITIES),
+        Format::Mercury => Some(&mercury::ABILITIES),
+        Format::Pnpro => Some(&pnpro::ABILITIES),
+        Format::GreatSpn => Some(&greatspn::ABILITIES),
+        Format::Jani => Some(&jani::ABILITIES),
+        Format::Prism => Some(&prism::ABILITIES),
+        Format::Spnp => Some(&spnp::ABILITIES),
+        Format::Pnml | Format::Dot | Format::Svg | Format::Json => None,
+    }
 }
 
 /// The parameters, as a sheet that can be changed and read back.
 pub(crate) fn parameter_sheet(net: &Net) -> String {
-    let row = |parameter: &crate::expr::Parameter| {
-        format!(",\"${}\",{}\n", parameter.name.replace('"', "\"\""), parameter.value)
-    };
-    "element,annotation,value\n".to_owned() + &net.parameters.iter().map(row).collect::<String>()
-}
-
-/// For each parameter, whether the net or an exported measure uses it.
-fn used_parameters(net: &Net) -> IndexVec<ParameterId, bool> {
-    let mut used = index_vec![false; net.parameters.len()];
-    let mut note = |leaf: &Marked| {
-        if let Number::Parameter(id) = leaf {
-            used[*id] = true;
-        }
-    };
-    net.places.iter().for_each(|place| place.initial.widen().each_leaf(&mut note));
-    for transition in &net.transitions {
-        transition.guard.each_leaf(&mut note);
-        transition
-            .arcs()
-            .map(|arc| &arc.multiplicity)
-            .chain(transition.timing.intensity())
-            .for_each(|number| number.each_leaf(&mut note));
-        let times = match &transition.timing {
-            Timing::Deterministic { delay, .. } => std::slice::from_ref(delay),
-            Timing::General { distribution, .. } => &distribution.arguments,
-            _ => &[],
-        };
-        let servers = if let Servers::Finite(count) = transition.timing.servers() { Some(count) } else { None };
-        times.iter().chain(servers).for_each(|constant| constant.widen().each_leaf(&mut note));
-    }
-    for measure in net.measures.iter().filter(|measure| measure.exported) {
-        measure.formula.each_leaf(&mut |leaf| match leaf {
-            Number::Parameter(id) => note(&Number::Parameter(*id)),
-            Number::Variable(Statistic::Probability(condition)) => condition.each_leaf(&mut note),
-            Number::Variable(Statistic::Mean(number)) => number.each_leaf(&mut note),
-            _ => {}
-        });
-    }
-    used
+    let row = |Parameter { name, value }: &Parameter| format!(",\"${}\",{value}\n", name.replace('"', "\"\""));
+    std::iter::once("element,annotation,value\n".to_owned()).chain(net.parameters.iter().map(row)).collect()
 }

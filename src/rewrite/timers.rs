@@ -1,0 +1,120 @@
+//! Fits the transitions that are not exponential to a format, in which each has one timer at most.
+
+use std::cell::LazyCell;
+
+use index_vec::IndexVec;
+
+use super::editor::Editor;
+use super::{Abilities, Timers, phases, refuse};
+use crate::diagnostic::Diagnostic;
+use crate::expr::{Comparison, Condition, Constant, Family, Number};
+use crate::net::{Arc, Guard, Marked, Net, PlaceId, Servers, Timing, Transition, TransitionId};
+use crate::words::{count, quote};
+
+/// The most timers of one transition that are written out one by one.
+const MOST_TIMERS: f64 = 200.0;
+const USE_PHASES: &str = "`--phases 20` approximates it by exponential phases, and says so in the file";
+
+/// Refuses a time that the format lacks, unless it is exactly a series of exponential phases.
+pub(super) fn check_laws(net: &Net, abilities: &Abilities) -> Result<(), Diagnostic> {
+    for transition in net.transitions.iter().filter(|it| !phases::is_erlang(&it.timing, &net.parameters)) {
+        let (needs, law) = match &transition.timing {
+            Timing::Deterministic { .. } => (Some(Timers::Fixed), "a fixed time".to_owned()),
+            Timing::General { distribution, .. } => (
+                (distribution.family == Family::Uniform).then_some(Timers::FixedAndUniform),
+                format!("a time of the distribution `{}`", distribution.family.name()),
+            ),
+            _ => continue,
+        };
+        if needs.is_none_or(|needs| needs > abilities.timers) {
+            return Err(refuse(transition, &format!("takes {law}, which cannot be written for {}", abilities.tool)).hint(USE_PHASES));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn fit_servers(net: &mut Net, abilities: &Abilities) -> Result<(), Diagnostic> {
+    let several = |transition: &Transition| transition.timing.has_memory() && *transition.timing.servers() != Servers::SINGLE;
+    let bounds = LazyCell::new(|| net.structural_bounds());
+    let wanted = net.transitions.iter_enumerated().filter(|(_, transition)| several(transition));
+    let wanted: Vec<_> = wanted.map(|(id, transition)| (id, most_timers(transition, net, &bounds))).collect();
+    let rivalry = Rivalry::of(net);
+    let mut editor = Editor::new(net);
+    for (id, timers) in wanted {
+        if timers > MOST_TIMERS {
+            let reason = format!("can have any number of timers running, and {} gives a transition one", abilities.tool);
+            return Err(refuse(&editor.net.transitions[id], &reason).hint(USE_PHASES));
+        }
+        write_out_timers(&mut editor, id, timers as usize, rivalry.can_interrupt(id));
+    }
+    editor.finish();
+    Ok(())
+}
+
+fn most_timers(transition: &Transition, net: &Net, bounds: &IndexVec<PlaceId, Option<Constant>>) -> f64 {
+    let value = |constant: &Constant| constant.value(&net.parameters);
+    let limits = transition.inputs.iter().filter_map(|arc| {
+        let needed = Some(value(&arc.multiplicity.as_constant()?)).filter(|needed| *needed >= 1.0)?;
+        Some((value(bounds[arc.place].as_ref()?) / needed).floor())
+    });
+    let servers = match transition.timing.servers() {
+        _ if transition.inputs.is_empty() => 1.0,
+        Servers::Finite(count) => value(count),
+        Servers::Infinite => f64::INFINITY,
+    };
+    limits.fold(servers, f64::min).max(1.0)
+}
+
+/// Gives each timer a transition of its own, and a place that is marked while it runs. Urgent
+/// transitions keep as many running as there are busy servers, and cancel one at random.
+fn write_out_timers(editor: &mut Editor, id: TransitionId, timers: usize, can_cancel: bool) {
+    let transition = editor.net.transitions[id].clone();
+    let (name, origin, mut timing) = (&transition.name, &transition.origin, transition.timing.clone());
+    let remark = format!("{} has {}, which is all that these parameter values need.", quote(name), count(timers, "timer"));
+    editor.net.remarks.push(remark);
+    if let Timing::Deterministic { servers, .. } | Timing::General { servers, .. } = &mut timing {
+        *servers = Servers::SINGLE;
+    }
+    if timers == 1 {
+        return editor.split(id, vec![(timing, Vec::new())]);
+    }
+    let places: Vec<_> = (1..=timers).map(|n| editor.place(&format!("{name} timer {n}"), Number::ZERO, origin)).collect();
+    let [too_few, too_many] = mismatch(Number::sum(places.iter().copied().map(Number::Variable)), &transition);
+    for (n, place) in (1..).zip(&places) {
+        let urgent = Timing::immediate(editor.urgent);
+        let start = editor.transition((&format!("{name} start {n}"), origin), urgent.clone(), too_few.clone(), [&[], &[*place]]);
+        editor.net.transitions[start].inhibit(Arc::single(*place));
+        if can_cancel {
+            editor.transition((&format!("{name} cancel {n}"), origin), urgent, too_many.clone(), [&[*place], &[]]);
+        }
+    }
+    editor.split(id, places.into_iter().map(|place| (timing.clone(), vec![place])).collect());
+}
+
+/// That fewer timers are `running` than the transition has busy servers, and that more are.
+pub(super) fn mismatch(running: Marked, transition: &Transition) -> [Guard; 2] {
+    let (enabled, degree) = (transition.enabling(), transition.degree());
+    let compare = |comparison| Condition::compare(comparison, running.clone(), degree.clone());
+    let exceeds = if degree.is(1.0) { Condition::FALSE } else { compare(Comparison::Greater) };
+    [enabled.clone().and(compare(Comparison::Less)), (!enabled).or(exceeds)]
+}
+
+/// For each transition, whether anything but its own firing can stop one of its timers.
+pub(super) struct Rivalry(IndexVec<TransitionId, bool>);
+
+impl Rivalry {
+    pub fn of(net: &Net) -> Self {
+        let takers = net.by_place(|transition, tie| {
+            transition.inputs.iter().filter(|arc| !transition.outputs.contains(arc)).for_each(|arc| tie(arc.place));
+        });
+        let is_contested = |(id, transition): (TransitionId, &Transition)| {
+            let is_taken = |arc: &Arc| arc.multiplicity.as_constant().is_none() || takers[arc.place].iter().any(|it| *it != id);
+            !transition.guard.is_true() || !transition.inhibitors.is_empty() || transition.inputs.iter().any(is_taken)
+        };
+        Self(net.transitions.iter_enumerated().map(is_contested).collect())
+    }
+
+    pub fn can_interrupt(&self, transition: TransitionId) -> bool {
+        self.0[transition]
+    }
+}

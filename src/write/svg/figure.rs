@@ -1,0 +1,140 @@
+//! The panel of one part: its title, its nodes and arcs, and below them its guards.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::shapes::{self, ACCENT, Head, INK, Look, MUTED, PAPER, RADIUS, label, text};
+use super::{LINE, labels};
+use crate::net::{Guard, Marked, Net, Node, PlaceId, TransitionId};
+use crate::write::layout::{Panel, Point, Shape};
+use crate::write::xml::{Element, element};
+
+const PADDING: f64 = 12.0;
+const TITLE: f64 = 28.0;
+const TIGHT_LINE: f64 = 12.0;
+
+pub(super) struct Figure {
+    pub drawing: Element,
+    pub size: Point,
+    pub looks: Vec<Look>,
+}
+
+impl Figure {
+    pub fn new(net: &Net, part: &str, nodes: &[Node]) -> Self {
+        let ids = nodes.iter().filter_map(|node| if let Node::Transition(id) = node { Some(*id) } else { None }).collect_vec();
+        let transitions = || ids.iter().map(|id| &net.transitions[*id]);
+        let guards = transitions().map(|it| &it.guard).filter(|guard| !guard.is_true()).unique().collect_vec();
+        let mut painter = Painter {
+            net,
+            part,
+            guard_numbers: guards.iter().copied().zip(1..).collect(),
+            shows_priority: transitions().filter_map(|it| it.timing.priority()).any(|priority| priority > 1),
+            centres: HashMap::default(),
+        };
+        let panel = Panel::new(net, nodes, true, &|shape| painter.room(shape));
+        let guards = guards.iter().zip(1..).map(|(guard, number)| format!("g{number}:  {}", net.show_guard(guard))).collect_vec();
+        let widest_guard = guards.iter().map(|guard| labels::width(guard)).fold(0.0, f64::max).min(600.0);
+        let inner = panel.size.x.max(1.2 * labels::width(part)).max(widest_guard);
+        let guards = guards.iter().flat_map(|guard| labels::wrapped(guard, inner, 3)).collect_vec();
+        let size = Point { x: inner + 2.0 * PADDING, y: TITLE + panel.size.y + LINE * guards.len() as f64 + PADDING };
+
+        let corner = Point { x: (size.x - panel.size.x) / 2.0, y: TITLE };
+        painter.centres = panel.centres.iter().map(|(shape, centre)| (*shape, *centre + corner)).collect();
+        let frame = element("rect").with("width", size.x.round()).with("height", size.y.round()).with("rx", 8);
+        let guards = guards.iter().zip(1..).map(|(guard, line)| {
+            text(guard, Point { x: PADDING, y: TITLE + panel.size.y + LINE * f64::from(line) - 2.0 }, ACCENT)
+        });
+        let drawing = element("g")
+            .child(frame.with("fill", PAPER).with("stroke", "#d5dae1"))
+            .child(text(part, Point { x: PADDING, y: 20.0 }, INK).with("font-size", 12).with("font-weight", "bold"))
+            .children(ids.iter().flat_map(|id| painter.arcs(*id)))
+            .children(panel.centres.iter().map(|(shape, _)| painter.node(*shape)))
+            .children(guards);
+        Self { drawing, size, looks: panel.centres.iter().map(|(shape, _)| Look::of(net, *shape)).dedup().collect() }
+    }
+}
+
+struct Painter<'n> {
+    net: &'n Net,
+    part: &'n str,
+    guard_numbers: HashMap<&'n Guard, usize>,
+    shows_priority: bool,
+    centres: HashMap<Shape, Point>,
+}
+
+impl Painter<'_> {
+    /// The lines above a shape, and those below it with their colours.
+    fn words(&self, shape: Shape) -> (Vec<String>, Vec<(String, &'static str)>) {
+        let name = labels::name(self.net, shape.node, self.part);
+        let Node::Transition(id) = shape.node else { return (name, Vec::new()) };
+        let transition = &self.net.transitions[id];
+        let timing = labels::timing(self.net, &transition.timing, self.shows_priority).into_iter().map(|line| (line, MUTED));
+        let guard = self.guard_numbers.get(&transition.guard).map(|number| (format!("[g{number}]"), ACCENT));
+        (name, timing.chain(guard).collect())
+    }
+
+    fn room(&self, shape: Shape) -> Point {
+        let (above, below) = self.words(shape);
+        let widest = above.iter().chain(below.iter().map(|(line, _)| line)).map(|line| labels::width(line)).fold(0.0, f64::max);
+        Point { x: (widest + 16.0).max(76.0), y: 2.0 * (RADIUS + TIGHT_LINE * above.len().max(below.len()) as f64) + 16.0 }
+    }
+
+    fn node(&self, shape: Shape) -> Element {
+        let (net, centre, look) = (self.net, self.centres[&shape], Look::of(self.net, shape));
+        let (above, below) = self.words(shape);
+        let line = |from_edge: f64| centre + Point { x: 0.0, y: from_edge + RADIUS.copysign(from_edge) };
+        let colour = if look == Look::Copy { MUTED } else { INK };
+        let above = above.iter().rev().zip(0..).map(|(words, n)| label(words, line(-5.0 - TIGHT_LINE * f64::from(n)), colour));
+        let below = below.iter().zip(1..).map(|((words, colour), n)| label(words, line(TIGHT_LINE * f64::from(n)), colour).with("font-size", 10));
+        let tokens = match shape.node {
+            Node::Place(id) if look == Look::Place => net.places[id].initial.value(&net.parameters),
+            _ => 0.0,
+        };
+        element("g")
+            .child(element("title").text(format!("{} ({})", net.name_of(shape.node), net.origin_of(shape.node).element)))
+            .child(look.symbol(centre))
+            .children(shapes::tokens(tokens, centre))
+            .children(above.collect_vec().into_iter().rev().chain(below))
+    }
+
+    fn arcs(&self, id: TransitionId) -> Vec<Element> {
+        let transition = &self.net.transitions[id];
+        let mut drawn = Vec::new();
+        for place in transition.arcs().map(|arc| arc.place).unique() {
+            let [input, output, inhibitor] = [&transition.inputs, &transition.outputs, &transition.inhibitors]
+                .map(|arcs| arcs.iter().find(|arc| arc.place == place).map(|arc| &arc.multiplicity));
+            let (head, output) = if input == output { (Head::BothArrows, None) } else { (Head::Arrow, output) };
+            let strands = [(input, head, false), (output, Head::Arrow, true), (inhibitor, Head::Inhibitor, false)];
+            let strands = strands.into_iter().filter_map(|(it, head, is_output)| Some((it?, head, is_output))).collect_vec();
+            // Arcs between the same two nodes bow apart.
+            let middle = (strands.len() - 1) as f64 / 2.0;
+            for (strand, number) in strands.into_iter().zip(0..) {
+                drawn.extend(self.arc((place, id), strand, 26.0 * (f64::from(number) - middle)));
+            }
+        }
+        drawn
+    }
+
+    fn arc(&self, (place, id): (PlaceId, TransitionId), (multiplicity, head, is_output): (&Marked, Head, bool), bow: f64) -> Vec<Element> {
+        let copy = Shape { node: Node::Place(place), beside: Some(id) };
+        let ends = [if self.centres.contains_key(&copy) { copy } else { copy.node.into() }, Node::Transition(id).into()];
+        let [a, b] = ends.map(|shape| self.centres[&shape]);
+        let length = (b.x - a.x).hypot(b.y - a.y).max(1.0);
+        let aside = |[from, to]: [Point; 2], by: f64| Point {
+            x: (from.x + to.x) / 2.0 - by * (b.y - a.y) / length,
+            y: (from.y + to.y) / 2.0 + by * (b.x - a.x) / length,
+        };
+        let edges = ends.map(|shape| Look::of(self.net, shape).edge(self.centres[&shape], aside([a, b], bow)));
+        let [from, to] = if is_output { [edges[1], edges[0]] } else { edges };
+        let mut drawn = shapes::arc([from, aside(edges, bow), to], head);
+        if !multiplicity.is(1.0) {
+            let words = match multiplicity {
+                Marked::Variable(all) if *all == place && !is_output => "all".to_owned(),
+                Marked::Variable(other) => format!("#{}", labels::name(self.net, Node::Place(*other), self.part).join(" ")),
+                _ => labels::number(self.net, multiplicity),
+            };
+            drawn.push(label(&words, aside(edges, bow / 2.0) + Point { x: 0.0, y: 3.0 }, INK).with("font-size", 10));
+        }
+        drawn
+    }
+}
