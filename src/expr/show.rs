@@ -85,9 +85,10 @@ impl<V> Notation<'_, V> {
             }
             // The factor may be undefined where the condition fails.
             (Operator::Multiply, Number::Indicator(condition)) => (Binding::Atom, self.choice(condition, b)),
-            (Operator::Multiply, _) => {
-                (Binding::Product, format!("{} * {}", self.operand(a, Binding::Product), self.operand(b, Binding::Atom)))
-            }
+            (Operator::Multiply, _) => (
+                Binding::Product,
+                format!("{} * {}", self.operand(a, Binding::Product), self.operand(b, Binding::Atom)),
+            ),
             (Operator::Divide, _) => (Binding::Product, self.division(a, b)),
             (Operator::Quotient, _) if b.is(1.0) => (Binding::Atom, call(self.syntax.floor, [self.number(a)])),
             (Operator::Quotient, _) => (Binding::Atom, call(self.syntax.floor, [self.division(a, b)])),

@@ -6,7 +6,8 @@ use crate::expr::{Comparison, Condition, Number};
 impl Transition {
     /// That the guard holds, and no inhibitor arc stands in the way.
     fn unhindered(&self) -> Guard {
-        let below = |arc: &Arc| Condition::compare(Comparison::Less, Number::Variable(arc.place), arc.multiplicity.clone());
+        let below =
+            |arc: &Arc| Condition::compare(Comparison::Less, Number::Variable(arc.place), arc.multiplicity.clone());
         Condition::all(self.inhibitors.iter().map(below)).and(self.guard.clone())
     }
 

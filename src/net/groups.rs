@@ -24,7 +24,8 @@ pub(crate) struct Pieces {
 
 impl Groups {
     pub fn of(net: &Net) -> Self {
-        let mut groups = Self { sets: UnionFind::new(net.places.len() + net.transitions.len()), places: net.places.len() };
+        let mut groups =
+            Self { sets: UnionFind::new(net.places.len() + net.transitions.len()), places: net.places.len() };
         for (id, transition) in net.transitions.iter_enumerated() {
             let mut join = |place| _ = groups.join(Node::Transition(id), Node::Place(place));
             transition.outputs.iter().for_each(|arc| join(arc.place));
@@ -54,8 +55,11 @@ impl Groups {
             numbers.entry(self.key(node)).or_insert(next);
         }
         let empty = Net { name: net.name.clone(), parameters: net.parameters.clone(), ..Net::default() };
-        let mut pieces =
-            Pieces { nets: vec![empty; numbers.len()], places: index_vec![], transitions: vec![index_vec![]; numbers.len()] };
+        let mut pieces = Pieces {
+            nets: vec![empty; numbers.len()],
+            places: index_vec![],
+            transitions: vec![index_vec![]; numbers.len()],
+        };
         for (id, place) in net.places.iter_enumerated() {
             let piece = numbers[&self.key(Node::Place(id))];
             pieces.places.push((piece, pieces.nets[piece].places.push(place.clone())));

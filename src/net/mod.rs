@@ -24,7 +24,7 @@ use index_vec::IndexVec;
 pub(crate) use groups::Groups;
 pub(crate) use namer::Namer;
 pub(crate) use parameters::Use;
-pub(crate) use semiflows::{Vector, blocks, semiflows};
+pub(crate) use semiflows::{Semiflows, Vector, blocks, semiflows};
 pub(crate) use skeleton::Skeleton;
 
 use crate::diagnostic::Span;

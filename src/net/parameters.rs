@@ -25,7 +25,9 @@ impl Net {
             match &transition.timing {
                 Timing::Immediate { weight: it, .. } | Timing::Exponential { rate: it, .. } => uses.note(it, Use::Real),
                 Timing::Deterministic { delay, .. } => uses.note(delay, Use::Real),
-                Timing::General { distribution, .. } => distribution.arguments.iter().for_each(|it| uses.note(it, Use::Real)),
+                Timing::General { distribution, .. } => {
+                    distribution.arguments.iter().for_each(|it| uses.note(it, Use::Real))
+                }
             }
             if let Servers::Finite(count) = transition.timing.servers() {
                 uses.note(count, Use::Count);
@@ -42,7 +44,10 @@ impl Net {
 
     /// For each parameter, whether a guard, a measure or a number that depends on the marking names it.
     pub fn parameters_in_expressions(&self) -> IndexVec<ParameterId, bool> {
-        let mut uses = Uses(Net { parameters: self.parameters.clone(), measures: self.measures.clone(), ..Net::default() }.parameter_uses());
+        let mut uses = Uses(
+            Net { parameters: self.parameters.clone(), measures: self.measures.clone(), ..Net::default() }
+                .parameter_uses(),
+        );
         for transition in &self.transitions {
             transition.guard.each_leaf(&mut |leaf| uses.note(leaf, Use::Count));
             let numbers = transition.arcs().map(|arc| &arc.multiplicity).chain(transition.timing.intensity());

@@ -50,6 +50,7 @@ impl Vector {
     }
 }
 
+#[derive(Debug)]
 pub(crate) struct Semiflows {
     /// Each gives the rows non-negative weights with which they sum to zero. In order.
     pub found: Vec<Vector>,

@@ -43,7 +43,8 @@ impl Skeleton {
             let inputs = transition.inputs.iter().map(|arc| (arc, -1));
             for (arc, sign) in inputs.chain(transition.outputs.iter().map(|arc| (arc, 1))) {
                 each_term(&prepare(&arc.multiplicity), sign, &mut |unit, gain| {
-                    let at = steps[first..].iter().position(|step| step.unit == *unit).map_or(steps.len(), |at| first + at);
+                    let at =
+                        steps[first..].iter().position(|step| step.unit == *unit).map_or(steps.len(), |at| first + at);
                     steps.extend((at == steps.len()).then(|| step(unit.clone())));
                     let side = if gain < 0 { &mut steps[at].takes } else { &mut steps[at].gives };
                     side.add(arc.place.index(), gain.abs());
@@ -117,6 +118,8 @@ impl Net {
 
     /// The weighted sum of the initial tokens.
     pub fn initial_sum(&self, weights: &Vector) -> Constant {
-        Number::sum(weights.iter().map(|(place, weight)| Number::literal(weight as f64) * self.places[place].initial.clone()))
+        Number::sum(
+            weights.iter().map(|(place, weight)| Number::literal(weight as f64) * self.places[place].initial.clone()),
+        )
     }
 }

@@ -1,30 +1,77 @@
-//! The qualitative properties of a net.
+//! What can be said of a net without solving it (Murata 1989). `docs/properties.md` defines the terms.
+//!
+//! [`structure`] and [`reductions`] look at the skeleton, which has no guards, inhibitor arcs,
+//! priorities or times. [`behaviour`] looks at the reachable markings, where only times are ignored.
+
+mod behaviour;
+mod growth;
+mod json;
+mod reductions;
+mod simplex;
+mod structure;
+mod text;
 
 use crate::diagnostic::Diagnostic;
-use crate::net::Net;
-use crate::solve::reachability;
+use crate::net::{Net, Skeleton};
+use behaviour::{Behaviour, Liveness};
+use reductions::Reductions;
+use structure::Structure;
 
-/// What can be said of a net without solving it.
+/// Yes, no, or `None` where a limit was reached first.
+type Verdict = Option<bool>;
+
+/// The invariants and the qualitative properties of a Petri net. It displays as a report.
 #[derive(Debug)]
 pub struct Properties {
-    deadlock_free: Option<bool>,
+    net: Net,
+    /// The names of the skeleton's steps.
+    steps: Vec<String>,
+    structure: Structure,
+    reductions: Reductions,
+    behaviour: Behaviour,
 }
 
 impl Properties {
     pub(crate) fn of(net: &Net, most_markings: usize) -> Result<Self, Diagnostic> {
-        let graph = reachability(net, most_markings)?;
-        let is_stuck = (0..graph.expanded()).any(|marking| graph.firings(marking).is_empty());
-        Ok(Self { deadlock_free: (is_stuck || graph.is_complete()).then_some(!is_stuck) })
+        let skeleton = Skeleton::numeric(net);
+        let steps = skeleton.steps.iter().map(|step| match &net.transitions[step.transition].name {
+            name if step.unit.is(1.0) => name.clone(),
+            name => format!("{name}/{}", net.show_number(&step.unit).replace(' ', "")),
+        });
+        Ok(Self {
+            steps: steps.collect(),
+            structure: Structure::of(&skeleton),
+            reductions: Reductions::of(net, &skeleton),
+            behaviour: Behaviour::of(net, most_markings)?,
+            net: net.clone(),
+        })
     }
 
-    /// The properties as a JSON object.
-    pub fn to_json(&self) -> String {
-        format!("{:#}\n", serde_json::json!({ "deadlock_free": self.deadlock_free }))
+    /// The name of a place, or after the places that of a step.
+    fn vertex(&self, at: usize) -> &str {
+        self.net.places.get(at).map_or_else(|| &self.steps[at - self.net.places.len()], |place| &place.name)
+    }
+
+    fn transitions_that_are(&self, liveness: Liveness) -> Vec<&str> {
+        let matching = self.net.transitions.iter().zip(&self.behaviour.liveness).filter(|(_, it)| **it == liveness);
+        matching.map(|(transition, _)| transition.name.as_str()).collect()
+    }
+
+    /// The structure can settle what the exploration was cut short of.
+    fn bounded(&self) -> Verdict {
+        self.behaviour.bounded().or(self.structure.structurally_bounded.filter(|is_so| *is_so))
     }
 }
 
-impl std::fmt::Display for Properties {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        writeln!(f, "Deadlock-free  {}", self.deadlock_free.map_or("unknown", |free| if free { "yes" } else { "no" }))
+/// No if any is no, and otherwise unknown if any is.
+fn all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
+    let mut whole = Some(true);
+    for verdict in verdicts {
+        match verdict {
+            Some(false) => return verdict,
+            Some(true) => {}
+            None => whole = None,
+        }
     }
+    whole
 }

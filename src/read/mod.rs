@@ -20,7 +20,7 @@ use std::path::Path;
 pub(crate) use recognize::{Kind, Peeked};
 
 use crate::annotate::Overrides;
-use crate::decode::decode;
+use crate::decode::{declared_encoding, decode};
 use crate::diagnostic::{Checked, Diagnostic, Diagnostics, SourceId, Sources, Span};
 use crate::files::{Files, LARGEST_FILE, read_bounded};
 use crate::net::Net;
@@ -68,7 +68,7 @@ fn load(
 ) -> Result<SourceId, Diagnostic> {
     let name = path.display().to_string();
     let bytes = read_bounded(files.open(path), &name, LARGEST_FILE)?;
-    let text = decode(&bytes, xml::declared_encoding(&bytes), &name, diagnostics)?;
+    let text = decode(&bytes, declared_encoding(&bytes), &name, diagnostics)?;
     Ok(sources.add_file(name, &*text))
 }
 

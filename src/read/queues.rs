@@ -13,7 +13,8 @@ pub(super) fn mark(net: &mut Net, is_undecided: impl Fn(PlaceId) -> bool) {
         for arc in transition.outputs.iter().filter(|arc| !transition.inputs.contains(arc)) {
             // The ticks of a clock are taken at once, and do not queue.
             let waits = |taker: &TransitionId| net.transitions[*taker].timing.priority().is_none();
-            let is_clock = matches!(transition.timing, Timing::Deterministic { .. }) && !takers[arc.place].iter().all(waits);
+            let is_clock =
+                matches!(transition.timing, Timing::Deterministic { .. }) && !takers[arc.place].iter().all(waits);
             has_source[arc.place] |= is_source(transition) && !is_clock;
             grows_gently[arc.place] &= arc.multiplicity.is(1.0) && transition.timing.priority().is_none();
         }

@@ -1,18 +1,15 @@
 //! XML elements whose values know where they stand.
 
+use typed_arena::Arena;
+
 use super::draft::Text;
 use crate::diagnostic::{Code, Diagnostic, SourceId, Sources, Span};
+use crate::xml::{Tally, parse};
 
 #[derive(Clone, Copy)]
 pub(super) struct Element<'a> {
     node: roxmltree::Node<'a, 'a>,
     source: SourceId,
-}
-
-pub(super) fn declared_encoding(bytes: &[u8]) -> Option<&str> {
-    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
-    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
 }
 
 /// Parses a source, and hands its root element to `read`.
@@ -21,8 +18,8 @@ pub(super) fn with_root<T>(
     sources: &mut Sources,
     read: impl FnOnce(Element) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
-    let document = roxmltree::Document::parse(&sources[source].text)
-        .map_err(|error| Diagnostic::new(Code::MalformedXml, format!("the file is not well-formed XML: {error}")))?;
+    let texts = Arena::new();
+    let (source, document) = parse(source, &mut Tally::default(), sources, &texts)?;
     read(Element { node: document.root_element(), source })
 }
 

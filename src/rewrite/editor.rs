@@ -18,11 +18,21 @@ impl<'n> Editor<'n> {
     pub fn new(net: &'n mut Net) -> Self {
         net.compact_priorities();
         let urgent = 1 + net.transitions.iter().filter_map(|each| each.timing.priority()).max().unwrap_or(0);
-        Self { namer: Namer::avoiding(net.nodes().map(|node| net.name_of(node))), net, urgent, stand_ins: HashMap::default() }
+        Self {
+            namer: Namer::avoiding(net.nodes().map(|node| net.name_of(node))),
+            net,
+            urgent,
+            stand_ins: HashMap::default(),
+        }
     }
 
     pub fn place(&mut self, name: &str, initial: Constant, origin: &Origin) -> PlaceId {
-        self.net.places.push(Place { name: self.namer.name(name), initial, kind: PlaceKind::Plain, origin: origin.clone() })
+        self.net.places.push(Place {
+            name: self.namer.name(name),
+            initial,
+            kind: PlaceKind::Plain,
+            origin: origin.clone(),
+        })
     }
 
     /// A transition that takes a token from each of `from`, and puts one in each of `to`.

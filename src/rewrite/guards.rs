@@ -92,7 +92,8 @@ impl Rewriter<'_> {
         let mut transition = self.editor.net.transitions[id].clone();
         self.origin = transition.origin.clone();
         if transition.timing.has_memory() && !transition.inputs.iter().all(|arc| is_plain(&arc.multiplicity)) {
-            let reason = format!("is a timer whose input arc has a condition, which cannot be written for {}", abilities.tool);
+            let reason =
+                format!("is a timer whose input arc has a condition, which cannot be written for {}", abilities.tool);
             return Err(refuse(&transition, &reason));
         }
         transition.guard = self.condition(&transition.guard);
@@ -132,11 +133,14 @@ impl Rewriter<'_> {
                 let [a, b] = operands.each_ref().map(|operand| self.number(operand));
                 match operator {
                     Operator::Min | Operator::Max => {
-                        let comparison = if *operator == Operator::Min { Comparison::AtMost } else { Comparison::AtLeast };
+                        let comparison =
+                            if *operator == Operator::Min { Comparison::AtMost } else { Comparison::AtLeast };
                         let is_first = self.flag(Condition::compare(comparison, a.clone(), b.clone()));
                         is_first.clone() * a + (Number::ONE - is_first) * b
                     }
-                    Operator::Quotient if operands.iter().all(|it| is_never_negative(it, &self.editor.net.parameters)) => {
+                    Operator::Quotient
+                        if operands.iter().all(|it| is_never_negative(it, &self.editor.net.parameters)) =>
+                    {
                         self.mirror(a, b)
                     }
                     Operator::Quotient => self.signed_floor(a / b),
@@ -149,7 +153,8 @@ impl Rewriter<'_> {
 
     /// Rounding toward zero gives one too many where a negative number is not whole.
     fn signed_floor(&mut self, number: Marked) -> Marked {
-        let truncated = self.mirror(number.clone(), Number::ONE) - self.mirror(Number::ZERO - number.clone(), Number::ONE);
+        let truncated =
+            self.mirror(number.clone(), Number::ONE) - self.mirror(Number::ZERO - number.clone(), Number::ONE);
         truncated.clone() - self.flag(Condition::compare(Comparison::Greater, truncated, number))
     }
 
@@ -214,8 +219,10 @@ impl Rewriter<'_> {
         let origin = &self.origin;
         let place = self.editor.place(&format!("{} {noun}", origin.part), initial, origin);
         let ([is_low, is_high], name) = (when(Number::Variable(place)), self.editor.net.places[place].name.clone());
-        let raise = self.editor.transition((&format!("{name} up"), origin), Timing::immediate(1), is_low, [&[], &[place]]);
-        let lower = self.editor.transition((&format!("{name} down"), origin), Timing::immediate(1), is_high, [&[place], &[]]);
+        let raise =
+            self.editor.transition((&format!("{name} up"), origin), Timing::immediate(1), is_low, [&[], &[place]]);
+        let lower =
+            self.editor.transition((&format!("{name} down"), origin), Timing::immediate(1), is_high, [&[place], &[]]);
         self.keepers.push([raise, lower]);
         (place, raise)
     }

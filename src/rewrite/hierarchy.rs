@@ -27,7 +27,10 @@ pub(crate) struct Hierarchy {
 
 pub(crate) enum Step {
     /// Solves a measure of one of the nets.
-    Solve { net: usize, measure: usize },
+    Solve {
+        net: usize,
+        measure: usize,
+    },
     Diagram(Block),
     Arithmetic(Number<usize>),
 }
@@ -55,8 +58,10 @@ impl Hierarchy {
         let timers = net.transitions.indices().filter(|id| net.transitions[*id].timing.has_memory());
         timers.map(Node::Transition).tuple_windows().for_each(|(a, b)| _ = groups.join(a, b));
         loop {
-            let mut planner = Planner { net, groups: &mut groups, plan: Vec::new(), known: HashMap::default(), has_joined: false };
-            let measures = net.measures.iter().map(|it| it.formula.substitute(&mut |term| planner.statistic(term))).collect();
+            let mut planner =
+                Planner { net, groups: &mut groups, plan: Vec::new(), known: HashMap::default(), has_joined: false };
+            let measures =
+                net.measures.iter().map(|it| it.formula.substitute(&mut |term| planner.statistic(term))).collect();
             if !planner.has_joined {
                 return planner.finish(measures);
             }
@@ -116,7 +121,10 @@ impl Planner<'_> {
             Statistic::Mean(number) => number.each_variable(&mut |place| places.push(*place)),
             Statistic::Throughput(_) => {}
         }
-        places.iter().tuple_windows().for_each(|(a, b)| self.has_joined |= self.groups.join(Node::Place(*a), Node::Place(*b)));
+        places
+            .iter()
+            .tuple_windows()
+            .for_each(|(a, b)| self.has_joined |= self.groups.join(Node::Place(*a), Node::Place(*b)));
         let step = match (places.first(), &term) {
             (Some(place), _) => Planned::Solve(term.clone(), *place),
             (None, Statistic::Probability(condition)) => {
@@ -159,7 +167,9 @@ impl Planner<'_> {
 
     /// Mercury's own k-out-of-n block takes only equal exponential parts, so this is a recurrence.
     fn k_out_of_n(&mut self, condition: &Guard) -> Option<usize> {
-        let Condition::Compare(comparison @ (Comparison::AtLeast | Comparison::Less), sides) = condition else { return None };
+        let Condition::Compare(comparison @ (Comparison::AtLeast | Comparison::Less), sides) = condition else {
+            return None;
+        };
         let Number::Sum(terms) = &sides[0] else { return None };
         let member = |term: &_| if let Number::Indicator(member) = term { Some((**member).clone()) } else { None };
         let members: Vec<Guard> = terms.iter().map(member).collect::<Option<_>>()?;
@@ -189,7 +199,8 @@ impl Planner<'_> {
         let steps = self.plan.into_iter().map(|planned| match planned {
             Planned::Ready(step) => step,
             Planned::Solve(term, place) => {
-                let formula = Number::Variable(term).translate(&mut |it| Number::Variable(pieces.places[*it].1), &mut |_| Number::ZERO);
+                let formula = Number::Variable(term)
+                    .translate(&mut |it| Number::Variable(pieces.places[*it].1), &mut |_| Number::ZERO);
                 let (net, _) = pieces.places[place];
                 let own = &mut pieces.nets[net].measures;
                 own.push(Measure { name: format!("m{}", own.len() + 1), formula, exported: true });
@@ -207,8 +218,11 @@ fn factor(operands: &[Guard], is_conjunction: bool) -> Option<Guard> {
         single => vec![single.clone()],
     };
     let lists: Vec<_> = operands.iter().map(inner).collect();
-    let common: Vec<_> = lists.first()?.iter().filter(|it| lists.iter().all(|list| list.contains(it))).cloned().collect();
-    let rests = lists.iter().map(|list| Condition::connect(!is_conjunction, list.iter().filter(|it| !common.contains(it)).cloned()));
+    let common: Vec<_> =
+        lists.first()?.iter().filter(|it| lists.iter().all(|list| list.contains(it))).cloned().collect();
+    let rests = lists
+        .iter()
+        .map(|list| Condition::connect(!is_conjunction, list.iter().filter(|it| !common.contains(it)).cloned()));
     let rest = Condition::connect(is_conjunction, rests);
     (!common.is_empty()).then(|| Condition::connect(!is_conjunction, common.into_iter().chain([rest])))
 }

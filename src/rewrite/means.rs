@@ -29,7 +29,9 @@ fn mean(number: &Marked, parameters: &Parameters) -> Option<Quantity> {
         Number::Literal(value) => Number::Literal(*value),
         Number::Indicator(condition) => Formula::probability((**condition).clone()),
         Number::Sum(terms) => Number::sum(terms.iter().map(|term| mean(term, parameters)).collect::<Option<Vec<_>>>()?),
-        Number::Binary(Operator::Subtract, operands) => mean(&operands[0], parameters)? - mean(&operands[1], parameters)?,
+        Number::Binary(Operator::Subtract, operands) => {
+            mean(&operands[0], parameters)? - mean(&operands[1], parameters)?
+        }
         _ if rest.is_whole(&|id| parameters[id].value.fract() == 0.0) => Formula::mean(rest),
         // A rate that is chosen by cases, times the number of busy servers.
         Number::Binary(Operator::Multiply, operands) => match &**operands {

@@ -79,7 +79,8 @@ pub(crate) fn fit(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagno
 
 fn warn_of_queues(net: &mut Net, diagnostics: &mut Diagnostics) {
     for place in net.places.iter().filter(|place| place.kind == PlaceKind::Queue) {
-        let message = format!("the open queue {} has no bound, so the net has infinitely many markings", quote(&place.name));
+        let message =
+            format!("the open queue {} has no bound, so the net has infinitely many markings", quote(&place.name));
         let hint = "simulate it in the other tool, or give the workload a population";
         net.remarks.push(sentence(&message));
         diagnostics.push(Diagnostic::new(Code::UnboundedNet, message).at(place.origin.span).hint(hint));
@@ -96,9 +97,11 @@ fn retain_measures(
     net.measures.retain_mut(|measure| {
         let is_kept = rewrite(measure);
         if !is_kept {
-            let message = format!("the measure {} is left out, since {} {reason}", quote(&measure.name), abilities.tool);
+            let message =
+                format!("the measure {} is left out, since {} {reason}", quote(&measure.name), abilities.tool);
             net.remarks.push(sentence(&message));
-            diagnostics.push(Diagnostic::new(Code::MeasureLeftOut, message).hint("PNML and our JSON keep every measure"));
+            diagnostics
+                .push(Diagnostic::new(Code::MeasureLeftOut, message).hint("PNML and our JSON keep every measure"));
         }
         is_kept
     });

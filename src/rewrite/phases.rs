@@ -35,7 +35,10 @@ pub(crate) fn approximate(net: &mut Net, phases: u32, diagnostics: &mut Diagnost
     }
     if !names.is_empty() {
         let most = count(phases as usize, "exponential phase");
-        net.remarks.push(sentence(&format!("this net is an approximation: at most {most} stand for the time of {}", list(names))));
+        net.remarks.push(sentence(&format!(
+            "this net is an approximation: at most {most} stand for the time of {}",
+            list(names)
+        )));
     }
     unfold(net, chains)
 }
@@ -103,7 +106,11 @@ impl Moments {
             }
         };
         let is_erlang = matches!(distribution.family, Family::Erlang | Family::Gamma) && a.fract() == 0.0;
-        Some(Self { mean, squared_variation, erlang_phases: (is_erlang && a <= MOST_PHASES as f64).then_some(a as usize) })
+        Some(Self {
+            mean,
+            squared_variation,
+            erlang_phases: (is_erlang && a <= MOST_PHASES as f64).then_some(a as usize),
+        })
     }
 }
 
@@ -146,7 +153,9 @@ impl Chain {
 }
 
 fn unfold(net: &mut Net, chains: Vec<(TransitionId, Chain)>) -> Result<(), Diagnostic> {
-    if let Some((id, _)) = chains.first().filter(|_| chains.iter().map(|(_, it)| it.shares.len()).sum::<usize>() > MOST_PHASES) {
+    if let Some((id, _)) =
+        chains.first().filter(|_| chains.iter().map(|(_, it)| it.shares.len()).sum::<usize>() > MOST_PHASES)
+    {
         let reason = format!("and the other times need more than {} in all", count(MOST_PHASES, "phase"));
         return Err(refuse(&net.transitions[*id], &reason).hint("give `--phases` a smaller number"));
     }
@@ -164,7 +173,8 @@ fn add_phases(editor: &mut Editor, id: TransitionId, chain: &Chain, can_cancel: 
     let (name, origin, servers) = (&transition.name, &transition.origin, transition.timing.servers());
     let rate = |share: f64| (Number::literal(share) / chain.mean.clone()).widen();
     if let [share] = chain.shares[..] {
-        return editor.split(id, vec![(Timing::Exponential { rate: rate(share), servers: servers.clone() }, Vec::new())]);
+        return editor
+            .split(id, vec![(Timing::Exponential { rate: rate(share), servers: servers.clone() }, Vec::new())]);
     }
     let servers = if *servers == Servers::SINGLE { Servers::SINGLE } else { Servers::Infinite };
     let passing = |share| Timing::Exponential { rate: rate(share), servers: servers.clone() };
@@ -173,20 +183,36 @@ fn add_phases(editor: &mut Editor, id: TransitionId, chain: &Chain, can_cancel: 
     let phases: Vec<_> = (1..=chain.shares.len()).map(phase).collect();
 
     let ([too_few, too_many], priority) = (mismatch(Number::Variable(running), &transition), editor.urgent);
-    editor.transition((&format!("{name} start"), origin), Timing::immediate(priority), too_few, [&[], &[running, phases[0]]]);
+    editor.transition(
+        (&format!("{name} start"), origin),
+        Timing::immediate(priority),
+        too_few,
+        [&[], &[running, phases[0]]],
+    );
     for (index, (phase, share)) in phases.iter().zip(&chain.shares).enumerate() {
         if let Some(next) = phases.get(index + 1) {
             let timing = passing(share * if index == 0 { chain.onward } else { 1.0 });
-            editor.transition((&format!("{name} step {}", index + 1), origin), timing, Condition::TRUE, [&[*phase], &[*next]]);
+            editor.transition(
+                (&format!("{name} step {}", index + 1), origin),
+                timing,
+                Condition::TRUE,
+                [&[*phase], &[*next]],
+            );
         }
         if can_cancel {
             let weight = if servers == Servers::SINGLE { Number::ONE } else { Number::Variable(*phase) };
             let label = (&*format!("{name} cancel {}", index + 1), origin);
-            editor.transition(label, Timing::Immediate { priority, weight }, too_many.clone(), [&[running, *phase], &[]]);
+            editor.transition(
+                label,
+                Timing::Immediate { priority, weight },
+                too_many.clone(),
+                [&[running, *phase], &[]],
+            );
         }
     }
     // No phase holds more timers than the transition's own inputs allow, so it alone sets the degree.
-    let ending = |index: usize, probability: f64| (passing(chain.shares[index] * probability), vec![running, phases[index]]);
+    let ending =
+        |index: usize, probability: f64| (passing(chain.shares[index] * probability), vec![running, phases[index]]);
     let early = (chain.onward < 1.0).then(|| ending(0, 1.0 - chain.onward));
     editor.split(id, [ending(phases.len() - 1, 1.0)].into_iter().chain(early).collect());
 }

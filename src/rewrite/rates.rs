@@ -38,7 +38,9 @@ fn is_positive(number: &Marked, transition: &Transition, parameters: &Parameters
         Number::Variable(place) => {
             transition.inputs.iter().any(|arc| arc.place == *place && arc.multiplicity.as_literal() >= Some(1.0))
         }
-        Number::Binary(Operator::Multiply | Operator::Divide | Operator::Min, both) if both.iter().all(positive) => true,
+        Number::Binary(Operator::Multiply | Operator::Divide | Operator::Min, both) if both.iter().all(positive) => {
+            true
+        }
         Number::Binary(Operator::Max, either) => either.iter().any(positive),
         _ => number.as_constant().is_some_and(|constant| constant.value(parameters) > 0.0),
     }

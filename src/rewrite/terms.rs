@@ -31,10 +31,14 @@ impl Terms {
             }
             let first = terms.queries.len();
             let formula = split(&measure.formula, &is_allowed, &mut |query| {
-                terms.queries[first..].iter().position(|(_, known)| *known == query).map(|at| first + at).unwrap_or_else(|| {
-                    terms.queries.push((name_term(&format!("{name}_{}", terms.queries.len() - first + 1)), query));
-                    terms.queries.len() - 1
-                })
+                terms.queries[first..]
+                    .iter()
+                    .position(|(_, known)| *known == query)
+                    .map(|at| first + at)
+                    .unwrap_or_else(|| {
+                        terms.queries.push((name_term(&format!("{name}_{}", terms.queries.len() - first + 1)), query));
+                        terms.queries.len() - 1
+                    })
             });
             terms.derived.push((name.clone(), formula));
         }
@@ -62,7 +66,11 @@ fn as_query(formula: &Quantity) -> Option<Query> {
 }
 
 /// The formula over its largest parts that are queries. `ask` gives the position of one.
-fn split(formula: &Quantity, is_allowed: &dyn Fn(&Query) -> bool, ask: &mut dyn FnMut(Query) -> usize) -> Number<usize> {
+fn split(
+    formula: &Quantity,
+    is_allowed: &dyn Fn(&Query) -> bool,
+    ask: &mut dyn FnMut(Query) -> usize,
+) -> Number<usize> {
     if let Some(constant) = formula.as_constant() {
         return constant.widen();
     }

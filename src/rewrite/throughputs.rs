@@ -25,7 +25,9 @@ pub(super) fn fit(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagno
     }
     let rivalry = Rivalry::of(net);
     let direct = |(id, transition): (TransitionId, &Transition)| match &transition.timing {
-        Timing::Immediate { .. } => (abilities.throughputs == Throughputs::OfImmediates).then(|| Formula::throughput(id)),
+        Timing::Immediate { .. } => {
+            (abilities.throughputs == Throughputs::OfImmediates).then(|| Formula::throughput(id))
+        }
         Timing::Exponential { rate, .. } => Some(Formula::mean(transition.busy_servers() * rate.clone())),
         _ if rivalry.can_interrupt(id) => None,
         timing => Some(Formula::mean(transition.busy_servers()) / mean_time(timing, &net.parameters)?.widen()),

@@ -27,14 +27,16 @@ pub(super) fn check_laws(net: &Net, abilities: &Abilities) -> Result<(), Diagnos
             _ => continue,
         };
         if needs.is_none_or(|needs| needs > abilities.timers) {
-            return Err(refuse(transition, &format!("takes {law}, which cannot be written for {}", abilities.tool)).hint(USE_PHASES));
+            return Err(refuse(transition, &format!("takes {law}, which cannot be written for {}", abilities.tool))
+                .hint(USE_PHASES));
         }
     }
     Ok(())
 }
 
 pub(super) fn fit_servers(net: &mut Net, abilities: &Abilities) -> Result<(), Diagnostic> {
-    let several = |transition: &Transition| transition.timing.has_memory() && *transition.timing.servers() != Servers::SINGLE;
+    let several =
+        |transition: &Transition| transition.timing.has_memory() && *transition.timing.servers() != Servers::SINGLE;
     let bounds = LazyCell::new(|| net.structural_bounds());
     let wanted = net.transitions.iter_enumerated().filter(|(_, transition)| several(transition));
     let wanted: Vec<_> = wanted.map(|(id, transition)| (id, most_timers(transition, net, &bounds))).collect();
@@ -42,7 +44,8 @@ pub(super) fn fit_servers(net: &mut Net, abilities: &Abilities) -> Result<(), Di
     let mut editor = Editor::new(net);
     for (id, timers) in wanted {
         if timers > MOST_TIMERS {
-            let reason = format!("can have any number of timers running, and {} gives a transition one", abilities.tool);
+            let reason =
+                format!("can have any number of timers running, and {} gives a transition one", abilities.tool);
             return Err(refuse(&editor.net.transitions[id], &reason).hint(USE_PHASES));
         }
         write_out_timers(&mut editor, id, timers as usize, rivalry.can_interrupt(id));
@@ -70,7 +73,8 @@ fn most_timers(transition: &Transition, net: &Net, bounds: &IndexVec<PlaceId, Op
 fn write_out_timers(editor: &mut Editor, id: TransitionId, timers: usize, can_cancel: bool) {
     let transition = editor.net.transitions[id].clone();
     let (name, origin, mut timing) = (&transition.name, &transition.origin, transition.timing.clone());
-    let remark = format!("{} has {}, which is all that these parameter values need.", quote(name), count(timers, "timer"));
+    let remark =
+        format!("{} has {}, which is all that these parameter values need.", quote(name), count(timers, "timer"));
     editor.net.remarks.push(remark);
     if let Timing::Deterministic { servers, .. } | Timing::General { servers, .. } = &mut timing {
         *servers = Servers::SINGLE;
@@ -78,11 +82,17 @@ fn write_out_timers(editor: &mut Editor, id: TransitionId, timers: usize, can_ca
     if timers == 1 {
         return editor.split(id, vec![(timing, Vec::new())]);
     }
-    let places: Vec<_> = (1..=timers).map(|n| editor.place(&format!("{name} timer {n}"), Number::ZERO, origin)).collect();
+    let places: Vec<_> =
+        (1..=timers).map(|n| editor.place(&format!("{name} timer {n}"), Number::ZERO, origin)).collect();
     let [too_few, too_many] = mismatch(Number::sum(places.iter().copied().map(Number::Variable)), &transition);
     for (n, place) in (1..).zip(&places) {
         let urgent = Timing::immediate(editor.urgent);
-        let start = editor.transition((&format!("{name} start {n}"), origin), urgent.clone(), too_few.clone(), [&[], &[*place]]);
+        let start = editor.transition(
+            (&format!("{name} start {n}"), origin),
+            urgent.clone(),
+            too_few.clone(),
+            [&[], &[*place]],
+        );
         editor.net.transitions[start].inhibit(Arc::single(*place));
         if can_cancel {
             editor.transition((&format!("{name} cancel {n}"), origin), urgent, too_many.clone(), [&[*place], &[]]);
@@ -108,7 +118,8 @@ impl Rivalry {
             transition.inputs.iter().filter(|arc| !transition.outputs.contains(arc)).for_each(|arc| tie(arc.place));
         });
         let is_contested = |(id, transition): (TransitionId, &Transition)| {
-            let is_taken = |arc: &Arc| arc.multiplicity.as_constant().is_none() || takers[arc.place].iter().any(|it| *it != id);
+            let is_taken =
+                |arc: &Arc| arc.multiplicity.as_constant().is_none() || takers[arc.place].iter().any(|it| *it != id);
             !transition.guard.is_true() || !transition.inhibitors.is_empty() || transition.inputs.iter().any(is_taken)
         };
         Self(net.transitions.iter_enumerated().map(is_contested).collect())

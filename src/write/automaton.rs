@@ -50,7 +50,10 @@ pub(super) struct Branch {
 pub(super) enum Measure {
     Probability(Condition<Symbol>),
     /// What is earned per unit of time, and each time that the command at a position is taken.
-    Reward { over_time: Expression, by_command: BTreeMap<usize, Expression> },
+    Reward {
+        over_time: Expression,
+        by_command: BTreeMap<usize, Expression>,
+    },
 }
 
 fn number(number: &Marked) -> Expression {
@@ -66,10 +69,13 @@ impl<'n> Automaton<'n> {
     pub fn new(mut spelling: Spelling<'n>) -> Self {
         let (net, terms) = (spelling.net, spelling.terms(&|_| true));
         let (notes, bounds) = (spelling.notes(&terms), net.structural_bounds());
-        let mut automaton = Self { spelling, bounds, formulas: Vec::new(), commands: Vec::new(), measures: Vec::new(), notes };
+        let mut automaton =
+            Self { spelling, bounds, formulas: Vec::new(), commands: Vec::new(), measures: Vec::new(), notes };
 
         let mut by_priority: BTreeMap<Option<u32>, Vec<TransitionId>> = BTreeMap::new();
-        net.transitions.iter_enumerated().for_each(|(id, it)| by_priority.entry(it.timing.priority()).or_default().push(id));
+        net.transitions
+            .iter_enumerated()
+            .for_each(|(id, it)| by_priority.entry(it.timing.priority()).or_default().push(id));
         // The total weight of what is enabled at the priorities so far.
         let mut urgent = Number::ZERO;
         for (priority, transitions) in by_priority.iter().rev() {
@@ -124,14 +130,20 @@ impl<'n> Automaton<'n> {
         let mut weights = Vec::new();
         for id in transitions {
             let transition = &self.spelling.net.transitions[*id];
-            let weight = Number::indicator(transition.enabling()) * transition.timing.intensity().cloned().unwrap_or(Number::ONE);
+            let weight = Number::indicator(transition.enabling())
+                * transition.timing.intensity().cloned().unwrap_or(Number::ONE);
             weights.push(self.define(&format!("weight {}", transition.name), number(&weight)));
         }
         let total = self.define(&format!("total {priority}"), Number::sum(weights.iter().cloned()));
         let share = |weight| if transitions.len() == 1 { Number::ONE } else { weight / total.clone() };
         let branches = transitions.iter().zip(weights).map(|(id, weight)| self.branch(*id, share(weight))).collect();
         let guard = Condition::compare(Comparison::Greater, total.clone(), Number::ZERO).and(above.clone().zero());
-        self.commands.push(Command { name: self.spelling.namer.name(&format!("priority {priority}")), guard, rate: None, branches });
+        self.commands.push(Command {
+            name: self.spelling.namer.name(&format!("priority {priority}")),
+            guard,
+            rate: None,
+            branches,
+        });
         total + above
     }
 

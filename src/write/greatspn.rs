@@ -39,7 +39,8 @@ const PIXELS_AN_INCH: f64 = 120.0;
 pub(super) fn write(net: &Net) -> Result<[String; 2], Diagnostic> {
     let priorities = net.transitions.iter().filter_map(|transition| transition.timing.priority()).max().unwrap_or(0);
     if priorities >= DETERMINISTIC_KIND {
-        let message = format!("the net needs {priorities} priorities, and a .net file has room for {}", DETERMINISTIC_KIND - 1);
+        let message =
+            format!("the net needs {priorities} priorities, and a .net file has room for {}", DETERMINISTIC_KIND - 1);
         return Err(Diagnostic::new(Code::CannotExport, message).hint("write it `--to pnpro`"));
     }
     let mut writer = Writer::new(net);
@@ -128,7 +129,11 @@ impl<'n> Writer<'n> {
     /// The coordinates of a node and of its name.
     fn position(&self, node: Node) -> String {
         let centre = self.sheet.centre(node);
-        format!("{} {}", inches(centre), inches(centre + Point { x: -3.0 * self.spelling.name(node).len() as f64, y: -30.0 }))
+        format!(
+            "{} {}",
+            inches(centre),
+            inches(centre + Point { x: -3.0 * self.spelling.name(node).len() as f64, y: -30.0 })
+        )
     }
 
     fn place(&mut self, id: PlaceId) -> String {

@@ -22,9 +22,10 @@ pub(super) fn write(net: &Net) -> String {
         let (kind, value) = if it.is_whole { ("int", json!(it.value as i64)) } else { ("real", json!(it.value)) };
         json!({ "name": it.name, "type": kind, "value": value })
     });
-    let functions = automaton.formulas.iter().map(|(name, body)| {
-        json!({ "name": name, "type": "real", "parameters": [], "body": writer.number(body) })
-    });
+    let functions = automaton
+        .formulas
+        .iter()
+        .map(|(name, body)| json!({ "name": name, "type": "real", "parameters": [], "body": writer.number(body) }));
     let rates = writer.rewards().map(|(name, over_time, _)| json!({ "ref": name, "value": writer.number(over_time) }));
     let edges = automaton.commands.iter().enumerate().map(|(position, command)| writer.edge(position, command));
     let whole = json!({
@@ -63,19 +64,23 @@ impl Writer<'_> {
         let spelling = &self.0.spelling;
         let count = |constant: &Constant| self.number(&spelling.whole(constant).widen());
         let places = spelling.net.places.iter_enumerated().map(|(id, place)| {
-            let bounded = |bound| json!({ "kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": count(bound) });
+            let bounded =
+                |bound| json!({ "kind": "bounded", "base": "int", "lower-bound": 0, "upper-bound": count(bound) });
             let kind = self.0.bounds[id].as_ref().map_or(json!("int"), bounded);
             json!({ "name": spelling.places[id], "type": kind, "initial-value": count(&place.initial) })
         });
-        let rewards = self.rewards().map(|(name, ..)| json!({ "name": name, "type": "real", "transient": true, "initial-value": 0 }));
+        let rewards = self
+            .rewards()
+            .map(|(name, ..)| json!({ "name": name, "type": "real", "transient": true, "initial-value": 0 }));
         places.chain(rewards).collect()
     }
 
     fn edge(&self, position: usize, command: &Command) -> Value {
-        let assign = |name: &str, value| json!({ "ref": name, "value": self.number(value) });
+        let assign = |name: &str, value: &Expression| json!({ "ref": name, "value": self.number(value) });
         let destination = |branch: &Branch| {
             let updates = branch.updates.iter().map(|(place, tokens)| assign(&self.0.spelling.places[*place], tokens));
-            let earned = self.rewards().filter_map(|(name, _, by_command)| Some(assign(name, by_command.get(&position)?)));
+            let earned =
+                self.rewards().filter_map(|(name, _, by_command)| Some(assign(name, by_command.get(&position)?)));
             json!({
                 "location": LOCATION,
                 "probability": { "exp": self.number(&branch.probability) },
@@ -103,7 +108,8 @@ impl Writer<'_> {
     }
 
     fn number(&self, number: &Expression) -> Value {
-        let choice = |condition, chosen| json!({ "op": "ite", "if": self.condition(condition), "then": chosen, "else": 0 });
+        let choice =
+            |condition, chosen| json!({ "op": "ite", "if": self.condition(condition), "then": chosen, "else": 0 });
         match number {
             Number::Literal(Real(value)) if number.is_whole(&|_| false) => json!(*value as i64),
             Number::Literal(Real(value)) => json!(value),
@@ -119,7 +125,9 @@ impl Writer<'_> {
                     (Operator::Multiply, _) => binary("*"),
                     (Operator::Subtract, _) => binary("-"),
                     (Operator::Divide, _) => self.division(&operands[0], &operands[1]),
-                    (Operator::Quotient, _) => json!({ "op": "floor", "exp": self.division(&operands[0], &operands[1]) }),
+                    (Operator::Quotient, _) => {
+                        json!({ "op": "floor", "exp": self.division(&operands[0], &operands[1]) })
+                    }
                     (Operator::Min, _) => binary("min"),
                     (Operator::Max, _) => binary("max"),
                 }
@@ -129,7 +137,8 @@ impl Writer<'_> {
 
     /// JANI's division is of reals, but Storm's is of integers unless one side is real.
     fn division(&self, a: &Expression, b: &Expression) -> Value {
-        let real = a.as_literal().map_or_else(|| json!({ "op": "*", "left": 1.0, "right": self.number(a) }), |a| json!(a));
+        let real =
+            a.as_literal().map_or_else(|| json!({ "op": "*", "left": 1.0, "right": self.number(a) }), |a| json!(a));
         json!({ "op": "/", "left": real, "right": self.number(b) })
     }
 

@@ -37,7 +37,8 @@ fn place(net: &Net, place: &Place, sources: &Sources) -> Value {
 }
 
 fn transition(net: &Net, transition: &Transition, sources: &Sources) -> Value {
-    let arc = |arc: &Arc| json!({ "place": net.places[arc.place].name, "multiplicity": net.show_number(&arc.multiplicity) });
+    let arc =
+        |arc: &Arc| json!({ "place": net.places[arc.place].name, "multiplicity": net.show_number(&arc.multiplicity) });
     let mut entry = Map::new();
     let mut put = |key: &str, value| _ = entry.insert(key.to_owned(), value);
     put("name", json!(transition.name));
@@ -64,7 +65,9 @@ pub(super) fn timing_fields(net: &Net, timing: &Timing) -> [(&'static str, Strin
         }
         Timing::Exponential { rate, .. } => ("exponential", ("rate", net.show_number(rate)), servers),
         Timing::Deterministic { delay, .. } => ("deterministic", ("delay", net.show_constant(delay)), servers),
-        Timing::General { distribution, .. } => ("general", ("distribution", net.show_distribution(distribution)), servers),
+        Timing::General { distribution, .. } => {
+            ("general", ("distribution", net.show_distribution(distribution)), servers)
+        }
     };
     [("kind", kind.to_owned()), first, second]
 }

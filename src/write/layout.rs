@@ -80,7 +80,8 @@ impl Panel {
 
     fn side_by_side(figures: Vec<Panel>, gap: f64) -> Self {
         let (corners, size) = shelve(&figures.iter().map(|figure| figure.size).collect_vec(), gap);
-        let moved = |(figure, corner): (Panel, Point)| figure.centres.into_iter().map(move |(shape, at)| (shape, at + corner));
+        let moved =
+            |(figure, corner): (Panel, Point)| figure.centres.into_iter().map(move |(shape, at)| (shape, at + corner));
         Self { centres: figures.into_iter().zip(corners).flat_map(moved).collect(), size }
     }
 }
@@ -174,9 +175,11 @@ impl Graph {
             }
             left += width;
         }
-        let edges = centres.iter().zip(&rooms).flat_map(|(centre, room)| [-0.5, 0.5].map(|side| centre.y + side * room.y));
+        let edges =
+            centres.iter().zip(&rooms).flat_map(|(centre, room)| [-0.5, 0.5].map(|side| centre.y + side * room.y));
         let (top, bottom) = edges.minmax().into_option()?;
-        let centres = members.iter().zip(centres).map(|((at, _), centre)| (self.shapes[*at], centre + Point { x: 0.0, y: -top }));
+        let centres =
+            members.iter().zip(centres).map(|((at, _), centre)| (self.shapes[*at], centre + Point { x: 0.0, y: -top }));
         Some(Panel { centres: centres.collect(), size: Point { x: left, y: bottom - top } })
     }
 
@@ -184,7 +187,8 @@ impl Graph {
     fn untangle(&self, members: &[(usize, usize)], columns: &[Option<i64>], rooms: &[Point]) -> Option<Vec<f64>> {
         let numbers: HashMap<usize, u32> = members.iter().map(|(at, _)| *at).zip(0..).collect();
         let arcs = members.iter().flat_map(|(at, _)| self.neighbours[*at].iter().map(move |other| (*at, *other)));
-        let arcs = arcs.filter(|(a, b)| columns[*a] < columns[*b]).map(|(a, b)| (numbers[&a], numbers[&b])).collect_vec();
+        let arcs =
+            arcs.filter(|(a, b)| columns[*a] < columns[*b]).map(|(a, b)| (numbers[&a], numbers[&b])).collect_vec();
         if !(2..=MOST_ARCS_TO_UNTANGLE).contains(&arcs.len()) {
             return None;
         }
@@ -217,7 +221,8 @@ impl<'n> Sheet<'n> {
         let sizes = panels.iter().map(|panel| panel.size + Point { x: 0.0, y: GAP }).collect_vec();
         let (corners, whole) = shelve(&sizes, GAP);
 
-        let mut sheet = Self { centres: HashMap::default(), frames: Vec::new(), foot: Point { x: 0.0, y: whole.y + GAP } + MARGIN };
+        let mut sheet =
+            Self { centres: HashMap::default(), frames: Vec::new(), foot: Point { x: 0.0, y: whole.y + GAP } + MARGIN };
         for (((part, _), panel), (corner, size)) in parts.iter().zip(panels).zip(corners.into_iter().zip(sizes)) {
             let inside = corner + MARGIN + Point { x: 0.0, y: GAP };
             sheet.centres.extend(panel.centres.into_iter().map(|(shape, centre)| (shape.node, centre + inside)));

@@ -40,7 +40,8 @@ pub(super) fn write(net: &Net, hierarchy: &Hierarchy) -> String {
     let results = (1..=hierarchy.steps.len()).map(|step| whole.namer.name(&format!("r{step}"))).collect();
     let mut script = Script { whole, hierarchy, net_names, results, models: String::new(), main: String::new() };
 
-    let whole_ones = script.whole.declarations().filter(|it| it.is_whole).map(|it| format!("\"{}\"", it.name)).join(", ");
+    let whole_ones =
+        script.whole.declarations().filter(|it| it.is_whole).map(|it| format!("\"{}\"", it.name)).join(", ");
     if !whole_ones.is_empty() {
         let _ = writeln!(script.main, "  setIntegerParameters({whole_ones});");
     }
@@ -53,7 +54,8 @@ pub(super) fn write(net: &Net, hierarchy: &Hierarchy) -> String {
         let (value, label) = (script.arithmetic(formula), string(&format!("{}:", measure.name)));
         let _ = writeln!(script.main, "  {name} = {value};\n  println({} \" .. {name});", label.trim_end_matches('"'));
     }
-    let parameters: String = script.whole.declarations().map(|it| format!("{} = {};\n", it.name, it.literal())).collect();
+    let parameters: String =
+        script.whole.declarations().map(|it| format!("{} = {};\n", it.name, it.literal())).collect();
     format!("{parameters}{}\nmain {{\n{}}}\n", script.models, script.main)
 }
 
@@ -107,11 +109,13 @@ impl Script<'_> {
 
     /// On Mercury 6.2's command line, a guard can name only the places of a net that has been solved.
     fn declare_places(&mut self, places: &[String]) {
-        let [name, on, off, result] = ["places", "on", "off", "ignored"].map(|wish| self.whole.namer.name(&format!("warm_up {wish}")));
+        let [name, on, off, result] =
+            ["places", "on", "off", "ignored"].map(|wish| self.whole.namer.name(&format!("warm_up {wish}")));
         let _ = writeln!(self.models, "\nSPN {name} {{\n  place {on}( tokens = 1 );");
         places.iter().chain([&off]).for_each(|place| _ = writeln!(self.models, "  place {place};"));
         for (from, to) in [(&on, &off), (&off, &on)] {
-            let _ = writeln!(self.models, "  timedTransition to_{to}( inputs = [{from}], outputs = [{to}], delay = 1.0 );");
+            let _ =
+                writeln!(self.models, "  timedTransition to_{to}( inputs = [{from}], outputs = [{to}], delay = 1.0 );");
         }
         let _ = writeln!(self.models, "  metric m1 = stationaryAnalysis( expression = \"P{{(#{on}=1)}}\" );\n}}");
         let _ = writeln!(self.main, "  {result} = solve({name}, m1);");
@@ -126,7 +130,11 @@ impl Script<'_> {
             Step::Diagram(block) => {
                 let (name, mut lines) = (self.whole.namer.name("diagram"), Vec::new());
                 let top = self.block(block, &mut lines);
-                let _ = write!(self.models, "\nRBD {name} {{\n{}  top {top};\n\n  metric m1 = availability;\n}}\n", lines.concat());
+                let _ = write!(
+                    self.models,
+                    "\nRBD {name} {{\n{}  top {top};\n\n  metric m1 = availability;\n}}\n",
+                    lines.concat()
+                );
                 format!("solve({name}, m1)")
             }
         };
@@ -162,19 +170,27 @@ fn transition(spelling: &Spelling, id: TransitionId) -> String {
         (place, Some(tokens)) => format!("{place}({tokens})"),
         (place, None) => format!("{place}({})", quoted(&spelling.number(&arc.multiplicity))),
     };
-    let lists = [("inputs", &transition.inputs), ("outputs", &transition.outputs), ("inhibitors", &transition.inhibitors)];
+    let lists =
+        [("inputs", &transition.inputs), ("outputs", &transition.outputs), ("inhibitors", &transition.inhibitors)];
     let lists = lists.into_iter().filter(|(_, arcs)| !arcs.is_empty());
-    let mut fields: Vec<_> = lists.map(|(key, arcs)| format!("{key} = [{}]", arcs.iter().map(arc).join(", "))).collect();
+    let mut fields: Vec<_> =
+        lists.map(|(key, arcs)| format!("{key} = [{}]", arcs.iter().map(arc).join(", "))).collect();
     match &transition.timing {
         Timing::Immediate { priority, weight } => {
             fields.extend([format!("priority = {priority}"), format!("weight = {}", value(weight))]);
         }
         Timing::Exponential { rate, servers } => {
             let server = if *servers == Servers::Infinite { "InfiniteServer" } else { "ExclusiveServer" };
-            fields.extend([format!("delay = {}", value(&rate.clone().reciprocal())), format!("serverType = \"{server}\"")]);
+            fields.extend([
+                format!("delay = {}", value(&rate.clone().reciprocal())),
+                format!("serverType = \"{server}\""),
+            ]);
         }
         Timing::Deterministic { delay, .. } => {
-            fields.push(format!("delay = ( type = \"Deterministic\", parameters = ( Value = {} ) )", spelling.constant(delay)));
+            fields.push(format!(
+                "delay = ( type = \"Deterministic\", parameters = ( Value = {} ) )",
+                spelling.constant(delay)
+            ));
         }
         Timing::General { .. } => unreachable!("the abilities leave no general time"),
     }

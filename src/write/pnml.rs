@@ -9,19 +9,27 @@ use crate::net::{Arc, Namer, Net, Node, OWN_TOOL, OWN_VERSION, PlaceId, PlaceKin
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
 pub(super) fn write(net: &Net) -> String {
-    let mut writer = Writer { net, sheet: Sheet::new(net), ids: Namer::avoiding(net.nodes().map(|node| net.name_of(node))) };
+    let mut writer =
+        Writer { net, sheet: Sheet::new(net), ids: Namer::avoiding(net.nodes().map(|node| net.name_of(node))) };
     let parameters = net.parameters.iter().zip(net.parameter_uses()).filter(|(_, role)| *role != Use::None);
     let own = own_data()
         .children(net.remarks.iter().map(|remark| element("remark").text(remark)))
         .children(parameters.map(|(it, _)| element("parameter").with("name", &it.name).with("value", it.value)))
-        .children(net.measures.iter().map(|it| element("measure").with("name", &it.name).with("formula", net.show_formula(&it.formula))));
+        .children(
+            net.measures
+                .iter()
+                .map(|it| element("measure").with("name", &it.name).with("formula", net.show_formula(&it.formula))),
+        );
     let page = element("page")
         .with("id", writer.ids.name("page"))
         .children(net.places.indices().map(|id| writer.place(id)))
         .children(net.transitions.indices().map(|id| writer.transition(id)))
         .children(net.transitions.indices().flat_map(|id| writer.arcs(id)));
     let start = element("net").with("id", writer.ids.name("net")).with("type", format!("{GRAMMAR}/ptnet"));
-    element("pnml").with("xmlns", format!("{GRAMMAR}/pnml")).child(start.children([label("name", &net.name), own, page])).document()
+    element("pnml")
+        .with("xmlns", format!("{GRAMMAR}/pnml"))
+        .child(start.children([label("name", &net.name), own, page]))
+        .document()
 }
 
 fn own_data() -> Element {
@@ -41,7 +49,8 @@ struct Writer<'n> {
 impl Writer<'_> {
     fn node(&self, tag: &'static str, node: Node, own: Element) -> Element {
         let (name, origin, centre) = (self.net.name_of(node), self.net.origin_of(node), self.sheet.centre(node));
-        let origin = element("origin").with("part", &origin.part).with("element", &origin.element).with("id", &origin.id);
+        let origin =
+            element("origin").with("part", &origin.part).with("element", &origin.element).with("id", &origin.id);
         let graphics = element("graphics").child(element("position").at(centre.x, centre.y));
         element(tag).with("id", name).children([label("name", name), graphics, own_data().children([own, origin])])
     }
@@ -63,7 +72,9 @@ impl Writer<'_> {
     fn transition(&self, id: TransitionId) -> Element {
         let (net, transition) = (self.net, &self.net.transitions[id]);
         let own_arc = |tag, arc: &Arc| {
-            element(tag).with("place", &net.places[arc.place].name).with("multiplicity", net.show_number(&arc.multiplicity))
+            element(tag)
+                .with("place", &net.places[arc.place].name)
+                .with("multiplicity", net.show_number(&arc.multiplicity))
         };
         let varies = |arc: &&Arc| self.weight(arc).is_none();
         let own = timing_fields(net, &transition.timing)

@@ -53,10 +53,11 @@ pub(super) fn write(net: &Net) -> String {
         let formula = element("formula").with("language", "PERFORMANCE_INDEX");
         formula.with("comment", writer.original_name(name)).with("expr", writer.spelling.query(query))
     });
-    let measures = element("measures")
-        .with("gspn-name", &name)
-        .with("name", "Measures")
-        .children([element("assignments"), element("greatspn"), element("formulas").children(formulas)]);
+    let measures = element("measures").with("gspn-name", &name).with("name", "Measures").children([
+        element("assignments"),
+        element("greatspn"),
+        element("formulas").children(formulas),
+    ]);
     element("project")
         .with("name", &name)
         .with("version", 121)
@@ -80,7 +81,10 @@ fn placed(start: Element, corner: Point) -> Element {
 }
 
 fn text_box(name: String, text: &str, corner: Point, size: Point) -> Element {
-    placed(element("text-box").with("name", name), corner).with("width", units(size.x)).with("height", units(size.y)).text(text)
+    placed(element("text-box").with("name", name), corner)
+        .with("width", units(size.x))
+        .with("height", units(size.y))
+        .text(text)
 }
 
 impl Writer<'_> {
@@ -140,7 +144,8 @@ impl Writer<'_> {
 
     fn arcs(&self, id: TransitionId) -> impl Iterator<Item = Element> {
         let transition = &self.net.transitions[id];
-        let kinds = [("INPUT", &transition.inputs), ("OUTPUT", &transition.outputs), ("INHIBITOR", &transition.inhibitors)];
+        let kinds =
+            [("INPUT", &transition.inputs), ("OUTPUT", &transition.outputs), ("INHIBITOR", &transition.inhibitors)];
         kinds.into_iter().flat_map(|(kind, arcs)| arcs.iter().map(move |arc| (kind, arc))).map(move |(kind, arc)| {
             let (place, own) = (&self.spelling.places[arc.place], &self.spelling.transitions[id]);
             let (tail, head) = if kind == "OUTPUT" { (own, place) } else { (place, own) };

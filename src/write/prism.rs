@@ -36,8 +36,10 @@ pub(super) fn write(net: &Net) -> [String; 2] {
     let automaton = Automaton::new(Spelling::new(net, &LANGUAGE));
     let queries: Vec<_> = automaton.measures.iter().map(|(name, measure)| query(&automaton, name, measure)).collect();
     let kind = if automaton.is_chain() { "ctmc" } else { "ma" };
-    let extension = (!automaton.is_chain()).then(|| "Immediate transitions make this a Markov automaton, which needs Storm.".to_owned());
-    let comments = |lines: &mut dyn Iterator<Item = &String>| lines.map(|line| format!("// {line}\n")).collect::<String>();
+    let extension = (!automaton.is_chain())
+        .then(|| "Immediate transitions make this a Markov automaton, which needs Storm.".to_owned());
+    let comments =
+        |lines: &mut dyn Iterator<Item = &String>| lines.map(|line| format!("// {line}\n")).collect::<String>();
     let sections = [
         comments(&mut [ascii(&net.name)].iter().chain(&extension).chain(&automaton.notes)),
         format!("{kind}\n"),
@@ -47,7 +49,10 @@ pub(super) fn write(net: &Net) -> [String; 2] {
         comments(&mut queries.iter()),
     ];
     let model = sections.iter().filter(|section| !section.is_empty()).join("\n");
-    [model, comments(&mut automaton.notes.iter()) + &queries.iter().map(|query| format!("{query}\n")).collect::<String>()]
+    [
+        model,
+        comments(&mut automaton.notes.iter()) + &queries.iter().map(|query| format!("{query}\n")).collect::<String>(),
+    ]
 }
 
 fn show(automaton: &Automaton, expression: &Expression) -> String {
@@ -56,9 +61,15 @@ fn show(automaton: &Automaton, expression: &Expression) -> String {
 
 fn declarations(automaton: &Automaton) -> String {
     let constants = automaton.spelling.declarations().map(|parameter| {
-        format!("const {} {} = {};\n", if parameter.is_whole { "int" } else { "double" }, parameter.name, parameter.literal())
+        format!(
+            "const {} {} = {};\n",
+            if parameter.is_whole { "int" } else { "double" },
+            parameter.name,
+            parameter.literal()
+        )
     });
-    let formulas = automaton.formulas.iter().map(|(name, body)| format!("formula {name} = {};\n", show(automaton, body)));
+    let formulas =
+        automaton.formulas.iter().map(|(name, body)| format!("formula {name} = {};\n", show(automaton, body)));
     constants.chain(formulas).collect()
 }
 
@@ -77,9 +88,9 @@ fn module(automaton: &Automaton) -> String {
 fn command(automaton: &Automaton, command: &Command) -> String {
     let Command { name, guard, rate, branches } = command;
     let branch = |Branch { probability, updates, .. }: &Branch| {
-        let mut updates = updates.iter().map(|(place, tokens)| {
-            format!("({}' = {})", automaton.spelling.places[*place], show(automaton, tokens))
-        });
+        let mut updates = updates
+            .iter()
+            .map(|(place, tokens)| format!("({}' = {})", automaton.spelling.places[*place], show(automaton, tokens)));
         let updates = Some(updates.join(" & ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "true".to_owned());
         format!("({}) : {updates}", show(automaton, rate.as_ref().unwrap_or(probability)))
     };
@@ -97,7 +108,11 @@ fn measures(automaton: &Automaton) -> String {
             let steps = by_command.iter().map(|(position, earned)| {
                 format!("  [{}] true : {};\n", automaton.commands[*position].name, show(automaton, earned))
             });
-            format!("rewards \"{name}\"\n  true : {};\n{}endrewards\n", show(automaton, over_time), steps.collect::<String>())
+            format!(
+                "rewards \"{name}\"\n  true : {};\n{}endrewards\n",
+                show(automaton, over_time),
+                steps.collect::<String>()
+            )
         }
     };
     automaton.measures.iter().map(measure).collect()

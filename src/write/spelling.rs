@@ -134,13 +134,15 @@ impl<'n> Spelling<'n> {
 
     /// How a derived measure follows from the queries, in our own syntax.
     pub fn derivation(&self, terms: &Terms, formula: &Number<usize>) -> String {
-        let (variable, parameter) = (&|query: &usize| terms.queries[*query].0.clone(), &|id| self.parameters[id].clone());
+        let (variable, parameter) =
+            (&|query: &usize| terms.queries[*query].0.clone(), &|id: ParameterId| self.parameters[id].clone());
         Notation { syntax: &PLAIN, variable, parameter }.number(formula)
     }
 
     /// What a comment must tell: the net's remarks, and how to work out each derived measure.
     pub fn notes(&self, terms: &Terms) -> Vec<String> {
-        let derived = terms.derived.iter().map(|(name, formula)| format!("{name} := {}", self.derivation(terms, formula)));
+        let derived =
+            terms.derived.iter().map(|(name, formula)| format!("{name} := {}", self.derivation(terms, formula)));
         self.net.remarks.iter().map(|remark| ascii(remark)).chain(derived).collect()
     }
 }

@@ -41,7 +41,11 @@ pub(super) fn write(net: &Net) -> String {
     // With a prefix, no parameter is a word of C or of SPNP's library.
     spelling.parameters.iter_mut().for_each(|name| name.insert_str(0, "par_"));
     let mut namer = Namer::default();
-    spelling.places.iter_mut().chain(&mut spelling.transitions).for_each(|name| *name = namer.short_name(name, LONGEST_NAME));
+    spelling
+        .places
+        .iter_mut()
+        .chain(&mut spelling.transitions)
+        .for_each(|name| *name = namer.short_name(name, LONGEST_NAME));
     let terms = spelling.terms(&|_| true);
     let notes = std::iter::once(ascii(&net.name)).chain(spelling.notes(&terms));
     let mut text: String = notes.map(|note| comment(&note) + "\n").collect();
@@ -81,7 +85,8 @@ fn options(net: &Net) -> String {
         Timing::General { distribution, .. } => distribution.values(&net.parameters).pop(),
         Timing::Immediate { .. } => None,
     };
-    let longest = net.transitions.iter().filter_map(|it| mean(&it.timing)).filter(|it| it.is_finite()).fold(1.0, f64::max);
+    let longest =
+        net.transitions.iter().filter_map(|it| mean(&it.timing)).filter(|it| it.is_finite()).fold(1.0, f64::max);
     format!(
         "  iopt(IOP_SIMULATION, VAL_YES);\n  iopt(IOP_SIM_RUNMETHOD, VAL_BATCH);\n  iopt(IOP_SIM_RUNS, 30);\n  \
          fopt(FOP_SIM_LENGTH, {}); /* A hundred times the longest mean time. */\n",
@@ -129,7 +134,11 @@ impl Writer<'_> {
             let (name, calls) = (self.spelling.transitions[id].clone(), self.transition(id));
             let _ = writeln!(text, "\n  {}", comment(&net.transitions[id].name));
             for (function, arguments) in calls {
-                let _ = writeln!(text, "  {function}(\"{name}\"{}{arguments});", if arguments.is_empty() { "" } else { ", " });
+                let _ = writeln!(
+                    text,
+                    "  {function}(\"{name}\"{}{arguments});",
+                    if arguments.is_empty() { "" } else { ", " }
+                );
             }
         }
         text
@@ -140,7 +149,11 @@ impl Writer<'_> {
         let transition = &self.spelling.net.transitions[id];
         let mut calls = match &transition.timing {
             Timing::Immediate { priority, weight } => {
-                vec![("imm".into(), String::new()), ("priority".into(), priority.to_string()), self.intensity("prob", weight)]
+                vec![
+                    ("imm".into(), String::new()),
+                    ("priority".into(), priority.to_string()),
+                    self.intensity("prob", weight),
+                ]
             }
             Timing::Exponential { rate, .. } => vec![self.intensity("rate", rate)],
             Timing::Deterministic { delay, .. } => vec![("detval".into(), self.real(delay))],
@@ -151,7 +164,9 @@ impl Writer<'_> {
         if !transition.guard.is_true() {
             calls.push(("guard".into(), self.function("int", "guard", &self.spelling.guard(&transition.guard))));
         }
-        for (kind, arcs) in [("iarc", &transition.inputs), ("oarc", &transition.outputs), ("harc", &transition.inhibitors)] {
+        for (kind, arcs) in
+            [("iarc", &transition.inputs), ("oarc", &transition.outputs), ("harc", &transition.inhibitors)]
+        {
             calls.extend(arcs.iter().map(|arc| self.arc(kind, arc)));
         }
         calls

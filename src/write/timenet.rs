@@ -62,7 +62,8 @@ impl Writer<'_> {
     fn body(&self) -> Vec<Element> {
         let net = self.net;
         let place = |id| {
-            self.node(element("place"), Node::Place(id)).with("initialMarking", self.spelling.constant(&net.places[id].initial))
+            self.node(element("place"), Node::Place(id))
+                .with("initialMarking", self.spelling.constant(&net.places[id].initial))
         };
         let mut body: Vec<_> = net.places.indices().map(place).collect();
         let mut transitions: Vec<_> = net.transitions.indices().map(|id| self.transition(id)).collect();
@@ -75,7 +76,10 @@ impl Writer<'_> {
             }
         }
         for (id, transition) in net.transitions.iter_enumerated() {
-            transition.inhibitors.iter().for_each(|arc| body.push(self.arc(element("inhibit"), body.len(), (arc, id), false)));
+            transition
+                .inhibitors
+                .iter()
+                .for_each(|arc| body.push(self.arc(element("inhibit"), body.len(), (arc, id), false)));
         }
         for (text, at) in self.texts() {
             body.push(text.with("id", format!("0.{}", body.len())).with("type", "text").child(graphics(at)));
@@ -94,7 +98,11 @@ impl Writer<'_> {
         let (id, name) = (self.id(node), self.spelling.name(node));
         let offset = Point { x: -3.0 * name.len() as f64, y: -40.0 };
         let label = element("label").with("id", format!("{id}.0")).with("text", name).with("type", "text");
-        start.with("id", id).with("type", "node").child(graphics(self.sheet.centre(node))).child(label.child(graphics(offset)))
+        start
+            .with("id", id)
+            .with("type", "node")
+            .child(graphics(self.sheet.centre(node)))
+            .child(label.child(graphics(offset)))
     }
 
     /// With the rank of its kind in the schema.
@@ -132,7 +140,12 @@ impl Writer<'_> {
             .with("text", self.spelling.number(&arc.multiplicity))
             .with("type", "inscriptionText")
             .child(graphics(Point::default()));
-        start.with("id", format!("0.{number}")).with("fromNode", from).with("toNode", to).with("type", "connector").child(inscription)
+        start
+            .with("id", format!("0.{number}"))
+            .with("fromNode", from)
+            .with("toNode", to)
+            .with("type", "connector")
+            .child(inscription)
     }
 
     /// The measures, the definitions, the remarks and the titles of the parts.

@@ -21,7 +21,10 @@ pub(super) struct Figure {
 
 impl Figure {
     pub fn new(net: &Net, part: &str, nodes: &[Node]) -> Self {
-        let ids = nodes.iter().filter_map(|node| if let Node::Transition(id) = node { Some(*id) } else { None }).collect_vec();
+        let ids = nodes
+            .iter()
+            .filter_map(|node| if let Node::Transition(id) = node { Some(*id) } else { None })
+            .collect_vec();
         let transitions = || ids.iter().map(|id| &net.transitions[*id]);
         let guards = transitions().map(|it| &it.guard).filter(|guard| !guard.is_true()).unique().collect_vec();
         let mut painter = Painter {
@@ -32,7 +35,11 @@ impl Figure {
             centres: HashMap::default(),
         };
         let panel = Panel::new(net, nodes, true, &|shape| painter.room(shape));
-        let guards = guards.iter().zip(1..).map(|(guard, number)| format!("g{number}:  {}", net.show_guard(guard))).collect_vec();
+        let guards = guards
+            .iter()
+            .zip(1..)
+            .map(|(guard, number)| format!("g{number}:  {}", net.show_guard(guard)))
+            .collect_vec();
         let widest_guard = guards.iter().map(|guard| labels::width(guard)).fold(0.0, f64::max).min(600.0);
         let inner = panel.size.x.max(1.2 * labels::width(part)).max(widest_guard);
         let guards = guards.iter().flat_map(|guard| labels::wrapped(guard, inner, 3)).collect_vec();
@@ -68,15 +75,20 @@ impl Painter<'_> {
         let name = labels::name(self.net, shape.node, self.part);
         let Node::Transition(id) = shape.node else { return (name, Vec::new()) };
         let transition = &self.net.transitions[id];
-        let timing = labels::timing(self.net, &transition.timing, self.shows_priority).into_iter().map(|line| (line, MUTED));
+        let timing =
+            labels::timing(self.net, &transition.timing, self.shows_priority).into_iter().map(|line| (line, MUTED));
         let guard = self.guard_numbers.get(&transition.guard).map(|number| (format!("[g{number}]"), ACCENT));
         (name, timing.chain(guard).collect())
     }
 
     fn room(&self, shape: Shape) -> Point {
         let (above, below) = self.words(shape);
-        let widest = above.iter().chain(below.iter().map(|(line, _)| line)).map(|line| labels::width(line)).fold(0.0, f64::max);
-        Point { x: (widest + 16.0).max(76.0), y: 2.0 * (RADIUS + TIGHT_LINE * above.len().max(below.len()) as f64) + 16.0 }
+        let widest =
+            above.iter().chain(below.iter().map(|(line, _)| line)).map(|line| labels::width(line)).fold(0.0, f64::max);
+        Point {
+            x: (widest + 16.0).max(76.0),
+            y: 2.0 * (RADIUS + TIGHT_LINE * above.len().max(below.len()) as f64) + 16.0,
+        }
     }
 
     fn node(&self, shape: Shape) -> Element {
@@ -84,14 +96,22 @@ impl Painter<'_> {
         let (above, below) = self.words(shape);
         let line = |from_edge: f64| centre + Point { x: 0.0, y: from_edge + RADIUS.copysign(from_edge) };
         let colour = if look == Look::Copy { MUTED } else { INK };
-        let above = above.iter().rev().zip(0..).map(|(words, n)| label(words, line(-5.0 - TIGHT_LINE * f64::from(n)), colour));
-        let below = below.iter().zip(1..).map(|((words, colour), n)| label(words, line(TIGHT_LINE * f64::from(n)), colour).with("font-size", 10));
+        let above =
+            above.iter().rev().zip(0..).map(|(words, n)| label(words, line(-5.0 - TIGHT_LINE * f64::from(n)), colour));
+        let below = below
+            .iter()
+            .zip(1..)
+            .map(|((words, colour), n)| label(words, line(TIGHT_LINE * f64::from(n)), colour).with("font-size", 10));
         let tokens = match shape.node {
             Node::Place(id) if look == Look::Place => net.places[id].initial.value(&net.parameters),
             _ => 0.0,
         };
         element("g")
-            .child(element("title").text(format!("{} ({})", net.name_of(shape.node), net.origin_of(shape.node).element)))
+            .child(element("title").text(format!(
+                "{} ({})",
+                net.name_of(shape.node),
+                net.origin_of(shape.node).element
+            )))
             .child(look.symbol(centre))
             .children(shapes::tokens(tokens, centre))
             .children(above.collect_vec().into_iter().rev().chain(below))
@@ -105,7 +125,8 @@ impl Painter<'_> {
                 .map(|arcs| arcs.iter().find(|arc| arc.place == place).map(|arc| &arc.multiplicity));
             let (head, output) = if input == output { (Head::BothArrows, None) } else { (Head::Arrow, output) };
             let strands = [(input, head, false), (output, Head::Arrow, true), (inhibitor, Head::Inhibitor, false)];
-            let strands = strands.into_iter().filter_map(|(it, head, is_output)| Some((it?, head, is_output))).collect_vec();
+            let strands =
+                strands.into_iter().filter_map(|(it, head, is_output)| Some((it?, head, is_output))).collect_vec();
             // Arcs between the same two nodes bow apart.
             let middle = (strands.len() - 1) as f64 / 2.0;
             for (strand, number) in strands.into_iter().zip(0..) {
@@ -115,9 +136,15 @@ impl Painter<'_> {
         drawn
     }
 
-    fn arc(&self, (place, id): (PlaceId, TransitionId), (multiplicity, head, is_output): (&Marked, Head, bool), bow: f64) -> Vec<Element> {
+    fn arc(
+        &self,
+        (place, id): (PlaceId, TransitionId),
+        (multiplicity, head, is_output): (&Marked, Head, bool),
+        bow: f64,
+    ) -> Vec<Element> {
         let copy = Shape { node: Node::Place(place), beside: Some(id) };
-        let ends = [if self.centres.contains_key(&copy) { copy } else { copy.node.into() }, Node::Transition(id).into()];
+        let ends =
+            [if self.centres.contains_key(&copy) { copy } else { copy.node.into() }, Node::Transition(id).into()];
         let [a, b] = ends.map(|shape| self.centres[&shape]);
         let length = (b.x - a.x).hypot(b.y - a.y).max(1.0);
         let aside = |[from, to]: [Point; 2], by: f64| Point {
@@ -130,7 +157,9 @@ impl Painter<'_> {
         if !multiplicity.is(1.0) {
             let words = match multiplicity {
                 Marked::Variable(all) if *all == place && !is_output => "all".to_owned(),
-                Marked::Variable(other) => format!("#{}", labels::name(self.net, Node::Place(*other), self.part).join(" ")),
+                Marked::Variable(other) => {
+                    format!("#{}", labels::name(self.net, Node::Place(*other), self.part).join(" "))
+                }
                 _ => labels::number(self.net, multiplicity),
             };
             drawn.push(label(&words, aside(edges, bow / 2.0) + Point { x: 0.0, y: 3.0 }, INK).with("font-size", 10));

@@ -38,7 +38,12 @@ pub(super) fn name(net: &Net, node: Node, part: &str) -> Vec<String> {
 pub(super) fn number(net: &Net, number: &Marked) -> String {
     match number.as_constant() {
         Some(constant) => significant(constant.value(&net.parameters), 4),
-        None => wrapped(&net.show_number(&number.bind(&net.parameters, &mut |it| Number::Variable(*it))), 1.3 * WIDEST_NAME, 1).concat(),
+        None => wrapped(
+            &net.show_number(&number.bind(&net.parameters, &mut |it| Number::Variable(*it))),
+            1.3 * WIDEST_NAME,
+            1,
+        )
+        .concat(),
     }
 }
 

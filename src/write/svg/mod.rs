@@ -29,13 +29,15 @@ pub(crate) fn by_part(net: &Net) -> impl Iterator<Item = (&str, String)> {
 fn picture(net: &Net, parts: &[(&str, Vec<Node>)]) -> Element {
     let figures: Vec<_> = parts.iter().map(|(part, nodes)| Figure::new(net, part, nodes)).collect();
     let (corners, body) = shelve(&figures.iter().map(|figure| figure.size).collect::<Vec<_>>(), MARGIN);
-    let looks: Vec<Look> = Look::ALL.into_iter().filter(|look| figures.iter().any(|it| it.looks.contains(look))).collect();
+    let looks: Vec<Look> =
+        Look::ALL.into_iter().filter(|look| figures.iter().any(|it| it.looks.contains(look))).collect();
     let (legend, legend_width) = legend(&looks);
     let width = body.x.max(legend_width).max(300.0);
     let remarks: Vec<_> = net.remarks.iter().flat_map(|remark| labels::wrapped(remark, width, 4)).collect();
     let size = Point { x: width + 2.0 * MARGIN, y: body.y + 2.0 * MARGIN + 36.0 + LINE * remarks.len() as f64 };
 
-    let panels = figures.into_iter().zip(corners).map(|(it, corner)| moved(it.drawing, corner + Point { x: MARGIN, y: MARGIN }));
+    let panels =
+        figures.into_iter().zip(corners).map(|(it, corner)| moved(it.drawing, corner + Point { x: MARGIN, y: MARGIN }));
     let remarks = remarks.iter().zip(0..).map(|(remark, line)| {
         text(remark, Point { x: MARGIN, y: body.y + MARGIN + 54.0 + LINE * f64::from(line) }, INK)
     });
@@ -62,7 +64,9 @@ fn moved(group: Element, by: Point) -> Element {
 fn legend(looks: &[Look]) -> (Element, f64) {
     let (mut row, mut x) = (element("g"), 10.0);
     for look in looks {
-        let symbol = element("g").with("transform", format!("translate({x:.0} 0) scale(0.6)")).child(look.symbol(Point::default()));
+        let symbol = element("g")
+            .with("transform", format!("translate({x:.0} 0) scale(0.6)"))
+            .child(look.symbol(Point::default()));
         row = row.children([symbol, text(look.name(), Point { x: x + 14.0, y: 4.0 }, MUTED)]);
         x += labels::width(look.name()) + 38.0;
     }

@@ -22,7 +22,8 @@ pub(super) enum Look {
 }
 
 impl Look {
-    pub const ALL: [Look; 6] = [Look::Place, Look::Copy, Look::Immediate, Look::Exponential, Look::Deterministic, Look::General];
+    pub const ALL: [Look; 6] =
+        [Look::Place, Look::Copy, Look::Immediate, Look::Exponential, Look::Deterministic, Look::General];
 
     pub fn of(net: &Net, shape: Shape) -> Self {
         match shape.node {
@@ -59,7 +60,11 @@ impl Look {
     pub fn symbol(self, centre: Point) -> Element {
         let bar = |fill| {
             let corner = element("rect").at(tenths(centre.x - self.half_width()), tenths(centre.y - RADIUS));
-            corner.with("width", 2.0 * self.half_width()).with("height", 2.0 * RADIUS).with("fill", fill).with("stroke", INK)
+            corner
+                .with("width", 2.0 * self.half_width())
+                .with("height", 2.0 * RADIUS)
+                .with("fill", fill)
+                .with("stroke", INK)
         };
         let symbol = match self {
             Look::Place => circle(centre, RADIUS, "white").with("stroke", INK),
@@ -77,7 +82,10 @@ impl Look {
         match self {
             Look::Place | Look::Copy => along(centre, towards, RADIUS + 1.0),
             // Arcs meet a bar on its long sides, spread by where they come from.
-            _ => centre + Point { x: (self.half_width() + 1.0).copysign(dx), y: 0.7 * RADIUS * dy / dx.hypot(dy).max(1.0) },
+            _ => {
+                centre
+                    + Point { x: (self.half_width() + 1.0).copysign(dx), y: 0.7 * RADIUS * dy / dx.hypot(dy).max(1.0) }
+            }
         }
     }
 }
@@ -117,7 +125,9 @@ pub(super) fn tokens(count: f64, centre: Point) -> Vec<Element> {
         1.0 => &[(0.0, 0.0)],
         2.0 => &[(-5.0, 0.0), (5.0, 0.0)],
         3.0 => &[(0.0, -5.0), (-5.0, 3.5), (5.0, 3.5)],
-        _ => return vec![text(&count.to_string(), centre + Point { x: 0.0, y: 4.0 }, INK).with("text-anchor", "middle")],
+        _ => {
+            return vec![text(&count.to_string(), centre + Point { x: 0.0, y: 4.0 }, INK).with("text-anchor", "middle")];
+        }
     };
     offsets.iter().map(|&(x, y)| circle(centre + Point { x, y }, 3.4, INK)).collect()
 }
@@ -136,7 +146,9 @@ pub(super) fn arc([from, bend, to]: [Point; 3], head: Head) -> Vec<Element> {
     let arrow = |tip: Point| {
         let base = along(tip, bend, 8.0);
         let wing = |side: f64| coordinates(base + Point { x: side * (tip.y - base.y), y: -side * (tip.x - base.x) });
-        element("path").with("d", format!("M{} L{} L{} Z", coordinates(tip), wing(0.38), wing(-0.38))).with("fill", MUTED)
+        element("path")
+            .with("d", format!("M{} L{} L{} Z", coordinates(tip), wing(0.38), wing(-0.38)))
+            .with("fill", MUTED)
     };
     let start = if head == Head::BothArrows { along(from, bend, 6.0) } else { from };
     let path = format!("M{} Q{} {}", coordinates(start), coordinates(bend), coordinates(along(to, bend, 6.0)));
@@ -144,6 +156,8 @@ pub(super) fn arc([from, bend, to]: [Point; 3], head: Head) -> Vec<Element> {
     match head {
         Head::Arrow => vec![line, arrow(to)],
         Head::BothArrows => vec![line, arrow(from), arrow(to)],
-        Head::Inhibitor => vec![line, circle(along(to, bend, 3.5), 3.5, "white").with("stroke", MUTED).with("stroke-width", 1.2)],
+        Head::Inhibitor => {
+            vec![line, circle(along(to, bend, 3.5), 3.5, "white").with("stroke", MUTED).with("stroke-width", 1.2)]
+        }
     }
 }
