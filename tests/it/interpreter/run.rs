@@ -54,7 +54,7 @@ impl Configuration {
     pub fn is_in(&self, diagram: &Diagram, state: VertexId) -> bool {
         let is_exiting =
             |tasks: &Vec<Task>| matches!(tasks.last(), Some(Task::Exit(inner)) if diagram.contains(state, *inner));
-        self.active.contains(&state) && !self.is_in_transit(diagram, state) || self.agendas.values().any(is_exiting)
+        (self.active.contains(&state) || self.agendas.values().any(is_exiting)) && !self.is_in_transit(diagram, state)
     }
 
     fn is_in_transit(&self, diagram: &Diagram, state: VertexId) -> bool {
@@ -129,7 +129,12 @@ impl Interpreter<'_> {
                 after(diagram.vertices[*state].doing?, &|course| _ = course.now.doing.remove(state));
             }
             for region in now.agendas.keys() {
-                after(self.duration(now.task(*region)?)?, &|course| _ = next_task(&mut course.now, *region));
+                after(self.duration(now.task(*region)?)?, &|course| {
+                    // A transition with a transit counts once it has arrived.
+                    if let Some(Task::Transit(id)) = next_task(&mut course.now, *region) {
+                        course.fired.push(id);
+                    }
+                });
             }
         }
         for (id, transition) in diagram.transitions.iter().enumerate().filter(|(id, _)| self.runs(now, *id)) {
@@ -335,7 +340,7 @@ impl Interpreter<'_> {
         if diagram.vertices[first.source].kind == Kind::Join {
             way.splice(0..0, self.entering(first.source));
         }
-        course.fired.extend(&way);
+        course.fired.extend(way.iter().filter(|id| diagram.transitions[**id].transit.is_none()));
         let effects = way.iter().map(|id| Task::Effect(*id));
         if first.reach == Reach::Internal {
             course.now.agendas.insert(diagram.vertices[first.source].region, effects.collect());

@@ -62,11 +62,13 @@ proptest! {
         vertices in prop::collection::vec((select(KINDS), 0..REGIONS), 0..6),
         transitions in prop::collection::vec((0..12usize, 0..12usize, select(LABELS)), 0..7),
     ) {
-        let model = system("| {hostedOn = u}\n  part u type=Unit\n  part p type=Pinger", &machine(&vertices, &transitions));
-        let on_top = vertices.iter().enumerate().filter(|(_, (kind, home))| *home == 0 && ["state", "final"].contains(kind));
-        let others: String = on_top.map(|(index, _)| format!(" + #m.v{}", index + 6)).collect();
-        let options = Options::default().measure("found", format!("E{{#m.v0 + #m.Down{others}}}"));
-        let found = [true, false].map(|reduce| open(&model, options.clone().reduce(reduce)).analyze().ok()?.value("found"));
+        let declaration = "| {hostedOn = u}\n  part u type=Unit\n  part p type=Pinger";
+        let model = system(declaration, &machine(&vertices, &transitions));
+        let is_outermost = |index: &usize| matches!(vertices[*index], ("state" | "final", 0));
+        let others = (0..vertices.len()).filter(is_outermost).map(|index| format!(" + #m.v{}", index + 6));
+        let options = Options::default().measure("found", format!("E{{#m.v0 + #m.Down{}}}", String::from_iter(others)));
+        let analysis = |reduce| open(&model, options.clone().reduce(reduce)).analyze().ok();
+        let found = [true, false].map(|reduce| analysis(reduce)?.value("found"));
         prop_assert_eq!(found[0].is_some(), found[1].is_some(), "{}", model);
         let terminates = vertices.iter().any(|(kind, _)| *kind == "terminate");
         for found in found.into_iter().flatten() {

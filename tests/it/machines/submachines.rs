@@ -3,7 +3,8 @@
 use super::*;
 use crate::{analysis_of, open_files, sketch::xmi};
 
-/// Takes 4 h and then 2 h, or just the 2 h from its entry point. Ends in a final state or, one time in four, at its exit point.
+/// Takes 4 h and then 2 h, or just the 2 h from its entry point. Ends in a final state or, one time in
+/// four, at its exit point.
 const REPAIR: &str = "
 machine Repair
   entrypoint known
@@ -87,8 +88,7 @@ fn a_submachine_of_itself_is_an_error() {
 fn submachines_that_double_at_each_level_are_refused_as_too_large() {
     let level =
         |n: usize| format!("\nmachine L{n}\n  state A submachine=L{0} | {{initial}}\n  state B submachine=L{0}", n + 1);
-    let model = alone("        state Up submachine=L0 +")
-        + &(0..40).map(level).collect::<String>()
-        + "\nmachine L40\n  state A";
+    let innermost = format!("\nmachine L40\n  state A{}", "\n  A -> A".repeat(200));
+    let model = alone("        state Up submachine=L0 +") + &(0..40).map(level).collect::<String>() + &innermost;
     assert_faults(&model, &["too-large"]);
 }
