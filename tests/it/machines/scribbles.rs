@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
+use sysml2dspn::Method;
 
 use super::*;
 
@@ -67,7 +68,7 @@ proptest! {
         let is_outermost = |index: &usize| matches!(vertices[*index], ("state" | "final", 0));
         let others = (0..vertices.len()).filter(is_outermost).map(|index| format!(" + #m.v{}", index + 6));
         let options = Options::default().measure("found", format!("E{{#m.v0 + #m.Down{}}}", String::from_iter(others)));
-        let analysis = |reduce| open(&model, options.clone().reduce(reduce)).analyze().ok();
+        let analysis = |reduce| open(&model, options.clone().method(Method::Exact).reduce(reduce)).analyze().ok();
         let found = [true, false].map(|reduce| analysis(reduce)?.value("found"));
         prop_assert_eq!(found[0].is_some(), found[1].is_some(), "{}", model);
         let terminates = vertices.iter().any(|(kind, _)| *kind == "terminate");
