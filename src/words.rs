@@ -4,9 +4,10 @@ use compact_str::CompactString;
 
 /// The form in which names are compared: letter case, spaces and underscores do not count.
 pub(crate) fn fold(name: &str) -> CompactString {
-    if name.is_ascii() {
-        let kept = name.bytes().filter(|b| *b != b'_' && !b.is_ascii_whitespace());
-        return kept.map(|b| char::from(b.to_ascii_lowercase())).collect();
+    if name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'_') {
+        let mut folded = CompactString::new(name);
+        folded.make_ascii_lowercase();
+        return folded;
     }
     let kept = name.chars().filter(|c| *c != '_' && !c.is_whitespace());
     kept.flat_map(char::to_lowercase).collect()

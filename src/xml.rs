@@ -114,47 +114,54 @@ impl Tally {
         if self.attributes > MOST_ATTRIBUTES {
             return beyond(count(MOST_ATTRIBUTES, "attribute"), 0);
         }
-        let (mut at, mut depth) = (0, 0_usize);
-        while let Some(start) = memchr(b'<', &xml[at..]).map(|offset| at + offset) {
+        let (mut next, mut depth) = (memchr(b'<', xml), 0_usize);
+        while let Some(start) = next {
             let skip_to = |end: &[u8]| memmem::find(&xml[start..], end).map_or(xml.len(), |offset| start + offset);
-            at = match &xml[start + 1..] {
-                [b'/', ..] => {
-                    depth = depth.saturating_sub(1);
-                    start + 1
-                }
+            let resume = match &xml[start + 1..] {
                 [b'!', b'-', ..] => skip_to(b"-->"),
                 [b'!', b'[', ..] => skip_to(b"]]>"),
                 [b'?', ..] => skip_to(b"?>"),
-                [b'!', ..] => start + 1,
-                _ => {
-                    let (end, attributes) = end_of_tag(xml, start);
-                    if attributes > MOST_ATTRIBUTES_OF_ONE_ELEMENT {
+                _ => start + 1,
+            };
+            next = memchr(b'<', &xml[resume..]).map(|offset| resume + offset);
+            let tag = &xml[start + 1..next.unwrap_or(xml.len())];
+            match tag {
+                [b'/', ..] => depth = depth.saturating_sub(1),
+                [b'!' | b'?', ..] => {}
+                _ => match end_of_tag(tag) {
+                    Some(end) => depth += usize::from(!tag[..end].ends_with(b"/")),
+                    None => {
                         return beyond(
                             format!("{} on one element", count(MOST_ATTRIBUTES_OF_ONE_ELEMENT, "attribute")),
                             start,
                         );
                     }
-                    depth += usize::from(xml[end - 1] != b'/');
-                    if depth > DEEPEST {
-                        return beyond(format!("{DEEPEST} levels of nesting"), start);
-                    }
-                    end
-                }
-            };
+                },
+            }
+            if depth > DEEPEST {
+                return beyond(format!("{DEEPEST} levels of nesting"), start);
+            }
         }
         Ok(())
     }
 }
 
-/// Where the start tag at `at` ends, and how many attributes it has.
-fn end_of_tag(xml: &[u8], mut at: usize) -> (usize, usize) {
-    let mut attributes = 0;
-    while let Some(found) = memchr3(b'>', b'"', b'\'', &xml[at..]).map(|offset| at + offset) {
-        if xml[found] == b'>' {
-            return (found, attributes);
-        }
-        attributes += 1;
-        at = memchr(xml[found], &xml[found + 1..]).map_or(xml.len(), |offset| found + offset + 2);
+/// Where a start tag ends in the text up to the next tag; nowhere, if it has too many attributes.
+fn end_of_tag(tag: &[u8]) -> Option<usize> {
+    // Nearly every tag is short and has one `>`, which spares a walk through its quotes.
+    let first = memchr(b'>', tag).unwrap_or(tag.len());
+    if first < MOST_ATTRIBUTES_OF_ONE_ELEMENT && !tag[first..].iter().skip(1).any(|byte| *byte == b'>') {
+        return Some(first);
     }
-    (xml.len(), attributes)
+    let mut at = 0;
+    for _ in 0..=MOST_ATTRIBUTES_OF_ONE_ELEMENT {
+        let Some(found) = memchr3(b'>', b'"', b'\'', &tag[at..]).map(|offset| at + offset) else {
+            return Some(tag.len());
+        };
+        if tag[found] == b'>' {
+            return Some(found);
+        }
+        at = memchr(tag[found], &tag[found + 1..]).map_or(tag.len(), |offset| found + offset + 2);
+    }
+    None
 }

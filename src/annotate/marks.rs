@@ -109,7 +109,7 @@ impl Collector<'_> {
             None => {
                 let is_flag =
                     |name: &&str| Term::named(name).is_some_and(|term| term.kind == Kind::Flag && name.len() > 4);
-                if let Some(meant) = Term::nearest(entry.name, self.model, entry.element).filter(is_flag) {
+                if let Some(meant) = self.nearest(entry.name, entry.element).filter(is_flag) {
                     self.near_miss(&entry, meant);
                 }
             }
@@ -189,8 +189,7 @@ impl Collector<'_> {
 
     fn read_constraint(&mut self, entry: Entry, mark: &Mark) {
         let is_block = matches!(self.model[entry.element].role, Role::Block(_));
-        let nearly = Term::nearest(entry.name, self.model, entry.element)
-            .filter(|_| !Expression::looks_like_measure(entry.text));
+        let nearly = self.nearest(entry.name, entry.element).filter(|_| !Expression::looks_like_measure(entry.text));
         if Term::named(entry.name).is_some() {
             self.read_entry(entry);
         } else if let Some(meant) = nearly {
@@ -277,7 +276,7 @@ impl Collector<'_> {
             let fits = || Term::named(meant).is_some_and(|term| Content::parse(term.kind, entry.text).is_ok());
             !Term::is_everyday_word(meant) || (entry.deliberate || meant.len() > 6) && fits()
         };
-        match Term::nearest(entry.name, self.model, entry.element) {
+        match self.nearest(entry.name, entry.element) {
             Some(meant) if could_be(meant) => self.near_miss(entry, meant),
             _ if entry.deliberate && entry.text != "true" => self.unused_tags.add(entry.name, entry.span),
             _ => {}

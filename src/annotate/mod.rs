@@ -33,6 +33,7 @@ use crate::syntax::condition::Expression;
 use crate::words::{count, fold, quote};
 use annotation::Used;
 use profiles::UnusedTags;
+use vocabulary::Site;
 
 const MOST_ANNOTATIONS: usize = 2_000_000;
 
@@ -77,8 +78,9 @@ pub(crate) fn annotate(model: &Model, overrides: &Overrides, diagnostics: &mut D
     let mut collector = Collector {
         model,
         diagnostics,
-        candidates: Vec::new(),
+        candidates: Vec::with_capacity(model.marks.len()),
         parsed: HashMap::default(),
+        slips: HashMap::default(),
         table: Annotations::default(),
         unused_tags: UnusedTags::default(),
         room: MOST_ANNOTATIONS,
@@ -97,6 +99,8 @@ struct Collector<'a> {
     candidates: Vec<Candidate>,
     /// Large models repeat a few texts many times.
     parsed: HashMap<(&'static str, CompactString), Rc<Result<Content, Malformed>>>,
+    /// They also repeat the names that are not ours, each of which may be a slip for one that is.
+    slips: HashMap<(CompactString, Site), Option<&'static str>>,
     table: Annotations,
     unused_tags: UnusedTags,
     /// How many more annotations and parameters may be taken in.
@@ -121,6 +125,11 @@ impl Collector<'_> {
         if self.has_room(annotation.span) {
             self.candidates.push(Candidate { annotation, tentative });
         }
+    }
+
+    fn nearest(&mut self, name: &str, element: ElementId) -> Option<&'static str> {
+        let key = (name.into(), vocabulary::site(self.model, element)?);
+        *self.slips.entry(key).or_insert_with(|| Term::nearest(name, self.model, element))
     }
 
     fn has_room(&mut self, span: Span) -> bool {

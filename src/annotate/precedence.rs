@@ -11,10 +11,11 @@ impl Collector<'_> {
     pub(super) fn choose_winners(&mut self) {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.retain(|candidate| self.is_input(&candidate.annotation));
-        let (scoped, mut general): (Vec<_>, Vec<_>) =
-            candidates.into_iter().partition(|candidate| !candidate.annotation.within.is_empty());
-        general
-            .sort_by_key(|Candidate { annotation, .. }| (annotation.element, annotation.term.key, annotation.carrier));
+        let scoped: Vec<_> = candidates.extract_if(.., |candidate| !candidate.annotation.within.is_empty()).collect();
+        let mut general: Vec<&Candidate> = candidates.iter().collect();
+        general.sort_by_cached_key(|Candidate { annotation, .. }| {
+            (annotation.element, annotation.term.key, annotation.carrier)
+        });
 
         self.table.of_element = index_vec::index_vec![0..0; self.model.elements.len()];
         self.table.general.reserve(general.len());
@@ -57,7 +58,7 @@ impl Collector<'_> {
     }
 
     /// `rivals` are in the order of their carriers.
-    fn winner(&mut self, rivals: &[Candidate]) -> Annotation {
+    fn winner(&mut self, rivals: &[&Candidate]) -> Annotation {
         // A sheet repeats what the model says, which does not make that any more of an annotation.
         let rivals = match rivals {
             [.., own, Candidate { annotation: row, .. }]
@@ -67,7 +68,7 @@ impl Collector<'_> {
             }
             all => all,
         };
-        let last = &rivals[rivals.len() - 1];
+        let last = rivals[rivals.len() - 1];
         let (lower, top) =
             rivals.split_at(rivals.partition_point(|rival| rival.annotation.carrier < last.annotation.carrier));
         // A tag may have a mean beside its bounds and its variance.
@@ -77,7 +78,7 @@ impl Collector<'_> {
                 .value()
                 .is_some_and(|value| matches!(value.qualifier, Some(Qualifier::Bound | Qualifier::Other)))
         };
-        let main = top.iter().rfind(|rival| !is_aside(rival)).unwrap_or(last);
+        let main = top.iter().copied().rfind(|rival| !is_aside(rival)).unwrap_or(last);
         let winner = &main.annotation;
 
         // Of two options the later holds, as usual on a command line.
@@ -86,6 +87,7 @@ impl Collector<'_> {
         };
         if let Some(rival) = top
             .iter()
+            .copied()
             .filter(may_conflict)
             .find(|rival| !std::ptr::eq(*rival, main) && !rival.annotation.agrees_with(winner))
         {

@@ -166,6 +166,9 @@ fn type_fault(expected: Type, text: &str) -> Option<String> {
         Real | Probability => Dimension::Ratio,
     };
     match Value::parse(text) {
+        Err(malformed) if malformed.about_unit && dimension == Dimension::Ratio => {
+            Some("it should be a plain number".to_owned())
+        }
         Err(malformed) => Some(malformed.reason),
         Ok(value) if value.unit.is_some_and(|unit| unit.dimension != dimension) => {
             Some(format!("it should be {}", dimension.noun()))

@@ -77,8 +77,8 @@ pub(crate) enum Kind {
     Result,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Site {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Site {
     Block,
     Part,
     Dependency,
@@ -236,7 +236,7 @@ impl Term {
     }
 }
 
-fn site(model: &Model, element: ElementId) -> Option<Site> {
+pub(super) fn site(model: &Model, element: ElementId) -> Option<Site> {
     Some(match model[element].role {
         Role::Block(_) => Site::Block,
         Role::Part(_) => Site::Part,

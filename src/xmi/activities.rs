@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 
 use super::metaclass::Metaclass;
-use super::{Reader, values, xml};
+use super::{Reader, values};
 use crate::model::{
     Activity, ActivityId, Edge, ElementId, Extra, Form, Node, NodeId, NodeKind, Partition, Role, Trigger, VertexKind,
 };
@@ -118,7 +118,7 @@ impl Reader<'_> {
         }
         let (at, type_name) = (tree[element].at, tree[element].type_name);
         let unless = |feature: &str, usual: &[&str]| {
-            let text = values::feature(at.node, feature).or_else(|| xml::value(at.node, feature))?.text;
+            let text = values::feature(at.node, feature).or_else(|| at.value(feature))?.text;
             (!usual.contains(&text.trim().to_lowercase().as_str())).then(|| text.trim().into())
         };
         let extra = match self.model[node].kind {
@@ -134,10 +134,10 @@ impl Reader<'_> {
             NodeKind::Object if type_name == "CentralBufferNode" => {
                 unless("upperBound", &["", "*", "-1", "0"]).map(Extra::Capacity)
             }
-            NodeKind::Call(_) if xml::has_value(at.node, "isSynchronous", "false") => Some(Extra::Asynchronous),
+            NodeKind::Call(_) if at.has_value("isSynchronous", "false") => Some(Extra::Asynchronous),
             _ => None,
         };
-        let has_exception = type_name == "RaiseExceptionAction" || xml::children(at.node, "handler").next().is_some();
+        let has_exception = type_name == "RaiseExceptionAction" || at.children("handler").next().is_some();
         self.model.nodes[node].extras = extra.into_iter().chain(has_exception.then_some(Extra::Exception)).collect();
     }
 
@@ -288,11 +288,8 @@ impl Reader<'_> {
         }
         for (id, node) in self.model.nodes.iter_enumerated().filter(|(_, node)| tree.defines(node.element)) {
             let at = tree[node.element].at;
-            let named = |feature: &&str| xml::attribute(at.node, feature).is_some() || at.node.has_children();
-            let groups = ["inPartition", "inInterruptibleRegion"]
-                .into_iter()
-                .filter(named)
-                .flat_map(|feature| tree.targets(at, feature));
+            let groups =
+                ["inPartition", "inInterruptibleRegion"].into_iter().flat_map(|feature| tree.targets(at, feature));
             memberships.extend(groups.flatten().map(|group| (id, group)));
         }
         memberships.sort_unstable();

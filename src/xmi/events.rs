@@ -77,7 +77,7 @@ impl<'a> Reader<'a> {
         let name = self.message_name(trigger, event);
         let written = |feature: &str| {
             values::feature(at.node, feature)
-                .or_else(|| xml::value(at.node, feature))
+                .or_else(|| at.value(feature))
                 .filter(|found| !found.text.trim().is_empty())
         };
         let located = |found: Text| (found.text.into_owned(), tree.span(at, found.range));
@@ -113,7 +113,7 @@ impl<'a> Reader<'a> {
     pub(super) fn guard(&mut self, element: ElementId) -> Option<(String, Span)> {
         let (tree, at) = (self.tree, self.tree[element].at);
         let referred = GUARDS.iter().find_map(|feature| tree.target(at, feature)).map(|guard| tree[guard].at);
-        let mut holders = referred.into_iter().chain(xml::children(at.node, "guard").map(|node| at.with(node)));
+        let mut holders = referred.into_iter().chain(at.children("guard").map(|node| at.with(node)));
         let found = holders.find_map(|holder| self.guard_in(holder));
         // A guard that is lost would otherwise always hold.
         if let (None, None) = (&referred, &found)
@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
 
     /// The text of a guard. Where it has none, a diagram shows the literal that it names, or its own name.
     fn guard_in(&self, at: At<'a>) -> Option<(String, Span)> {
-        let holders = || std::iter::once(at.node).chain(xml::children(at.node, "specification"));
+        let holders = || std::iter::once(at.node).chain(at.children("specification"));
         let literal = || {
             let named =
                 |node| ["instance", "element"].iter().find_map(|feature| self.tree.target(at.with(node), feature));

@@ -51,7 +51,7 @@ impl Reader<'_> {
             (Metaclass::State, "redefinedState"),
             (Metaclass::Transition, "redefinedTransition"),
         ] {
-            for element in tree.all(class).filter(|element| xml::value(tree[*element].at.node, feature).is_some()) {
+            for element in tree.all(class).filter(|element| tree[*element].at.value(feature).is_some()) {
                 if let Some(machine) = self.machine_around(element) {
                     self.model.machines[machine].extends = true;
                 }
@@ -89,14 +89,14 @@ impl Reader<'_> {
     }
 
     fn vertex_kind(&self, element: ElementId) -> VertexKind {
-        let node = self.tree[element].at.node;
+        let at = self.tree[element].at;
         match self.tree[element].type_name {
             "State" => return VertexKind::State,
             "FinalState" => return VertexKind::Final,
             "ConnectionPointReference" => return VertexKind::PointReference(None),
             _ => {}
         }
-        match xml::value(node, "kind").map(|kind| kind.text.trim().to_lowercase()).unwrap_or_default().as_str() {
+        match at.value("kind").map(|kind| kind.text.trim().to_lowercase()).unwrap_or_default().as_str() {
             "" | "initial" => VertexKind::Initial,
             "choice" => VertexKind::Choice,
             "fork" => VertexKind::Fork,
@@ -105,7 +105,7 @@ impl Reader<'_> {
             "deephistory" => VertexKind::DeepHistory,
             "entrypoint" => VertexKind::EntryPoint,
             "exitpoint" => VertexKind::ExitPoint,
-            "final" if xml::in_extension(node, "terminate").is_none() => VertexKind::Final,
+            "final" if xml::in_extension(at.node, "terminate").is_none() => VertexKind::Final,
             "final" | "terminate" => VertexKind::Terminate,
             _ => VertexKind::Junction,
         }
@@ -158,10 +158,10 @@ impl Reader<'_> {
             return self.model.machines[machine].broken.push(element);
         };
 
-        let node = self.tree[element].at.node;
-        let kind = if xml::has_value(node, "kind", "internal") {
+        let at = self.tree[element].at;
+        let kind = if at.has_value("kind", "internal") {
             TransitionKind::Internal
-        } else if xml::has_value(node, "kind", "local") && self.tree.dialect.tool != Tool::EnterpriseArchitect {
+        } else if at.has_value("kind", "local") && self.tree.dialect.tool != Tool::EnterpriseArchitect {
             // Enterprise Architect calls every transition local.
             TransitionKind::Local
         } else {

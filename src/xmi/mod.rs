@@ -119,6 +119,7 @@ impl Reader<'_> {
     }
 
     /// What a feature of `element` refers to, with a warning for each reference that leads nowhere.
+    #[inline]
     fn targets(&mut self, element: ElementId, feature: &str) -> Vec<Reference<ElementId>> {
         let targets = self.tree.targets(self.tree[element].at, feature);
         for missing in targets.iter().filter_map(|target| target.as_ref().err()) {
@@ -132,7 +133,8 @@ impl Reader<'_> {
     }
 
     fn target(&mut self, element: ElementId, feature: &str) -> Option<Reference<ElementId>> {
-        self.targets(element, feature).into_iter().next()
+        let found = self.tree.target(self.tree[element].at, feature);
+        found.map(Ok).or_else(|| self.targets(element, feature).into_iter().next())
     }
 
     /// The role of what a feature refers to, if that exists.

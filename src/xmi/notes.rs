@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::events::GUARDS;
 use super::metaclass::Metaclass;
-use super::{Reader, values, xml};
+use super::{Reader, values};
 use crate::model::{ElementId, Form, Role};
 use crate::words::fold;
 
@@ -17,7 +17,7 @@ impl Reader<'_> {
 
     fn read_note(&mut self, note: ElementId) {
         let (tree, at) = (self.tree, self.tree[note].at);
-        let Some(body) = xml::value(at.node, "body") else { return };
+        let Some(body) = at.value("body") else { return };
         let (text, span) = (plain_text(&body.text, false), tree.span(at, body.range.clone()));
         let mut attached = false;
         for element in tree.targets(at, "annotatedElement").into_iter().flatten() {

@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
 
     fn read_generals(&mut self, block: BlockId) {
         let at = self.tree[self.model[block].element].at;
-        for generalization in xml::children(at.node, "generalization") {
+        for generalization in at.children("generalization") {
             let general = self.block_at(at.with(generalization), "general");
             self.model.blocks[block].generals.extend(general);
         }
@@ -77,7 +77,8 @@ impl<'a> Reader<'a> {
             Ok(_) => return None,
             Err(missing) => missing,
         };
-        let metaclass = xml::children(at.node, feature)
+        let metaclass = at
+            .children(feature)
             .find_map(|reference| {
                 xml::prefixed(reference, "type").or_else(|| values::referent(reference, "referentType"))
             })
@@ -105,7 +106,7 @@ impl<'a> Reader<'a> {
             None => self.model[property].owner,
         };
         let Some(Role::Block(whole)) = whole.map(|whole| self.model[whole].role) else { return };
-        let is_composite = xml::has_value(at.node, "aggregation", "composite") || applied.parts.contains(&property);
+        let is_composite = at.has_value("aggregation", "composite") || applied.parts.contains(&property);
         let is_value = |block: &Reference<BlockId>| {
             applied.not_parts.contains(&property)
                 || block.is_err() && values::feature(at.node, "defaultValue").is_some()
@@ -148,19 +149,21 @@ impl<'a> Reader<'a> {
     fn other_end_is_composite(&self, end: ElementId) -> bool {
         let other =
             self.tree.target(self.tree[end].at, "association").and_then(|association| self.other_end(end, association));
-        other.is_some_and(|other| xml::has_value(self.tree[other].at.node, "aggregation", "composite"))
+        other.is_some_and(|other| self.tree[other].at.has_value("aggregation", "composite"))
     }
 
     /// Gives `part` the bounds of `property`.
     fn read_multiplicity(&mut self, property: ElementId, part: ElementId) {
         let at = self.tree[property].at;
         let bound = |feature: &str, plain: &str| {
-            let hidden = || xml::children(xml::in_extension(at.node, "modelExtension")?, feature).next();
-            match xml::children(at.node, feature).next().or_else(hidden) {
+            let hidden = || {
+                at.children("Extension").flat_map(xml::elements).find_map(|inner| xml::children(inner, feature).next())
+            };
+            match at.children(feature).next().or_else(hidden) {
                 Some(node) => {
                     Some(values::specification(node).unwrap_or(xml::Text { text: "0".into(), range: node.range() }))
                 }
-                None => xml::value(at.node, plain),
+                None => at.value(plain),
             }
         };
         let (lower, upper) = (bound("lowerValue", "lower"), bound("upperValue", "upper"));

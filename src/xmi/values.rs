@@ -51,7 +51,7 @@ pub(super) fn name_in_library<'a>(reference: Node<'a, 'a>) -> Option<&'a str> {
 impl<'a> Reader<'a> {
     pub(super) fn read_value(&mut self, holder: ElementId, property: ElementId, applied: &Applied) {
         let at = self.tree[property].at;
-        let value = feature(at.node, "defaultValue").or_else(|| xml::value(at.node, "default"));
+        let value = feature(at.node, "defaultValue").or_else(|| at.value("default"));
         let span = value.as_ref().map_or(self.model[property].span, |value| self.tree.span(at, value.range.clone()));
         let (name, unit) = (self.model[property].name.clone(), self.unit_of(property, applied));
         self.mark(holder, Form::Value { unit }, &name, value.as_ref().map_or("", |value| &value.text), span);
@@ -60,7 +60,7 @@ impl<'a> Reader<'a> {
     fn unit_of(&self, property: ElementId, applied: &Applied) -> Option<TypeUnit> {
         let at = self.tree[property].at;
         let Some(value_type) = self.tree.target(at, "type") else {
-            let reference = xml::children(at.node, "type").next()?;
+            let reference = at.children("type").next()?;
             let library = xml::attribute(reference, "href").map_or("", |href| href.value());
             let name = name_in_library(reference).or_else(|| xml::prefixed(reference, "idref")?.rsplit('_').next())?;
             // A type from a library of quantities, or from a missing file, may have any unit.
@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
         };
         let general = |special: &ElementId| {
             let at = self.tree[*special].at;
-            xml::children(at.node, "generalization").find_map(|node| self.tree.target(at.with(node), "general"))
+            at.children("generalization").find_map(|node| self.tree.target(at.with(node), "general"))
         };
         let declared =
             std::iter::successors(Some(value_type), general).take(32).find_map(|each| applied.units.get(&each));
@@ -86,8 +86,7 @@ impl<'a> Reader<'a> {
         let mut defaults = HashSet::default();
         for part in self.model.properties.indices() {
             let (part, at) = (self.model[part].element, tree[self.model[part].element].at);
-            let instance =
-                xml::children(at.node, "defaultValue").find_map(|value| tree.target(at.with(value), "instance"));
+            let instance = at.children("defaultValue").find_map(|value| tree.target(at.with(value), "instance"));
             defaults.extend(instance);
             for (property, value, span) in instance.map(|instance| self.slots(instance)).unwrap_or_default() {
                 let form = Form::Value { unit: self.unit_of(property, applied) };
@@ -108,6 +107,6 @@ impl<'a> Reader<'a> {
             let (property, value) = (self.tree.target(at.with(slot), "definingFeature")?, feature(slot, "value")?);
             Some((property, value.text, self.tree.span(at, value.range)))
         };
-        xml::children(at.node, "slot").filter_map(slot).collect()
+        at.children("slot").filter_map(slot).collect()
     }
 }

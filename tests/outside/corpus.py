@@ -243,7 +243,6 @@ EXPLAINED = {
     "servCount": "invalid-tag",
     "respT": "invalid-tag",
     "throughput": "invalid-tag",
-    "utilization": "invalid-tag",
     "priority": "invalid-value",
     "pattern": "out-of-range wrong-unit",
     "context": "unused-parameter",

@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use roxmltree::Document;
 use typed_arena::Arena;
 
-use super::{At, Entry, File, Parsed, Tree};
+use super::{At, Entry, File, Parsed, Tree, feature_bit};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, SourceId, Sources, Span};
 use crate::files::{Files, LARGEST_FILE, read_bounded};
 use crate::model::{Element, ElementId, Role};
@@ -94,7 +94,7 @@ pub(in crate::xmi) fn load<'a>(
 impl<'a> Loader<'a> {
     fn index(&mut self, file: usize, source: SourceId, document: &'a Document<'a>) {
         let nodes = document.descendants().len();
-        let at = At { node: document.root_element(), document: self.tree.documents.len() };
+        let at = At { node: document.root_element(), document: self.tree.documents.len(), features: u64::MAX };
         if at.document == 0 {
             self.tree.dialect = Dialect::of(at.node);
         }
@@ -111,7 +111,9 @@ impl<'a> Loader<'a> {
             return;
         }
         let (mut id, mut type_name, mut name, mut is_reference, mut is_application) = (None, None, None, false, false);
+        let mut features = 0;
         for attribute in node.attributes() {
+            features |= feature_bit(attribute.name());
             match (attribute.name(), attribute.namespace().is_some()) {
                 ("id", true) => id = Some(attribute.value()),
                 ("type", true) => type_name = attribute.value().rsplit(':').next(),
@@ -181,7 +183,11 @@ impl<'a> Loader<'a> {
         if let Some(id) = id {
             self.tree.files[file].ids.entry(id).or_insert(element);
         }
-        xml::elements(node).for_each(|child| self.visit(at.with(child), Some(element)));
+        for child in xml::elements(node) {
+            features |= feature_bit(child.tag_name().name());
+            self.visit(at.with(child), Some(element));
+        }
+        self.tree.entries[element].at.features = features;
     }
 
     /// An extension is no part of the model, with two exceptions.

@@ -21,11 +21,42 @@ use crate::model::{ElementId, Reference};
 pub(super) struct At<'a> {
     pub node: Node<'a, 'a>,
     document: usize,
+    /// One bit for each attribute and child that it may have. Most features that are asked for are
+    /// absent, and this tells so without a walk through XML that has long left the cache.
+    features: u64,
+}
+
+/// Several names share each bit.
+#[inline]
+fn feature_bit(name: &str) -> u64 {
+    let (first, last) = (name.bytes().next().unwrap_or(0), name.bytes().last().unwrap_or(0));
+    1 << ((name.len() + usize::from(first) * 9 + usize::from(last) * 5) % 64)
 }
 
 impl<'a> At<'a> {
     pub fn with(self, node: Node<'a, 'a>) -> Self {
-        Self { node, ..self }
+        Self { node, features: u64::MAX, ..self }
+    }
+
+    #[inline]
+    pub fn may_have(self, feature: &str) -> bool {
+        self.features & feature_bit(feature) != 0
+    }
+
+    /// The text of an attribute or a child.
+    #[inline]
+    pub fn value(self, name: &str) -> Option<xml::Text<'a>> {
+        self.may_have(name).then(|| xml::value(self.node, name))?
+    }
+
+    #[inline]
+    pub fn has_value(self, name: &str, expected: &str) -> bool {
+        self.may_have(name) && xml::has_value(self.node, name, expected)
+    }
+
+    #[inline]
+    pub fn children(self, name: &str) -> impl Iterator<Item = Node<'a, 'a>> {
+        self.may_have(name).then(|| xml::children(self.node, name)).into_iter().flatten()
     }
 }
 
@@ -100,15 +131,26 @@ impl<'a> Tree<'a> {
 
     /// What a feature holds or refers to: by ids in an attribute, or by children that have an
     /// `xmi:idref`, have an `href`, or are definitions.
+    #[inline]
     pub fn targets(&self, at: At<'a>, feature: &str) -> Vec<Reference<ElementId>> {
+        if at.may_have(feature) { self.find_targets(at, feature) } else { Vec::new() }
+    }
+
+    /// The first target that exists.
+    #[inline]
+    pub fn target(&self, at: At<'a>, feature: &str) -> Option<ElementId> {
+        let by_attribute = || self.by_id(at, xml::attribute(at.node, feature)?.value());
+        at.may_have(feature)
+            .then(|| by_attribute().or_else(|| self.find_targets(at, feature).into_iter().flatten().next()))?
+    }
+
+    fn find_targets(&self, at: At<'a>, feature: &str) -> Vec<Reference<ElementId>> {
         let by_id = |id: &str| self.by_id(at, id).map_or_else(|| self.by_href(at, id), Ok);
-        let mut targets = Vec::new();
-        if let Some(ids) = xml::attribute(at.node, feature).map(|found| found.value()) {
-            match self.by_id(at, ids) {
-                Some(only) => targets.push(Ok(only)),
-                None => targets.extend(ids.split_whitespace().map(by_id)),
-            }
-        }
+        let mut targets = match xml::attribute(at.node, feature).map(|ids| (ids.value(), self.by_id(at, ids.value()))) {
+            Some((_, Some(only))) => vec![Ok(only)],
+            Some((ids, None)) => ids.split_whitespace().map(by_id).collect(),
+            None => Vec::new(),
+        };
         for child in xml::children(at.node, feature) {
             let target =
                 match (self.defined_by(at.with(child)), xml::prefixed(child, "idref"), xml::attribute(child, "href")) {
@@ -117,17 +159,12 @@ impl<'a> Tree<'a> {
                     (_, _, Some(href)) => self.by_href(at, href.value()).map_err(|href| readable(href, child)),
                     _ => continue,
                 };
+            // Visual Paradigm writes a guard both ways.
             if targets.first() != Some(&target) {
                 targets.push(target);
             }
         }
         targets
-    }
-
-    /// The first target that exists.
-    pub fn target(&self, at: At<'a>, feature: &str) -> Option<ElementId> {
-        let by_attribute = xml::attribute(at.node, feature).and_then(|id| self.by_id(at, id.value()));
-        by_attribute.or_else(|| self.targets(at, feature).into_iter().flatten().next())
     }
 
     fn by_href(&self, at: At, href: &str) -> Reference<ElementId> {
