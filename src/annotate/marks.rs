@@ -125,7 +125,7 @@ impl Collector<'_> {
         };
         let is_foreign_rate =
             stereotype.eq_ignore_ascii_case("rate") && matches!(self.model[entry.element].role, Role::Edge(_));
-        if Term::named(entry.name).is_some() && !is_foreign_rate || is_context(entry.name) {
+        if Term::named(entry.name).is_some() && !is_foreign_rate || is_context(entry.name) || entry.name.contains('$') {
             return self.read_entry(entry);
         }
         self.table.variables.note_mentions_in(entry.text);

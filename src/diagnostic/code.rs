@@ -36,7 +36,7 @@ codes! {
     UntimedNet "untimed-net" Warning "A Petri net file gives transitions no time, so the net can be examined but not solved.";
     UnreadMeasure "unread-measure" Warning "A measure in a Petri net file cannot be read, and is left out.";
     TooLarge "too-large" Error "The input exceeds one of the documented limits.";
-    GuessedEncoding "guessed-encoding" Warning "A file is not in the encoding it declares or implies, and was read as windows-1252.";
+    GuessedEncoding "guessed-encoding" Warning "A file is not in the encoding that it declares or implies.";
     MissingFile "missing-file" Warning "The model refers to a file that is not there.";
     DanglingReference "dangling-reference" Warning "The model refers to an element that it does not contain.";
     MissingElement "missing-element" Error "The analysis needs an element that a dangling reference or a missing file hides.";
@@ -53,7 +53,7 @@ codes! {
     NearMiss "near-miss" Warning "A name is nearly that of an annotation, and is not read.";
     UnknownTag "unknown-tag" Warning "A MARTE or DAM stereotype has a tag that its profile does not define.";
     InvalidTag "invalid-tag" Warning "A MARTE or DAM tag that the analysis does not use has a value of the wrong type.";
-    Contradicted "contradicted" Warning "A note or a drawn value says one thing, and a tag overrides it with another.";
+    Contradicted "contradicted" Warning "A note or a drawn value is overridden by a different one, or the sheet turns a mean into a fixed time.";
     UnreadNote "unread-note" Warning "A note looks like an annotation, but cannot be read as one or is attached to nothing.";
     NoEffect "no-effect" Warning "An annotation has no effect where it stands.";
     InvalidSheet "invalid-sheet" Error "The sheet lacks its columns, or a row cannot be read.";

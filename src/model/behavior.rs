@@ -39,8 +39,6 @@ pub(crate) struct Vertex {
     pub entry: Vec<ElementId>,
     pub doing: Vec<ElementId>,
     pub exit: Vec<ElementId>,
-    /// Whether it defers some event.
-    pub defers: bool,
     /// The names of the messages that it defers.
     pub deferred: Vec<CompactString>,
 }

@@ -51,8 +51,16 @@ pub(crate) fn read(
     let mut rows = Vec::new();
     for (range, record) in body() {
         let span = Span::new(source, range);
-        match layout.row(&record, span, points_may_group) {
-            Ok(row) => rows.extend(row),
+        match layout.row(&record, span) {
+            Ok(None) => {}
+            Ok(Some(row)) => {
+                // With a stand-in, the row is not reported as missing too.
+                let value = numbers::with_decimal_point(&row.value, points_may_group).unwrap_or_else(|fault| {
+                    diagnostics.push(fault.at(span));
+                    "1".to_owned()
+                });
+                rows.push(Row { value, ..row });
+            }
             Err(fault) => diagnostics.push(fault.at(span)),
         }
     }
@@ -97,7 +105,7 @@ impl Layout {
         })
     }
 
-    fn row(&self, record: &StringRecord, span: Span, points_may_group: bool) -> Result<Option<Row>, Diagnostic> {
+    fn row(&self, record: &StringRecord, span: Span) -> Result<Option<Row>, Diagnostic> {
         let [element, annotation, value] =
             self.columns.map(|column| unescaped(trimmed(record.get(column).unwrap_or_default())));
         // A quote that is never closed swallows the rows after it.
@@ -130,7 +138,6 @@ impl Layout {
             )
             .hint("fill in the `annotation` column, or clear the row"));
         }
-        let value = numbers::with_decimal_point(&value, points_may_group)?;
         Ok(Some(Row { element: element.to_owned(), annotation: annotation.to_owned(), value, span }))
     }
 }

@@ -81,7 +81,6 @@ impl Reader<'_> {
             entry,
             doing,
             exit,
-            defers: false,
             deferred: Vec::new(),
         });
         self.model.elements[element].role = Role::Vertex(vertex);
@@ -237,7 +236,6 @@ impl Reader<'_> {
                     self.model.machines[machine].nested = true;
                 }
                 let deferred = self.deferred(element);
-                self.model.vertices[vertex].defers = !deferred.is_empty();
                 let state = &mut self.model.vertices[vertex];
                 (state.entry, state.doing, state.exit, state.submachine, state.deferred) =
                     (entry, doing, exit, submachine, deferred);
