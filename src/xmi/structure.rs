@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
             .find_map(|reference| {
                 xml::prefixed(reference, "type").or_else(|| values::referent(reference, "referentType"))
             })
-            .and_then(|name| name.rsplit(':').next());
+            .map(xml::local_name);
         let may_be_block = match metaclass.map(Metaclass::named) {
             Some(Metaclass::Classifier) => !address::is_published(&missing),
             Some(_) => false,

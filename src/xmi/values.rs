@@ -16,7 +16,7 @@ use crate::model::{ElementId, Form, TypeUnit};
 pub(super) fn specification<'a>(node: Node<'a, 'a>) -> Option<Text<'a>> {
     let filled = |text: &Text| !text.text.trim().is_empty();
     let default = || {
-        let text = match xml::prefixed(node, "type")?.rsplit(':').next()? {
+        let text = match xml::local_name(xml::prefixed(node, "type")?) {
             "LiteralInteger" | "LiteralReal" | "LiteralUnlimitedNatural" => "0",
             "LiteralBoolean" => "false",
             _ => return None,

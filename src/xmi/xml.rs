@@ -29,6 +29,11 @@ pub(super) fn prefixed<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
         .map(|found| found.value())
 }
 
+/// `State`, of `uml:State`.
+pub(super) fn local_name(name: &str) -> &str {
+    &name[name.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1)..]
+}
+
 pub(super) fn elements<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
     node.children().filter(Node::is_element)
 }

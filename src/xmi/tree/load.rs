@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use hashbrown::HashTable;
 use index_vec::IndexVec;
 use roxmltree::Document;
 use typed_arena::Arena;
@@ -54,7 +54,7 @@ pub(in crate::xmi) fn load<'a>(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Result<(Tree<'a>, IndexVec<ElementId, Element>), Diagnostic> {
-    let first = File { path: path.to_owned(), ids: HashMap::default(), loaded: false };
+    let first = File { path: path.to_owned(), ids: HashTable::new(), loaded: false };
     let tree = Tree { by_class: vec![Vec::new(); Metaclass::COUNT], files: vec![first], ..Tree::default() };
     let mut loader = Loader { tree, elements: IndexVec::new(), requests: vec![Request::default()] };
     let (mut room, mut tally) = (LARGEST_FILE, Tally::default());
@@ -100,7 +100,9 @@ impl<'a> Loader<'a> {
         }
         self.tree.documents.push(Parsed { file, source, elements: vec![None; nodes] });
         self.tree.files[file].loaded = true;
-        self.tree.files[file].ids.reserve(nodes / 4);
+        if self.tree.files[file].ids.is_empty() {
+            self.tree.files[file].ids = HashTable::with_capacity(nodes / 2);
+        }
         self.visit(at, None);
     }
 
@@ -116,7 +118,7 @@ impl<'a> Loader<'a> {
             features |= feature_bit(attribute.name());
             match (attribute.name(), attribute.namespace().is_some()) {
                 ("id", true) => id = Some(attribute.value()),
-                ("type", true) => type_name = attribute.value().rsplit(':').next(),
+                ("type", true) => type_name = Some(xml::local_name(attribute.value())),
                 ("name", false) => name = Some(attribute),
                 ("idref", true) => is_reference = true,
                 ("href", false) => return self.request(at, tag, attribute),
@@ -177,11 +179,11 @@ impl<'a> Loader<'a> {
         let is_diagram = matches!(class, Metaclass::StateMachine | Metaclass::Activity | Metaclass::Interaction);
         let in_profile =
             class == Metaclass::Profile || !is_diagram && owner.is_some_and(|owner| self.tree[owner].in_profile);
-        self.tree.entries.push(Entry { at, type_name, class, in_profile });
+        self.tree.entries.push(Entry { at, id: id.unwrap_or_default(), type_name, class, in_profile });
         self.tree.by_class[class as usize].push(element);
         self.tree.documents[at.document].elements[node.id().get_usize()] = Some(element);
-        if let Some(id) = id {
-            self.tree.files[file].ids.entry(id).or_insert(element);
+        if id.is_some() {
+            self.tree.register(file, element);
         }
         for child in xml::elements(node) {
             features |= feature_bit(child.tag_name().name());
@@ -224,7 +226,7 @@ impl<'a> Loader<'a> {
             None if self.tree.files.len() <= MOST_FILES => {
                 let reference = Some(self.tree.span(at, href.range_value()));
                 self.requests.push(Request { reference, imported, is_library });
-                self.tree.files.push(File { path, ids: HashMap::default(), loaded: false });
+                self.tree.files.push(File { path, ids: HashTable::new(), loaded: false });
             }
             None => {}
         }

@@ -2,9 +2,10 @@
 
 mod load;
 
+use std::hash::BuildHasher;
 use std::path::PathBuf;
 
-use foldhash::HashMap;
+use hashbrown::HashTable;
 use index_vec::IndexVec;
 use roxmltree::Node;
 
@@ -62,6 +63,7 @@ impl<'a> At<'a> {
 
 pub(super) struct Entry<'a> {
     pub at: At<'a>,
+    id: &'a str,
     /// Its `xmi:type`, without the prefix.
     pub type_name: &'a str,
     pub class: Metaclass,
@@ -76,14 +78,16 @@ pub(super) struct Tree<'a> {
     pub extensions: Vec<At<'a>>,
     entries: IndexVec<ElementId, Entry<'a>>,
     by_class: Vec<Vec<ElementId>>,
-    files: Vec<File<'a>>,
+    files: Vec<File>,
+    hasher: foldhash::fast::RandomState,
     documents: Vec<Parsed>,
 }
 
 /// The documents of an archive share their ids.
-struct File<'a> {
+struct File {
     path: PathBuf,
-    ids: HashMap<&'a str, ElementId>,
+    /// By `xmi:id`. Without its keys the table stays in the cache.
+    ids: HashTable<ElementId>,
     loaded: bool,
 }
 
@@ -126,7 +130,18 @@ impl<'a> Tree<'a> {
     }
 
     pub fn by_id(&self, at: At, id: &str) -> Option<ElementId> {
-        self.files[self.documents[at.document].file].ids.get(id).copied()
+        self.find_in(&self.files[self.documents[at.document].file], id)
+    }
+
+    fn find_in(&self, file: &File, id: &str) -> Option<ElementId> {
+        file.ids.find(self.hasher.hash_one(id), |known| self[*known].id == id).copied()
+    }
+
+    /// Of several elements with one id, the first is meant.
+    fn register(&mut self, file: usize, element: ElementId) {
+        let (entries, id) = (&self.entries, self.entries[element].id);
+        let hash = |known: &ElementId| self.hasher.hash_one(entries[*known].id);
+        self.files[file].ids.entry(hash(&element), |known| entries[*known].id == id, hash).or_insert(element);
     }
 
     /// What a feature holds or refers to: by ids in an attribute, or by children that have an
@@ -173,7 +188,7 @@ impl<'a> Tree<'a> {
         let other = address::resolve(&own.path, location)
             .and_then(|path| self.files.iter().find(|file| file.loaded && file.path == path));
         // An export that was renamed still calls itself by its old name.
-        other.unwrap_or(own).ids.get(id).copied().ok_or_else(|| href.to_owned())
+        self.find_in(other.unwrap_or(own), id).ok_or_else(|| href.to_owned())
     }
 
     /// Whether a reference that leads nowhere points into a library or a file that was not read.
