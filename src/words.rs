@@ -1,6 +1,7 @@
 //! How names are compared, and how lists and numbers are put into sentences.
 
 use compact_str::CompactString;
+use unicode_normalization::UnicodeNormalization;
 
 /// The form in which names are compared: letter case, spaces and underscores do not count.
 pub(crate) fn fold(name: &str) -> CompactString {
@@ -10,7 +11,8 @@ pub(crate) fn fold(name: &str) -> CompactString {
         return folded;
     }
     let kept = name.chars().filter(|c| *c != '_' && !c.is_whitespace());
-    kept.flat_map(char::to_lowercase).collect()
+    // An accent may be a character of its own, as macOS writes it.
+    kept.nfc().flat_map(char::to_lowercase).collect()
 }
 
 /// The candidate that `name` is most likely a slip for.
@@ -94,7 +96,7 @@ mod tests {
     #[test]
     fn folding_ignores_case_spaces_and_underscores() {
         assert_eq!(fold("Repair_ Crews"), "repaircrews");
-        assert_eq!(fold("NÃO"), "não");
+        assert_eq!([fold("NÃO"), fold("na\u{303}o")], ["não"; 2]);
     }
 
     #[test]

@@ -203,8 +203,8 @@ block Machine
         options.method(Method::Simulate).relative_error(1e-6).max_firings(100_000)
     }).analyzed();
     requirement_unmet: model(SERVER).with("--require 'availability >= 0.999'", |options| options.require("availability >= 0.999")).analyzed();
-    measure_left_out: machine("Up -> Down name=fail | {MTTF = 100 h}\nDown -> Up name=repair | {hostDemand = 2 h}")
-        .with("--measure 'repairs=X{repair}' --to timenet", |options| options.measure("repairs", "X{repair}")).exported();
+    measure_left_out: site("")
+        .with("--measure 'worst=min(P{web}, P{db})' --to timenet", |options| options.measure("worst", "min(P{web}, P{db})")).exported();
     approximated: machine("Up -> Down name=fail | {MTTF = 100 h}\nDown -> Up name=repair | {hostDemand = weibull(2, 3) h}")
         .with("--phases 4 --to timenet", |options| options.phases(4)).exported();
     unbounded_net: model(QUEUE).with("--set load=1 --to timenet", |options| options.set("load", 1)).exported();

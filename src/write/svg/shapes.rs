@@ -126,7 +126,9 @@ pub(super) fn tokens(count: f64, centre: Point) -> Vec<Element> {
         2.0 => &[(-5.0, 0.0), (5.0, 0.0)],
         3.0 => &[(0.0, -5.0), (-5.0, 3.5), (5.0, 3.5)],
         _ => {
-            return vec![text(&count.to_string(), centre + Point { x: 0.0, y: 4.0 }, INK).with("text-anchor", "middle")];
+            return vec![
+                text(&count.to_string(), centre + Point { x: 0.0, y: 4.0 }, INK).with("text-anchor", "middle"),
+            ];
         }
     };
     offsets.iter().map(|&(x, y)| circle(centre + Point { x, y }, 3.4, INK)).collect()
