@@ -86,7 +86,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn formula(&mut self, context: Context, measure: &Measure) -> Checked<Formula<Observed, Event>> {
-        let site = Use { context, element: measure.element, span: measure.span };
+        let site = Use { context, element: measure.element, span: measure.span, is_temporal: false };
         Translator { elaborator: self, site, input: None }.formula(&measure.expression).map_err(|fault| match fault {
             Fault::Reported(reported) => reported,
             Fault::Unresolved(Unresolved { code, reason, hint }) => {

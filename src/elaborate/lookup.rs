@@ -16,11 +16,19 @@ impl<'a> Elaborator<'a> {
     /// The part's own annotation, else its block's, else that of a generalization.
     pub(super) fn find_on_part(&self, part: PartId, key: Key) -> Option<&'a Annotation> {
         // In `branch1.ups.MTTF` the path ends at the copy that holds the part.
-        let around = Context { part: None, assembly: self.system.parts[part].parent };
-        let mut holders = self.index.parts[part].holders.iter();
-        let found = holders
-            .by_ref()
-            .find_map(|holder| self.annotations.get(*holder, key, |annotation| self.is_within(around, annotation)))?;
+        self.find_inherited(Context::within(self.system.parts[part].parent), &self.index.parts[part].holders, key)
+    }
+
+    /// The annotation of the system's block, else that of a generalization.
+    pub(super) fn find_on_system(&self, key: Key) -> Option<&'a Annotation> {
+        self.find_inherited(Context::SYSTEM, &self.index.catalog.system_holders, key)
+    }
+
+    /// `none` on a more special holder clears what it would inherit.
+    fn find_inherited(&self, context: Context, holders: &[ElementId], key: Key) -> Option<&'a Annotation> {
+        let mut holders = holders.iter();
+        let found =
+            holders.find_map(|holder| self.annotations.get(*holder, key, |each| self.is_within(context, each)))?;
         holders.for_each(|holder| self.annotations.overridden(*holder, key));
         Some(found).filter(|annotation| !matches!(*annotation.content, Ok(Content::Cleared)))
     }

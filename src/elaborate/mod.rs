@@ -4,6 +4,7 @@
 mod activity;
 mod alternatives;
 mod conditions;
+mod events;
 mod handshakes;
 mod lookup;
 mod machine;
@@ -95,6 +96,8 @@ struct Index {
     resources: activity::Resources,
     /// The elements that have an error of their own, and are no ground for further findings.
     unsound: HashSet<ElementId>,
+    /// Whether some time had no unit.
+    has_bare_times: bool,
     /// The behaviours of states and transitions that neither take time nor send a signal.
     idle_behaviors: Vec<ElementId>,
     /// The parts whose machines have a fault, and are spared the checks that would follow from it.

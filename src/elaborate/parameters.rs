@@ -1,15 +1,19 @@
 //! Gives `$name` its value, and makes every annotated number a named parameter of the net.
 
-use foldhash::HashMap;
+use std::cmp::Reverse;
+
+use compact_str::CompactString;
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 
 use super::{Context, DEEPEST, Elaborator};
 use crate::annotate::{Annotation, Carrier, Key, Variable};
-use crate::diagnostic::{Checked, Code, Diagnostic, Span};
+use crate::diagnostic::{Checked, Code, Diagnostic, Reported, Span};
 use crate::expr::{Constant, Number, Parameter, ParameterId};
 use crate::model::{ElementId, Role};
 use crate::syntax::unit::Unit;
 use crate::syntax::value::{Amount, Arithmetic, Value};
-use crate::words::quote;
+use crate::words::{fold, quote};
 
 #[derive(Default)]
 pub(super) struct Register {
@@ -20,7 +24,33 @@ pub(super) struct Register {
     /// A parameter that doubles through sixty others would never be finished.
     lookups: usize,
     /// Those already reported as unset, by name.
-    unset: Vec<String>,
+    unset: HashSet<CompactString>,
+    declarations: HashMap<CompactString, Declarations>,
+}
+
+/// Where one name is given a value, as positions among its variables. Thousands of blocks may each do so.
+#[derive(Default)]
+struct Declarations {
+    everywhere: Vec<usize>,
+    within: HashMap<ElementId, Vec<usize>>,
+}
+
+impl Declarations {
+    fn of(variables: &[Variable]) -> Self {
+        let mut declarations = Self::default();
+        for (position, variable) in variables.iter().enumerate().filter(|(_, variable)| !variable.text.is_empty()) {
+            match variable.holder.filter(|_| variable.is_property) {
+                Some(holder) => declarations.within.entry(holder).or_default().push(position),
+                None => declarations.everywhere.push(position),
+            }
+        }
+        declarations
+    }
+
+    fn visible_from(&self, holders: &[ElementId]) -> Vec<usize> {
+        let properties = holders.iter().filter_map(|holder| self.within.get(holder)).flatten();
+        properties.chain(&self.everywhere).copied().sorted_unstable().dedup().collect()
+    }
 }
 
 /// Where a parameter is used.
@@ -29,11 +59,13 @@ pub(super) struct Use {
     pub context: Context,
     pub element: Option<ElementId>,
     pub span: Span,
+    /// Whether it goes into a time or a rate that has no unit of its own.
+    pub is_temporal: bool,
 }
 
 impl Use {
     pub fn of(context: Context, annotation: &Annotation) -> Self {
-        Self { context, element: Some(annotation.element), span: annotation.span }
+        Self { context, element: Some(annotation.element), span: annotation.span, is_temporal: false }
     }
 }
 
@@ -135,14 +167,21 @@ impl<'a> Elaborator<'a> {
         if value.amount == Amount::Several {
             return Err(self.variable_fault(variable, Code::UnsetParameter, "one analysis takes one value"));
         }
-        value.unit = value.unit.or_else(|| Unit::parse(&variable.unit.as_ref()?.name));
+        if let (None, Some(typed)) = (value.unit, &variable.unit) {
+            value.unit = Unit::parse(&typed.name);
+            // A unit that we do not know does no harm to a count or a cost, but would to a time.
+            if value.unit.is_none() && typed.declared && site.is_temporal {
+                let reason = format!("the unit of its type, {}, is not known", quote(&typed.name));
+                return Err(self.variable_fault(variable, Code::WrongUnit, &reason));
+            }
+        }
         self.index.parameters.pending.push(variable.span);
         let result = read(self, variable, value);
         self.index.parameters.pending.pop();
         result
     }
 
-    fn variable_fault(&mut self, variable: &Variable, code: Code, reason: &str) -> crate::diagnostic::Reported {
+    fn variable_fault(&mut self, variable: &Variable, code: Code, reason: &str) -> Reported {
         let message = format!("the parameter `${}` is {}, but {reason}", variable.name, quote(&variable.text));
         let hint = format!("give it a number, as in `--set {}=24`", variable.name);
         self.diagnostics.error(Diagnostic::new(code, message).at(variable.span).hint(hint))
@@ -160,13 +199,13 @@ impl<'a> Elaborator<'a> {
         let around: Vec<ElementId> =
             holders.chain(site.element.into_iter().flat_map(|element| self.model.ancestry(element))).collect();
 
-        let declared = self.annotations.variables.named(name);
-        let ranked = declared.iter().filter(|variable| !variable.text.is_empty()).filter_map(|variable| {
+        let named = self.annotations.variables.named(name);
+        let declarations =
+            self.index.parameters.declarations.entry(fold(name)).or_insert_with(|| Declarations::of(named));
+        let ranked = declarations.visible_from(&around).into_iter().map(|position| &named[position]).map(|variable| {
             let distance = around.iter().position(|holder| Some(*holder) == variable.holder);
             let setting = Some(variable.carrier).filter(|carrier| *carrier >= Carrier::Sheet);
-            let rank =
-                (setting, variable.is_property, std::cmp::Reverse(distance.unwrap_or(usize::MAX)), variable.carrier);
-            (distance.is_some() || !variable.is_property).then_some((rank, variable))
+            ((setting, variable.is_property, Reverse(distance.unwrap_or(usize::MAX)), variable.carrier), variable)
         });
         let Some((rank, best)) = ranked.clone().max_by_key(|(rank, _)| *rank) else {
             return Err(self.unset(site, name));
@@ -183,14 +222,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// One error for each parameter, however often it is used.
-    fn unset(&mut self, site: Use, name: &str) -> crate::diagnostic::Reported {
-        if let (true, Err(reported)) = (
-            self.index.parameters.unset.iter().rev().take(1_000).any(|known| known == name),
-            self.diagnostics.checked(),
-        ) {
+    fn unset(&mut self, site: Use, name: &str) -> Reported {
+        if let (false, Err(reported)) = (self.index.parameters.unset.insert(fold(name)), self.diagnostics.checked()) {
             return reported;
         }
-        self.index.parameters.unset.push(name.to_owned());
         let variables = &self.annotations.variables;
         let user =
             site.element.map(|element| format!(", which {} uses,", self.model.describe(element))).unwrap_or_default();

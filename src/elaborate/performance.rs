@@ -1,15 +1,17 @@
 //! Throughput, response time and utilization: under our names, and under those that the model asks for.
 
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::measures::Quantity;
 use super::{Context, Elaborator};
 use crate::annotate::Key;
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Formula, Number};
 use crate::model::{ElementId, Role};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::system::{Event, Meaning, Observed, Owner, ResourceId, RunId};
+use crate::words::quote;
 
 /// A result about a run, an action or a resource.
 struct Figure {
@@ -22,6 +24,13 @@ struct Figure {
     /// The annotation that asks for it, and the elements on which that may stand.
     key: Key,
     holders: Vec<ElementId>,
+}
+
+/// One name under which a figure is given.
+struct Naming<'f> {
+    figure: &'f Figure,
+    name: &'f str,
+    shown_in: Option<Unit>,
 }
 
 impl Figure {
@@ -47,15 +56,32 @@ impl<'a> Elaborator<'a> {
         }
         figures.extend(self.system.resources.indices().flat_map(|resource| self.figures_of_resource(resource)));
 
-        let mut named: Vec<(&str, &Figure, Option<Unit>)> = Vec::new();
+        let mut namings = Vec::new();
         for figure in &figures {
-            let names = self.asked_names(figure).into_iter().chain(figure.name.map(|ours| (ours, None)));
-            named.extend(names.unique_by(|(name, _)| *name).map(|(name, shown_in)| (name, figure, shown_in)));
+            let asked = self.asked_names(figure).into_iter().map(|(name, shown_in)| Naming { figure, name, shown_in });
+            let ours = figure.name.map(|name| Naming { figure, name, shown_in: None });
+            namings.extend(asked.chain(ours).unique_by(|naming| naming.name));
         }
-        let uses = named.iter().counts_by(|(name, ..)| *name);
-        for (name, figure, shown_in) in named {
-            let name = if uses[name] > 1 { format!("{}.{name}", figure.subject) } else { name.to_owned() };
-            self.add(name, figure.formula.clone(), figure.meaning(shown_in));
+        self.add_figures(&namings);
+    }
+
+    /// A name that several figures have is prefixed by their subjects.
+    fn add_figures(&mut self, namings: &[Naming]) {
+        let (uses, mut given) = (namings.iter().counts_by(|naming| naming.name), HashSet::default());
+        for &Naming { figure, name, shown_in } in namings {
+            let mut add = |name: String| self.add(name, figure.formula.clone(), figure.meaning(shown_in));
+            if uses[name] == 1 {
+                add(name.to_owned());
+                continue;
+            }
+            add(format!("{}.{name}", figure.subject));
+            // A variable of the model gets a value all the same.
+            if figure.name != Some(name) && given.insert(name) {
+                add(name.to_owned());
+                let subject = quote(&figure.subject);
+                let message = format!("Several results are called `${name}`; by itself it is that of {subject}.");
+                self.diagnostics.push(Diagnostic::new(Code::Assumption, message));
+            }
         }
     }
 

@@ -23,6 +23,13 @@ struct Reading<'a, 'n> {
     source: Option<(&'n str, crate::diagnostic::Span)>,
 }
 
+impl Reading<'_, '_> {
+    fn site(&self) -> Use {
+        let is_temporal = self.dimension != Dimension::Ratio && self.unit.is_none();
+        Use { is_temporal, ..Use::of(self.context, self.annotation) }
+    }
+}
+
 enum Quantity {
     /// With whether it says that it is a mean, or that it is not.
     Number(Constant, Option<bool>),
@@ -154,7 +161,7 @@ impl<'a> Elaborator<'a> {
         }
         // `$t h` takes the parameter whole, with its own unit and law if it has them.
         if let Some(name) = value.sole_parameter() {
-            let inner = self.with_variable(Use::of(reading.context, annotation), name, |this, variable, inner| {
+            let inner = self.with_variable(reading.site(), name, |this, variable, inner| {
                 let name = this.variable_name(variable);
                 this.quantity(Reading { source: Some((&name, variable.span)), ..reading }, &inner)
             })?;
@@ -192,7 +199,7 @@ impl<'a> Elaborator<'a> {
     /// A number in hours, which is a parameter of the net if it is `named` and has none in it.
     fn converted(&mut self, reading: Reading<'a, '_>, arithmetic: &Arithmetic, named: bool) -> Checked<Constant> {
         let Reading { context, annotation, dimension, source, .. } = reading;
-        let (number, unit_within) = self.arithmetic(Use::of(context, annotation), arithmetic)?;
+        let (number, unit_within) = self.arithmetic(reading.site(), arithmetic)?;
         let unit = match (unit_within, arithmetic) {
             (None, _) => self.unit(reading)?,
             (Some(unit), Number::Variable(_)) => Unit::HOUR.of(unit.dimension),
@@ -263,7 +270,7 @@ impl<'a> Elaborator<'a> {
                 Err(self.fault(annotation, Code::WrongUnit, &reason, "write the unit into the value, as in `2000 h`"))
             }
             (_, None) => {
-                self.index.catalog.has_bare_times = true;
+                self.index.has_bare_times = true;
                 Ok(self.time_unit.of(dimension))
             }
         }

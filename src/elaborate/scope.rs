@@ -1,11 +1,14 @@
-//! Looks up the names of parts, states, transitions and actions, in the enclosing block and then outward.
+//! Looks up the names of parts and states, in the enclosing block and then outward.
 
 use super::{Context, Elaborator};
 use crate::annotate::Annotation;
 use crate::diagnostic::{Checked, Code, Reported};
 use crate::syntax::condition::{Path, Step};
-use crate::system::{AssemblyId, Body, Event, MACHINE, NodeKind, Owner, PartId, StateId};
+use crate::system::{AssemblyId, Body, MACHINE, PartId, StateId, WHOLE};
 use crate::words::{closest, fold, list, quote};
+
+/// How many names are searched for a suggestion, since every copy of a block may repeat a slip.
+pub(super) const MOST_SUGGESTED: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Named {
@@ -26,8 +29,9 @@ impl Unresolved {
         Self { code, reason, hint: hint.into() }
     }
 
-    fn unknown<'a>(what: &str, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        let hint = closest(name, candidates).map(|close| format!("did you mean {}?", quote(close)));
+    pub fn unknown<'a>(what: &str, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        let hint = closest(name, candidates.into_iter().take(MOST_SUGGESTED))
+            .map(|close| format!("did you mean {}?", quote(close)));
         Self::new(Code::UnknownName, format!("there is no {what} {}", quote(name)), hint)
     }
 
@@ -99,25 +103,27 @@ impl Elaborator<'_> {
             return Ok(state);
         }
         if fold(name) == fold(&self.system.name) {
-            return Ok(Named::Copy(crate::system::WHOLE));
+            return Ok(Named::Copy(WHOLE));
         }
         // A block's name also stands for its only part deeper down.
-        let blocks = self.model.blocks.iter().filter(|block| self.model[block.element].name.eq_ignore_ascii_case(name));
-        match blocks.flat_map(|block| self.nearest(context, block.element, |_| true)).collect::<Vec<_>>()[..] {
+        let blocks = self.index.catalog.blocks.get(&fold(name)).into_iter().flatten();
+        match blocks.flat_map(|block| self.nearest(context, *block, |_| true)).collect::<Vec<_>>()[..] {
             [only] => Ok(Named::Part(only)),
             [] => {
-                let deeper = self.system.parts.iter().find(|part| part.path.rsplit('.').next() == Some(name));
-                let members = scopes().flat_map(|scope| self.member_names(scope));
-                let mut unresolved = Unresolved::unknown(
-                    "part",
-                    name,
-                    members.chain(context.part.into_iter().flat_map(|part| self.state_names(part))),
-                );
-                unresolved.hint = deeper.map(|part| format!("did you mean {}?", quote(&part.path))).or(unresolved.hint);
-                Err(unresolved)
+                let states = context.part.into_iter().flat_map(|part| self.state_names(part));
+                Err(self.unknown_part(name, scopes().flat_map(|scope| self.member_names(scope)).chain(states)))
             }
             ref several => Err(Unresolved::ambiguous(name, several.iter().map(|part| &self.system.parts[*part].path))),
         }
+    }
+
+    /// Suggests a part of that name that is out of scope, or else one of a similar name.
+    fn unknown_part<'n>(&self, name: &str, visible: impl Iterator<Item = &'n str>) -> Unresolved {
+        let elsewhere =
+            self.system.parts.iter().take(MOST_SUGGESTED).find(|part| part.path.rsplit('.').next() == Some(name));
+        let unresolved = Unresolved::unknown("part", name, visible);
+        let hint = elsewhere.map(|part| format!("did you mean {}?", quote(&part.path))).or(unresolved.hint);
+        Unresolved { hint, ..unresolved }
     }
 
     fn select_copy(&self, found: Vec<Named>, step: &Step) -> Result<Vec<Named>, Unresolved> {
@@ -139,7 +145,7 @@ impl Elaborator<'_> {
     /// The member with this name, or whose block has it. Where several have, `own` is meant.
     fn member(&self, assembly: AssemblyId, name: &str, own: Option<PartId>) -> Result<Option<PartId>, Unresolved> {
         let (members, key) = (&self.index.assemblies[assembly].members, fold(name));
-        let Some(positions) = members.by_name.get(&key).or_else(|| members.by_block.get(&key)) else { return Ok(None) };
+        let Some(positions) = members.by_name.get(&key).or_else(|| members.by_alias.get(&key)) else { return Ok(None) };
         let parts: Vec<PartId> = positions
             .iter()
             .filter_map(|position| self.system.assemblies[assembly].members.get(*position).copied())
@@ -213,64 +219,5 @@ impl Elaborator<'_> {
                 .filter(|parts| !parts.is_empty())
                 .ok_or(unresolved)
         })
-    }
-
-    /// What `X{path}` counts.
-    pub(super) fn events(&self, context: Context, path: &Path) -> Result<Vec<Event>, Unresolved> {
-        let Some((last, prefix)) = path.0.split_last() else { return Ok(Vec::new()) };
-        let mut titles = Vec::new();
-        let mut found: Vec<(Owner, Event)> = Vec::new();
-        let mut offer = |owner: Owner, title: &str, event: Event| {
-            if fold(title) != fold(&last.name) {
-                titles.extend((titles.len() < 1_000).then(|| title.to_owned()));
-            } else if !found.ends_with(&[(owner, event)]) {
-                found.push((owner, event));
-            }
-        };
-        let is_run = |run: &crate::system::Run| {
-            prefix.iter().all(|step| fold(&step.name) == fold(&self.model.title(run.flow.element)))
-        };
-        for (id, run) in self.system.runs.iter_enumerated().filter(|(_, run)| is_run(run)) {
-            for node in
-                run.flow.all_nodes().filter(|node| !matches!(node.kind, NodeKind::Pass | NodeKind::ActivityFinal))
-            {
-                offer(Owner::Run(id), &self.model.title(node.element), Event::Element(Owner::Run(id), node.element));
-            }
-        }
-        let parts = match prefix {
-            [] => self
-                .system
-                .parts
-                .indices()
-                .filter(|part| self.index.assemblies[context.assembly].extent.contains(part))
-                .collect(),
-            _ if self.system.runs.iter().any(is_run) => Vec::new(),
-            _ => self.parts_named(context, prefix)?,
-        };
-        for part in parts {
-            for (id, route) in
-                self.system.parts[part].chart().into_iter().flat_map(|chart| chart.routes.iter_enumerated())
-            {
-                if self.index.parts[part].machine.is_none() {
-                    offer(Owner::Part(part), &route.name, Event::Route(part, id));
-                }
-                for segment in route.branches.iter().flat_map(|branch| &branch.segments) {
-                    offer(Owner::Part(part), &self.model.title(*segment), Event::Element(Owner::Part(part), *segment));
-                }
-            }
-        }
-        let mut seen = foldhash::HashSet::default();
-        found.retain(|(_, event)| seen.insert(*event));
-        if found.is_empty() {
-            return Err(Unresolved::unknown("transition or action", &last.name, titles.iter().map(String::as_str)));
-        }
-        if prefix.is_empty() && found.iter().any(|(owner, _)| *owner != found[0].0) {
-            let path = |owner: &Owner| match owner {
-                Owner::Part(part) => format!("{}.{}", self.system.parts[*part].path, last.name),
-                Owner::Run(run) => format!("{}.{}", self.model.title(self.system.runs[*run].flow.element), last.name),
-            };
-            return Err(Unresolved::ambiguous(&last.name, found.iter().map(|(owner, _)| path(owner))));
-        }
-        Ok(found.into_iter().map(|(_, event)| event).collect())
     }
 }

@@ -3,6 +3,7 @@
 
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::Lowering;
 use super::draft::{Amount, LARGEST_NET, Pace, Step, Symbol, Urgency};
@@ -10,14 +11,16 @@ use super::machine::FragmentId;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Duration, Formula, Number};
 use crate::net::{Arc, Guard, Marked, Measure, Namer, Net, PlaceId, Timing, Transition, TransitionId};
-use crate::system::{Body, Event, Meaning, Observed};
+use crate::system::{self, Body, Event, Meaning, Observed};
 use crate::words::count;
 
 struct Finisher<'f, 's> {
     lowering: &'f Lowering<'s>,
+    /// What each symbol stands for, with its number of terms.
     known: HashMap<Symbol, (Marked, usize)>,
     /// The fragment of each place that holds instances.
     fragment_of: IndexVec<PlaceId, Option<FragmentId>>,
+    /// Those that occur, in order; their positions are the priorities.
     urgencies: Vec<Urgency>,
     size: usize,
 }
@@ -25,64 +28,67 @@ struct Finisher<'f, 's> {
 impl Lowering<'_> {
     pub(super) fn finish(mut self) -> Result<Net, Diagnostic> {
         let steps = std::mem::take(&mut self.draft.steps);
-        let mut urgencies: Vec<_> = steps
-            .iter()
-            .filter_map(|step| if let Pace::Immediate { urgency, .. } = step.pace { Some(urgency) } else { None })
-            .collect();
-        urgencies.sort_unstable();
-        urgencies.dedup();
-        let mut fragment_of = index_vec![None; self.draft.places.len()];
-        for fragment in &self.fragments {
-            fragment.instance_places().for_each(|place| fragment_of[place] = Some(fragment.id));
-        }
-        let mut finisher =
-            Finisher { lowering: &self, known: HashMap::default(), fragment_of, urgencies, size: self.draft.size };
-        // In this order no definition has to wait for another, however long the chains of hosts are.
-        self.system.dependency_order.iter().for_each(|observed| drop(finisher.number(&Symbol::Observed(*observed))));
-
-        let mut net =
-            Net { name: self.system.name.clone(), parameters: self.system.parameters.clone(), ..Net::default() };
+        let mut finisher = Finisher::new(&self, &steps.raw);
         let mut counting: HashMap<Event, Vec<TransitionId>> = HashMap::default();
+        let mut transitions = IndexVec::new();
         for step in steps {
-            step.counts.iter().for_each(|event| counting.entry(*event).or_default().push(net.transitions.next_idx()));
-            net.transitions.push(finisher.transition(step));
+            step.counts.iter().for_each(|event| counting.entry(*event).or_default().push(transitions.next_idx()));
+            transitions.push(finisher.transition(step));
         }
-        for measure in &self.system.measures {
-            let mut throughput = |event: &Event| {
-                Number::sum(counting.get(event).into_iter().flatten().copied().map(Formula::throughput))
-            };
-            let formula = measure
-                .formula
-                .translate(&mut |observed| finisher.number(&Symbol::Observed(*observed)), &mut throughput);
-            let exported = !matches!(measure.meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_));
-            net.measures.push(Measure { name: measure.name.clone(), formula, exported });
-        }
+        let measures = self.system.measures.iter().map(|measure| finisher.measure(measure, &counting)).collect();
         if finisher.is_too_large() {
-            return Err(Diagnostic::new(
-                Code::TooLarge,
-                format!("the net would have more than {}", count(LARGEST_NET, "node, arc and term")),
-            )
-            .hint("lower a multiplicity or a `rep`, and see that no service forks without joining"));
+            let message = format!("the net would have more than {} and arcs", count(LARGEST_NET, "node"));
+            let hint = "lower a multiplicity or a `rep`, and see that no service forks without joining";
+            return Err(Diagnostic::new(Code::TooLarge, message).hint(hint));
         }
 
-        net.places = self.draft.places;
-        let mut replacement = index_vec![None; net.places.len()];
-        self.draft.discarded.iter().for_each(|place| replacement[*place] = Some(Number::ZERO));
-        if !self.draft.discarded.is_empty() {
-            net.remove_places(&replacement);
-        }
-        let mut namer = Namer::default();
-        let names = net
-            .places
-            .iter_mut()
-            .map(|place| &mut place.name)
-            .chain(net.transitions.iter_mut().map(|transition| &mut transition.name));
-        names.for_each(|name| *name = namer.name(name));
+        let (name, parameters) = (self.system.name.clone(), self.system.parameters.clone());
+        let mut net = Net { name, parameters, places: self.draft.places, transitions, measures, ..Net::default() };
+        remove_empty_places(&mut net, &self.draft.discarded);
+        give_identifiers(&mut net);
         Ok(net)
     }
 }
 
-impl Finisher<'_, '_> {
+fn remove_empty_places(net: &mut Net, places: &[PlaceId]) {
+    if !places.is_empty() {
+        let mut replacement = index_vec![None; net.places.len()];
+        places.iter().for_each(|place| replacement[*place] = Some(Number::ZERO));
+        net.remove_places(&replacement);
+    }
+}
+
+fn give_identifiers(net: &mut Net) {
+    let mut namer = Namer::default();
+    net.places.iter_mut().for_each(|place| place.name = namer.name(&place.name));
+    net.transitions.iter_mut().for_each(|transition| transition.name = namer.name(&transition.name));
+}
+
+impl<'f, 's> Finisher<'f, 's> {
+    fn new(lowering: &'f Lowering<'s>, steps: &[Step]) -> Self {
+        let urgencies = steps.iter().filter_map(|step| step.pace.urgency()).sorted_unstable().dedup().collect();
+        let mut fragment_of = index_vec![None; lowering.draft.places.len()];
+        for fragment in &lowering.fragments {
+            fragment.instance_places().for_each(|place| fragment_of[place] = Some(fragment.id));
+        }
+        let mut finisher =
+            Self { lowering, known: HashMap::default(), fragment_of, urgencies, size: lowering.draft.size };
+        // In this order no definition has to wait for another, however long the chains of hosts are.
+        for observed in &lowering.system.dependency_order {
+            finisher.number(&Symbol::Observed(*observed));
+        }
+        finisher
+    }
+
+    fn measure(&mut self, measure: &system::Measure, counting: &HashMap<Event, Vec<TransitionId>>) -> Measure {
+        let mut throughput =
+            |event: &Event| Number::sum(counting.get(event).into_iter().flatten().copied().map(Formula::throughput));
+        let formula =
+            measure.formula.translate(&mut |observed| self.number(&Symbol::Observed(*observed)), &mut throughput);
+        let exported = !matches!(measure.meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_));
+        Measure { name: measure.name.clone(), formula, exported }
+    }
+
     /// Terms are smaller than nodes, and a large system has many of them.
     fn is_too_large(&self) -> bool {
         self.lowering.draft.is_too_large() || self.size > 4 * LARGEST_NET

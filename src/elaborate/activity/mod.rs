@@ -143,6 +143,7 @@ impl Elaborator<'_> {
 
     /// Whether some node has an error of its own, which may be why something is lacking.
     fn is_in_doubt(&self, flow: &Flow) -> bool {
-        flow.all_nodes().any(|node| self.index.unsound.contains(&node.element))
+        let mut elements = flow.all_nodes().map(|node| node.element).chain(flow.family().map(|each| each.element));
+        elements.any(|element| self.index.unsound.contains(&element))
     }
 }

@@ -31,6 +31,10 @@ impl Elaborator<'_> {
         for node in flow.nodes.indices() {
             flow.nodes[node].start = self.start(flow, node);
         }
+        if flow.edges.is_empty() && !flow.nodes.iter().any(does_something) {
+            let hint = "draw its actions and edges, and give the actions a `hostDemand`";
+            return self.report(Code::NothingToAnalyse, flow.element, "has no steps", hint);
+        }
         if flow.starts().next().is_none() {
             return self.report(
                 Code::NoInitialState,

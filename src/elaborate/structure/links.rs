@@ -1,5 +1,7 @@
 //! «hosted» and «standby»: which part each part depends on.
 
+use itertools::Itertools;
+
 use crate::annotate::{Content, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Context, Elaborator};
@@ -12,6 +14,9 @@ enum Link {
     Hosted,
     Standby,
 }
+
+/// What is wrong with a dependency, and a hint.
+type Fault = (Code, String, &'static str);
 
 impl Elaborator<'_> {
     pub(in crate::elaborate) fn link_parts(&mut self) {
@@ -39,63 +44,54 @@ impl Elaborator<'_> {
     }
 
     fn link_drawn(&mut self, dependency: &Dependency, link: Link) {
-        let model = self.model;
-        let word = if link == Link::Hosted { "«hosted»" } else { "«standby»" };
-        let ends = || dependency.clients.iter().chain(&dependency.suppliers);
-        let fault = |code, text: String, hint: &str| {
-            Diagnostic::new(code, format!("a {word} dependency {text}")).at(model[dependency.element].span).hint(hint)
-        };
-        if dependency.clients.is_empty() || dependency.suppliers.is_empty() || ends().any(Result::is_err) {
+        let (model, Dependency { clients, suppliers, .. }) = (self.model, dependency);
+        let ends = || clients.iter().chain(suppliers);
+        let is_misplaced =
+            |end: &&ElementId| !matches!(model[**end].role, Role::Block(_) | Role::Part(_) | Role::Machine(_));
+        let mut faults = Vec::new();
+        if clients.is_empty() || suppliers.is_empty() || ends().any(Result::is_err) {
             let known = list(ends().flatten().map(|end| model.label(*end)));
-            return self.diagnostics.push(fault(
-                Code::MissingElement,
-                format!("of {known} has an end that is not there"),
-                "draw it again",
-            ));
-        }
-        if let Some(other) =
-            ends().flatten().find(|end| !matches!(model[**end].role, Role::Block(_) | Role::Part(_) | Role::Machine(_)))
-        {
-            return self.diagnostics.push(fault(
+            faults.push((Code::MissingElement, format!("of {known} has an end that is not there"), "draw it again"));
+        } else if let Some(end) = ends().flatten().find(is_misplaced) {
+            faults.push((
                 Code::IllFormed,
-                format!("ends at {}", model.describe(*other)),
+                format!("ends at {}", model.describe(*end)),
                 "draw it between parts or blocks",
             ));
+        } else {
+            for (client, supplier) in clients.iter().flatten().cartesian_product(suppliers.iter().flatten()) {
+                faults.extend(self.link_all(*client, *supplier, link).err());
+            }
         }
-        for (client, supplier) in dependency
-            .clients
-            .iter()
-            .flatten()
-            .flat_map(|client| dependency.suppliers.iter().flatten().map(move |supplier| (*client, *supplier)))
-        {
-            let (from, to) = (quote(&model.label(client)), quote(&model.label(supplier)));
-            for part in self.index.occurrences.get(&client).cloned().unwrap_or_default() {
-                match self.nearest(Context { part: None, ..self.context_of(part) }, supplier, |other| {
-                    other != part || client == supplier
-                })[..]
-                {
-                    [only] => self.link(part, only, link),
-                    [] if self.is_ignored(supplier) => {}
-                    [] => {
-                        let hint = "make it a part of the system, or `ignore` the dependency";
-                        self.diagnostics.push(fault(
-                            Code::MissingElement,
-                            format!("leads from {from} to {to}, which is no part of the system"),
-                            hint,
-                        ));
-                    }
-                    ref several => {
-                        let names = list(several.iter().map(|each| &self.system.parts[*each].path));
-                        let hint = "draw it to one part, or put each guest in a composite with its own host";
-                        self.diagnostics.push(fault(
-                            Code::AmbiguousName,
-                            format!("leads from {from} to {to}, which could be {names}"),
-                            hint,
-                        ));
-                    }
+        let word = if link == Link::Hosted { "«hosted»" } else { "«standby»" };
+        for (code, predicate, hint) in faults {
+            let fault = Diagnostic::new(code, format!("a {word} dependency {predicate}"));
+            self.diagnostics.push(fault.at(model[dependency.element].span).hint(hint));
+            self.index.unsound.extend(ends().flatten());
+        }
+    }
+
+    /// Links each part that stems from `client` to the nearest that stems from `supplier`.
+    fn link_all(&mut self, client: ElementId, supplier: ElementId, link: Link) -> Result<(), Fault> {
+        let model = self.model;
+        let leads = || format!("leads from {} to {}", quote(&model.label(client)), quote(&model.label(supplier)));
+        for part in self.index.occurrences.get(&client).cloned().unwrap_or_default() {
+            let around = Context::within(self.system.parts[part].parent);
+            match self.nearest(around, supplier, |other| other != part || client == supplier)[..] {
+                [only] => self.link(part, only, link),
+                [] if self.is_ignored(supplier) => {}
+                [] => {
+                    let hint = "make it a part of the system, or `ignore` the dependency";
+                    return Err((Code::MissingElement, format!("{}, which is no part of the system", leads()), hint));
+                }
+                ref several => {
+                    let predicate = format!("{}, which could be {}", leads(), self.list_parts(several.iter().copied()));
+                    let hint = "draw it to one part, or put each guest in a composite with its own host";
+                    return Err((Code::AmbiguousName, predicate, hint));
                 }
             }
         }
+        Ok(())
     }
 
     /// The parts that stem from `element` within the context's part, or else within the innermost
@@ -164,8 +160,9 @@ impl Elaborator<'_> {
         if instances > 1.0 {
             let kind = if matches!(part.body, Body::Composite(_)) { "copies" } else { "instances" };
             let predicate = format!(
-                "hosts as one cluster of {instances} {kind}, and its guests fail only when fewer than {required} are available. \
-                 To give each host its own guests, put one host and its guests in a composite of multiplicity {instances}"
+                "hosts as one cluster of {instances} {kind}, and its guests fail only when fewer than {required} are \
+                 available. To give each host its own guests, put one host and its guests in a composite of \
+                 multiplicity {instances}"
             );
             self.note(Code::Assumption, part.element, &predicate);
         }

@@ -1,18 +1,21 @@
 //! The parts of the system: which there are, who hosts whom, and when a composite is available.
 
+mod allocations;
 mod availability;
 mod catalog;
+mod circles;
+mod inheritance;
 mod links;
+mod members;
+mod multiplicity;
 mod parts;
 mod root;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use compact_str::CompactString;
-use foldhash::HashMap;
-
 pub(super) use catalog::Catalog;
+use members::{Member, Members};
 
 use crate::model::{BlockId, ElementId, MachineId};
 use crate::system::{AssemblyId, PartId};
@@ -36,22 +39,4 @@ pub(super) struct AssemblyFacts {
     /// Itself and all the assemblies within it.
     pub inner: Range<AssemblyId>,
     pub members: Rc<Members>,
-}
-
-/// What each copy of a block is made of.
-#[derive(Default)]
-pub(super) struct Members {
-    list: Vec<Member>,
-    /// The positions of the members with each folded name, and of those whose block has it.
-    pub by_name: HashMap<CompactString, Vec<usize>>,
-    pub by_block: HashMap<CompactString, Vec<usize>>,
-}
-
-struct Member {
-    name: String,
-    element: ElementId,
-    block: Option<BlockId>,
-    holders: Rc<[ElementId]>,
-    /// Set if the member is nothing but a state machine.
-    machine: Option<MachineId>,
 }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
+use super::inheritance::Declaration;
 use super::{AssemblyFacts, Member, Members, PartFacts};
-use crate::annotate::{Content, Key, Kind};
 use crate::diagnostic::{Checked, Code, Span};
 use crate::elaborate::{DEEPEST, Elaborator};
-use crate::expr::{Condition, Constant, Number};
-use crate::model::{BlockId, Role};
+use crate::expr::{Condition, Number};
+use crate::model::BlockId;
 use crate::system::{Assembly, AssemblyId, Body, Part, PartId};
 use crate::words::quote;
 
@@ -69,150 +69,71 @@ impl Elaborator<'_> {
             self.index.occurrences.entry(*holder).or_default().push(part);
             self.index.analysed.insert(*holder);
         }
-        self.read_multiplicity(part);
-
-        match block.filter(|_| member.machine.is_none()) {
-            Some(block) if self.is_composite(part, block) => self.add_copies(part, block)?,
-            _ if member.machine.is_some() => {}
-            _ => self.index.parts[part].machine = self.choose_machine(&member.holders),
-        }
+        self.fill_part(part, member)?;
         block.into_iter().for_each(|block| self.check_generals(block));
         Ok(part)
     }
 
+    fn fill_part(&mut self, part: PartId, member: &Member) -> Checked<()> {
+        let composite = member.block.filter(|block| member.machine.is_none() && self.is_composite(part, *block));
+        if let Some(block) = composite.filter(|block| self.lies_within(part, *block)) {
+            let predicate = format!("makes {} a part of itself", quote(&self.model.title(self.model[block].element)));
+            let row = quote(&format!("{},ignore,true", self.model.label(member.element)));
+            let hint =
+                format!("make it a reference instead of a composition, or leave it out with the sheet row {row}");
+            self.report(Code::RecursiveStructure, member.element, &predicate, &hint);
+            return Ok(());
+        }
+        self.read_multiplicity(part);
+        match (composite, member.machine) {
+            (Some(block), _) => return self.add_copies(part, block),
+            (_, None) => self.index.parts[part].machine = self.choose_machine(&member.holders),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// A block whose parts have no failure data, but which has its own, is taken as a whole.
     fn is_composite(&mut self, part: PartId, block: BlockId) -> bool {
-        let (model, holders) = (self.model, Rc::clone(&self.index.parts[part].holders));
-        if !holders
-            .iter()
-            .any(|holder| matches!(model[*holder].role, Role::Block(general) if !model[general].parts.is_empty()))
-        {
+        let (model, parts) = (self.model, self.declared_parts(block));
+        if parts.is_empty() {
             return false;
         }
-        let has_own = |holder: &crate::model::ElementId| {
-            self.annotations.has(*holder, Key::Failure)
-                || self.machines_on(*holder).any(|machine| self.is_wanted(machine))
-        };
-        let parts = self.declared_parts(block);
-        let can_fail = |(part, _): &(crate::model::PropertyId, _)| {
-            has_own(&model[*part].element)
+        let can_fail = |Declaration { part, .. }: &Declaration| {
+            self.has_failures(model[*part].element)
                 || model[*part].block.as_ref().is_ok_and(|inner| self.index.catalog.can_fail[*inner])
         };
-        let is_whole = holders.iter().any(has_own) && !parts.iter().any(can_fail);
-        if is_whole && !parts.is_empty() {
-            self.note(
-                Code::Assumption,
-                model[block].element,
-                "is taken as a whole, since it has failure data and its parts have none",
-            );
+        let is_whole = self.index.parts[part].holders.iter().any(|holder| self.has_failures(*holder))
+            && !parts.iter().any(can_fail);
+        if is_whole {
+            let predicate = "is taken as a whole, since it has failure data and its parts have none";
+            self.note(Code::Assumption, model[block].element, predicate);
         }
-        !is_whole && !parts.is_empty()
+        !is_whole
+    }
+
+    fn lies_within(&self, part: PartId, block: BlockId) -> bool {
+        self.system.outward(part).skip(1).any(|outer| self.block_of(outer) == Some(block))
+            || self.index.catalog.system_holders.first() == Some(&self.model[block].element)
     }
 
     fn add_copies(&mut self, part: PartId, block: BlockId) -> Checked<()> {
         let element = self.system.parts[part].element;
-        let mut around = self.system.outward(part).skip(1);
-        if around.any(|outer| self.block_of(outer) == Some(block))
-            || self.index.catalog.system_holders.first() == Some(&self.model[block].element)
-        {
-            let predicate = format!("makes {} a part of itself", quote(&self.model.title(self.model[block].element)));
-            drop(around);
-            self.report(
-                Code::RecursiveStructure,
-                element,
-                &predicate,
-                "make it a reference instead of a composition, or `ignore` it in the sheet",
-            );
-            return Ok(());
-        }
-        drop(around);
         if self.system.outward(part).count() > DEEPEST {
-            return Err(self.fail(
-                Code::TooLarge,
-                element,
-                &format!("lies more than {DEEPEST} blocks deep"),
-                "flatten the structure",
-            ));
+            let predicate = format!("lies more than {DEEPEST} blocks deep");
+            return Err(self.fail(Code::TooLarge, element, &predicate, "flatten the structure"));
         }
-        let members = self.members_of(block);
-        let count = self.value_of(&self.system.parts[part].instances) as usize;
-        self.system.parts[part].instances = Number::literal(count as u32);
+        let (members, count) = (self.members_of(block), self.value_of(&self.system.parts[part].instances));
+        self.system.parts[part].instances = Number::literal(count);
         let mut copies = Vec::new();
-        for copy in 1..=count {
+        for copy in 1..=count as usize {
             self.grow(1, element)?;
             let path = &self.system.parts[part].path;
-            let prefix = if count == 1 { format!("{path}.") } else { format!("{path}[{copy}].") };
+            let prefix = if count == 1.0 { format!("{path}.") } else { format!("{path}[{copy}].") };
             copies.push(self.add_assembly(Some(part), copy, &prefix, Rc::clone(&members))?);
         }
         self.system.parts[part].body = Body::Composite(copies);
         self.index.parts[part].extent.end = self.system.parts.next_idx();
         Ok(())
-    }
-
-    pub(super) fn check_generals(&mut self, block: BlockId) {
-        let model = self.model;
-        for missing in model[block].generals.iter().filter_map(|general| general.as_ref().err()) {
-            let predicate =
-                format!("specializes {}, which is not there, so what it inherits is unknown", quote(missing));
-            self.report(
-                Code::DanglingReference,
-                model[block].element,
-                &predicate,
-                "put the file that defines it beside the model",
-            );
-        }
-    }
-
-    fn read_multiplicity(&mut self, part: PartId) {
-        let (context, element) = (self.context_of(part), self.system.parts[part].element);
-        let annotated = self.find_on_part(part, Key::Required);
-        let (instances, lower) = self.bounds(part).unwrap_or((Number::ONE, None));
-        let count = self.value_of(&instances);
-        let required = self.optional_number(context, annotated).or(lower);
-        let is_sound = self.diagnostics.checked().is_ok() || count > 1.0;
-        let most = self.find_on_part_quietly(part, Key::Max).unwrap_or(count).max(count);
-        match &required {
-            Some(required) if self.value_of(required) > most && is_sound => {
-                let predicate = format!("requires {} of its {most} instances", self.value_of(required));
-                self.report(Code::OutOfRange, element, &predicate, "lower `required`, or raise the multiplicity");
-            }
-            None if count > 1.0 => self.note(
-                Code::Assumption,
-                element,
-                &format!("counts as available while 1 of its {count} instances is; `required` changes that"),
-            ),
-            _ => {}
-        }
-        (self.system.parts[part].instances, self.system.parts[part].required) =
-            (instances, required.unwrap_or(Number::ONE));
-    }
-
-    /// The value of a count, without taking that as a use of its annotation.
-    fn find_on_part_quietly(&mut self, part: PartId, key: Key) -> Option<f64> {
-        let annotation =
-            self.index.parts[part].holders.iter().find_map(|holder| self.annotations.peek(*holder, key))?;
-        self.number(self.context_of(part), annotation).ok().map(|number| self.value_of(&number))
-    }
-
-    /// The upper bound of the multiplicity, and for `k..n` the lower.
-    fn bounds(&mut self, part: PartId) -> Option<(Constant, Option<Constant>)> {
-        let (context, annotation) = (self.context_of(part), self.find_on_part(part, Key::Multiplicity)?);
-        let Ok(Content::Multiplicity { lower, upper }) = self.content(annotation) else { return None };
-        let Some(upper) = upper else {
-            let hint = format!("give a number, as in `--set {}.multiplicity=3`", self.model.title(annotation.element));
-            self.fault(annotation, Code::UnboundedMultiplicity, "the analysis needs to know how many there are", &hint);
-            return None;
-        };
-        let upper = self.number_from(context, annotation, upper, Kind::Count(1)).ok()?;
-        let lower = lower.as_ref().and_then(|lower| match lower.magnitude(crate::syntax::unit::Unit::ONE) {
-            Some(0.0) => Some(Number::ONE),
-            Some(least) if least > 0.0 && least.fract() == 0.0 => Some(self.parameter(
-                format!("{}.required", self.model.title(annotation.element)),
-                annotation.span,
-                least,
-            )),
-            _ => self.number_from(context, annotation, lower, Kind::Count(0)).ok().map(|least| least.max(Number::ONE)),
-        });
-        Some((upper, lower))
     }
 }

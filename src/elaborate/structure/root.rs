@@ -8,14 +8,14 @@ use super::{Member, Members};
 use crate::annotate::{Key, Names};
 use crate::diagnostic::{Checked, Code, Diagnostic, Span};
 use crate::elaborate::Elaborator;
-use crate::model::{BlockId, ElementId, Role};
+use crate::model::{BlockId, ElementId, PropertyId, Role};
 use crate::words::{list, quote};
 
 impl Elaborator<'_> {
     /// The members of the system.
     pub(super) fn choose_root(&mut self, named: Option<(&str, Span)>) -> Checked<Rc<Members>> {
         self.system.name = self.model.name.clone();
-        let Some((name, span)) = named else { return Ok(self.default_root()) };
+        let Some((name, span)) = named else { return self.default_root() };
         let element = self.find_root(name, span)?;
         self.index.catalog.is_chosen = true;
         self.system.name = self.model.title(element).into_owned();
@@ -29,7 +29,7 @@ impl Elaborator<'_> {
             }
         };
         self.index.catalog.is_narrowed = true;
-        Ok(Rc::new(self.indexed(members)))
+        Ok(self.indexed(members))
     }
 
     fn find_root(&mut self, name: &str, span: Span) -> Checked<ElementId> {
@@ -59,64 +59,61 @@ impl Elaborator<'_> {
         Err(self.diagnostics.error(fault.at(span)))
     }
 
-    fn default_root(&mut self) -> Rc<Members> {
+    /// The block that has parts and is none; else all blocks side by side; in plain UML, the machines too.
+    fn default_root(&mut self) -> Checked<Rc<Members>> {
         let model = self.model;
         let is_sysml = model.blocks.iter().any(|block| block.declared);
         // In plain UML, a class with a state machine is represented by that machine.
-        let counts = |block: BlockId| if is_sysml { self.is_block(block) } else { self.has_failure_data(block, 0) };
-        let blocks: Vec<BlockId> = model
-            .blocks
-            .indices()
-            .filter(|block| {
-                counts(*block) && !model[model[*block].element].imported && !self.is_ignored(model[*block].element)
-            })
-            .collect();
+        let counts = |block| if is_sysml { self.is_block(block) } else { self.has_failure_data(block, 0) };
+        let is_own = |element: ElementId| !model[element].imported && !self.is_ignored(element);
+        let mut blocks: Vec<_> =
+            model.blocks.indices().filter(|block| counts(*block) && is_own(model[*block].element)).collect();
 
         let (mut used, mut composites) = (HashSet::default(), Vec::new());
         for &block in &blocks {
             let parts = self.declared_parts(block);
-            used.extend(parts.iter().filter_map(|(part, _)| model[*part].block.clone().ok()));
+            used.extend(parts.iter().filter_map(|each| model[each.part].block.clone().ok()));
             used.extend(model[block].generals.iter().flatten());
             composites.extend((!parts.is_empty()).then_some(block));
         }
-        let mut roots: Vec<BlockId> = composites.iter().copied().filter(|block| !used.contains(block)).collect();
-        match roots[..] {
-            [only] => return self.block_as_root(only),
-            // Every composite is a part of another, which building the first one will report.
-            [] if !composites.is_empty() => return self.block_as_root(composites[0]),
-            [] => roots = blocks.into_iter().filter(|block| !used.contains(block)).collect(),
-            [first, ..] => {
-                let names = list(roots.iter().map(|root| model.title(model[*root].element)));
-                let likeliest = roots.iter().find(|root| self.index.catalog.can_fail[**root]).unwrap_or(&first);
-                let hint = format!("choose one, as in `--root '{}'`", model.title(model[*likeliest].element));
-                self.diagnostics.push(
-                    Diagnostic::new(Code::AmbiguousRoot, format!("any of {names} could be the system"))
-                        .at(model[model[first].element].span)
-                        .hint(hint),
-                );
-            }
-        }
-
-        let mut members: Vec<Member> = roots.iter().map(|block| self.block_as_member(*block)).collect();
-        if !is_sysml {
-            let taken: HashSet<_> = members
-                .iter()
-                .flat_map(|member| member.holders.iter())
-                .flat_map(|holder| self.machines_on(*holder))
-                .collect();
-            for (id, machine) in model.machines.iter_enumerated() {
-                let is_top_level = !machine.nested && !model[machine.element].imported && !machine.regions.is_empty();
-                if is_top_level && !taken.contains(&id) && !self.is_ignored(machine.element) && self.is_wanted(id) {
-                    members.push(self.machine_as_member(id, self.owning_block(machine.element)));
+        let roots: Vec<_> = composites.iter().copied().filter(|block| !used.contains(block)).collect();
+        match (&roots[..], &composites[..]) {
+            // If every composite is a part of another, building the first one will report that.
+            ([root], _) | ([], [root, ..]) => Ok(self.block_as_root(*root)),
+            ([], []) => {
+                blocks.retain(|block| !used.contains(block));
+                let mut members: Vec<_> = blocks.into_iter().map(|block| self.block_as_member(block)).collect();
+                if !is_sysml {
+                    members.extend(self.loose_machines(&members));
                 }
+                Ok(self.indexed(members))
             }
+            (several, _) => Err(self.diagnostics.error(self.ambiguous_root(several))),
         }
-        Rc::new(self.indexed(members))
+    }
+
+    fn ambiguous_root(&self, roots: &[BlockId]) -> Diagnostic {
+        let title = |root: &BlockId| self.model.title(self.model[*root].element);
+        let likeliest = roots.iter().find(|root| self.index.catalog.can_fail[**root]).unwrap_or(&roots[0]);
+        Diagnostic::new(Code::AmbiguousRoot, format!("any of {} could be the system", list(roots.iter().map(title))))
+            .at(self.model[self.model[roots[0]].element].span)
+            .hint(format!("choose one, as in `--root '{}'`", title(likeliest)))
+    }
+
+    /// The top-level state machines that belong to none of `members`.
+    fn loose_machines(&self, members: &[Member]) -> Vec<Member> {
+        let holders = members.iter().flat_map(|member| member.holders.iter());
+        let taken: HashSet<_> = holders.flat_map(|holder| self.machines_on(*holder)).collect();
+        let loose = self.model.machines.iter_enumerated().filter(|(id, machine)| {
+            let is_top_level = !machine.nested && !self.model[machine.element].imported && !machine.regions.is_empty();
+            is_top_level && !taken.contains(id) && !self.is_ignored(machine.element) && self.is_wanted(*id)
+        });
+        loose.map(|(id, machine)| self.machine_as_member(id, self.owning_block(machine.element))).collect()
     }
 
     fn has_failure_data(&self, block: BlockId, depth: usize) -> bool {
         let model = self.model;
-        let in_part = |part: &crate::model::PropertyId| {
+        let in_part = |part: &PropertyId| {
             self.annotations.has(model[*part].element, Key::Failure)
                 || depth < 4 && model[*part].block.as_ref().is_ok_and(|inner| self.has_failure_data(*inner, depth + 1))
         };
@@ -139,10 +136,5 @@ impl Elaborator<'_> {
         self.index.analysed.extend(&self.index.catalog.system_holders);
         self.check_generals(block);
         self.members_of(block)
-    }
-
-    fn block_as_member(&self, block: BlockId) -> Member {
-        let (element, holders) = (self.model[block].element, Rc::clone(&self.index.catalog.lineages[block]));
-        Member { name: self.model.title(element).into_owned(), element, block: Some(block), holders, machine: None }
     }
 }
