@@ -51,6 +51,9 @@ mod xmi;
 mod options;
 mod project;
 
+#[cfg(test)]
+mod stages;
+
 pub use files::{Disk, Files};
 pub use options::Options;
 pub use project::{Error, Project};

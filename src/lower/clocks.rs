@@ -62,7 +62,11 @@ impl Lowering<'_> {
     }
 
     fn add_ring(&mut self, schedule: &Schedule) {
-        let Ring { lead_in, cycle } = schedule.symbolic_ring().unwrap_or_else(|| schedule.folded_ring());
+        let Ring { lead_in, cycle } = schedule.symbolic_ring().unwrap_or_else(|| {
+            let clocks = schedule.rhythms.iter().flat_map(|rhythm| &rhythm.clocks);
+            self.draft.built_in.extend(clocks.flat_map(|clock| [clock.period.clone(), clock.offset.clone()]));
+            schedule.folded_ring()
+        });
         let phases = lead_in.iter().chain(&cycle).collect_vec();
         let label = |phase: usize| Label {
             name: if phases.len() == 1 { "clock".to_owned() } else { format!("clock {}", phase + 1) },

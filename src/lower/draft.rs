@@ -205,6 +205,8 @@ pub(super) struct Draft<'m> {
     pub served: foldhash::HashMap<(PartId, RouteId), Vec<PlaceId>>,
     /// Places that were only a means to make others.
     pub discarded: Vec<PlaceId>,
+    /// Numbers whose values, and not their parameters, have gone into the net.
+    pub built_in: Vec<Constant>,
     /// The nodes and arcs so far. Passes that could go on for long stop once this is too large.
     pub size: usize,
     origins: foldhash::HashMap<ElementId, (Shared<str>, Shared<str>)>,
@@ -218,6 +220,7 @@ impl<'m> Draft<'m> {
             steps: IndexVec::new(),
             served: Default::default(),
             discarded: Vec::new(),
+            built_in: Vec::new(),
             size: 0,
             origins: Default::default(),
         }

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::Lowering;
 use super::draft::{Amount, LARGEST_NET, Pace, Step, Symbol, Urgency};
+use super::fixed::remark_on_fixed_parameters;
 use super::machine::FragmentId;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Duration, Formula, Number};
@@ -46,6 +47,7 @@ impl Lowering<'_> {
         let mut net = Net { name, parameters, places: self.draft.places, transitions, measures, ..Net::default() };
         remove_empty_places(&mut net, &self.draft.discarded);
         give_identifiers(&mut net);
+        remark_on_fixed_parameters(&mut net, &self.draft.built_in);
         Ok(net)
     }
 }

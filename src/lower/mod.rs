@@ -8,6 +8,7 @@ mod clocks;
 mod composition;
 mod draft;
 mod finish;
+mod fixed;
 mod handshakes;
 mod machine;
 mod signals;
@@ -24,16 +25,25 @@ use activity::Hooks;
 use draft::Draft;
 use machine::{Fragment, FragmentId};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Machines,
+    Activities,
+    Handshakes,
+    Signals,
+    Clocks,
+    Standby,
+    Hosting,
+}
+
+/// Fragments, then synchronization, then composition, which must guard all that the others have made.
+const PASSES: [Pass; 7] =
+    [Pass::Machines, Pass::Activities, Pass::Handshakes, Pass::Signals, Pass::Clocks, Pass::Standby, Pass::Hosting];
+
 /// Fails only if the net would be too large.
 pub(crate) fn lower(system: &System, model: &Model) -> Result<Net, Diagnostic> {
     let mut lowering = Lowering::new(system, model);
-    lowering.lower_machines();
-    lowering.lower_activities();
-    lowering.connect_handshakes();
-    lowering.deliver_signals();
-    lowering.schedule_clocks();
-    lowering.follow_active_parts();
-    lowering.fail_with_hosts();
+    PASSES.into_iter().for_each(|pass| lowering.run(pass));
     lowering.finish()
 }
 
@@ -49,5 +59,17 @@ struct Lowering<'s> {
 impl<'s> Lowering<'s> {
     fn new(system: &'s System, model: &'s Model) -> Self {
         Self { system, draft: Draft::new(model), fragments: IndexVec::new(), hooks: Hooks::default() }
+    }
+
+    fn run(&mut self, pass: Pass) {
+        match pass {
+            Pass::Machines => self.lower_machines(),
+            Pass::Activities => self.lower_activities(),
+            Pass::Handshakes => self.connect_handshakes(),
+            Pass::Signals => self.deliver_signals(),
+            Pass::Clocks => self.schedule_clocks(),
+            Pass::Standby => self.follow_active_parts(),
+            Pass::Hosting => self.fail_with_hosts(),
+        }
     }
 }

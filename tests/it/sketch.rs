@@ -151,7 +151,8 @@ impl Writer {
         xml.extend(
             line.note.map(|note| format!("<ownedComment annotatedElement=\"{id}\" body=\"{}\"/>", escaped(note))),
         );
-        xml.extend(line.option("general").map(|general| format!("<generalization general=\"{general}\"/>")));
+        let generals = line.option("general").into_iter().flat_map(|generals| generals.split(','));
+        xml.extend(generals.map(|general| format!("<generalization general=\"{general}\"/>")));
         xml.extend(line.option("default").map(|value| literal("defaultValue", value)));
         if let Some(many) = line.option("many") {
             let (lower, upper) = many.split_once("..").unwrap_or((many, many));

@@ -117,6 +117,10 @@ impl<'a> Elaborator<'a> {
     /// Each available instance serves `poolSize` requests, or one.
     fn capacity_of_part(&mut self, id: PartId) -> Number<Observed> {
         let pool = self.optional_number(self.context_of(id), self.find_on_part(id, Key::PoolSize));
+        if self.index.parts[id].has_spare {
+            let predicate = "serves requests without its spare; a partition can represent a composite around both";
+            self.note(Code::Assumption, self.system.parts[id].element, predicate);
+        }
         let part = &self.system.parts[id];
         let never_fails = matches!(part.body, Body::Perfect) && part.hosts.is_empty();
         let units = if never_fails { part.instances.widen() } else { Number::Variable(Observed::Available(id)) };

@@ -150,7 +150,10 @@ impl Elaborator<'_> {
                     "give each its own spare, or describe the sharing in a state machine",
                 );
             }
-            Link::Standby => self.system.parts[client].active = Some(supplier),
+            Link::Standby => {
+                self.system.parts[client].active = Some(supplier);
+                self.index.parts[supplier].has_spare = true;
+            }
         }
     }
 

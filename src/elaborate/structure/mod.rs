@@ -29,6 +29,7 @@ pub(super) struct PartFacts {
     pub extent: Range<PartId>,
     /// Whether it is the host of some part.
     pub hosts_guests: bool,
+    pub has_spare: bool,
 }
 
 pub(super) struct AssemblyFacts {

@@ -64,6 +64,7 @@ impl Elaborator<'_> {
             machine: member.machine,
             extent: part..part + 1,
             hosts_guests: false,
+            has_spare: false,
         });
         for holder in member.holders.iter() {
             self.index.occurrences.entry(*holder).or_default().push(part);

@@ -52,7 +52,19 @@ impl RequestNet {
         moves.retain(|each| each.step.pace.urgency() >= certain);
         let mut passings = 0..;
         moves.retain(|each| each.step.pace.urgency() != Some(Urgency::Flow) || passings.next() == Some(0));
+        // A resource can tell when a request reaches its queue, so that step cannot be fused away.
+        // If it is less urgent than the steps before it, those still can.
+        for each in moves.iter_mut().filter(|each| each.step.pace.urgency() == Some(Urgency::Flow)) {
+            if each.next.iter().any(|place| self.is_queue(*place)) {
+                each.step.pace = Pace::at(Urgency::Decide);
+            }
+        }
         moves
+    }
+
+    fn is_queue(&self, place: PlaceId) -> bool {
+        let mut steps = self.by_source.get(&Some(place)).into_iter().flatten();
+        steps.any(|position| self.steps[*position].pace.urgency() == Some(Urgency::Admit))
     }
 
     /// None if the step is disabled, whatever the rest of the system does.

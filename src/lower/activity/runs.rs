@@ -40,7 +40,8 @@ impl<'s> Builder<'_, 's> {
 
     /// Runs a flow to its end and then marks `exit`. Gives the place that sets it off.
     pub(super) fn call(&mut self, flow: &'s Flow, around: &Surroundings, exit: Vec<PlaceId>) -> PlaceId {
-        let label = self.label(flow.element);
+        let is_whole = std::ptr::eq(flow, &self.system.runs[self.run].flow);
+        let label = if is_whole { self.run_label() } else { self.label(flow.element) };
         let called = self.place(label.with("called"), around);
         let frame = self.frame(flow, around, &[], Ending::of_call(flow, &exit));
 

@@ -1,0 +1,124 @@
+//! How the time to compile grows with the system: `cargo bench --bench compile`.
+//!
+//! Reading, elaborating, lowering, reducing and writing the net all count. Times are the best of
+//! several rounds, in processor time where Linux tells it.
+
+#[path = "../it/sketch.rs"]
+mod sketch;
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use sysml2dspn::{Format, Options, Project};
+
+const ROUNDS: usize = 5;
+/// Ten times the size may cost this many times as much; the small model fits the caches.
+const MOST_GROWTH: f64 = 15.0;
+
+fn main() -> ExitCode {
+    println!("{:28}{:>8}{:>10}{:>10}{:>8}", "model", "size", "tenth ms", "whole ms", "growth");
+    let growths = [
+        growth("racks of fleet.uml", 1_000, fleet),
+        growth("parts under nested k-of-n", 10_000, nested_conditions),
+        growth("cells with mechanisms", 5_000, cells),
+        growth("actions in a row", 10_000, long_activity),
+    ];
+    if growths.iter().any(|growth| *growth > MOST_GROWTH) {
+        println!("The target is a growth of {MOST_GROWTH} times.");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+fn growth(name: &str, size: usize, model: fn(usize) -> String) -> f64 {
+    let models = [size / 10, size].map(model);
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..ROUNDS {
+        best = [0, 1].map(|each| best[each].min(seconds_to_compile(&models[each])));
+    }
+    println!("{name:28}{size:8}{:10.1}{:10.1}{:8.1}", best[0] * 1e3, best[1] * 1e3, best[1] / best[0]);
+    best[1] / best[0]
+}
+
+fn seconds_to_compile(xmi: &str) -> f64 {
+    let files: HashMap<PathBuf, &[u8]> = [("model.uml".into(), xmi.as_bytes())].into();
+    let (before, started) = (processor_seconds(), Instant::now());
+    let mut project = Project::open("model.uml", Options::default(), &files);
+    black_box(project.compile(Format::Json)).unwrap_or_else(|_| panic!("{}", project.diagnostics(false)));
+    processor_seconds().zip(before).map_or(started.elapsed().as_secs_f64(), |(after, before)| after - before)
+}
+
+fn processor_seconds() -> Option<f64> {
+    // The kernel brings the figure up to date when the thread yields.
+    std::thread::yield_now();
+    let statistics = std::fs::read_to_string("/proc/self/schedstat").ok()?;
+    Some(statistics.split(' ').next()?.parse::<f64>().ok().filter(|nanoseconds| *nanoseconds > 0.0)? / 1e9)
+}
+
+/// 40 servers a rack.
+fn fleet(racks: usize) -> String {
+    include_str!("../../fixtures/fleet.uml").replace("value=\"100\"", &format!("value=\"{racks}\""))
+}
+
+/// Every part has a block and a lifetime of its own, and every ten of a kind form an 8-of-10 composite.
+fn nested_conditions(parts: usize) -> String {
+    let mut text = String::new();
+    for part in 0..parts {
+        writeln!(text, "block L0x{part} | {{MTTF = $life, MTTR = 2}}\n  value life default={}", 1_000 + part).unwrap();
+    }
+    for (level, composites) in (1..=parts.ilog10()).map(|level| (level, parts / 10usize.pow(level))) {
+        for composite in 0..composites {
+            let members: Vec<_> = (0..10).map(|member| format!("m{member}")).collect();
+            writeln!(text, "block L{level}x{composite} | {{availability = atleast(8, {})}}", members.join(", "))
+                .unwrap();
+            for (member, name) in members.iter().enumerate() {
+                writeln!(text, "  part {name} type=L{}x{}", level - 1, 10 * composite + member).unwrap();
+            }
+        }
+    }
+    sketch::xmi(&text)
+}
+
+/// Each copy has a host, a guest with a machine, a clock, a signal and a «control» action.
+fn cells(copies: usize) -> String {
+    sketch::xmi(&format!(
+        "
+block Site
+  part cells type=Cell many={copies}
+block Cell
+  part host type=Host
+  part node type=Node | {{hostedOn = host}}
+  activity Watch
+    timer daily after=24
+    action probe | {{hostDemand = exp(0.1)}}
+    send alarm signal=Alarm
+    daily -> probe
+    probe -> alarm
+  activity Mend
+    accept hear on=Alarm
+    action restart | «control»
+    hear -> restart
+block Host | {{MTTF = 1000, MTTR = 2}}
+block Node
+  machine States
+    initial i
+    state Up | {{available}}
+    state Down
+    i -> Up
+    Up -> Down | {{hostDemand = exp(100)}}
+    Down -> Up name=restart | «control» {{hostDemand = exp(1)}}"
+    ))
+}
+
+/// Every other action takes no time, and is fused away.
+fn long_activity(actions: usize) -> String {
+    let mut text = "activity Job | {pattern = closed(population=1)}\n  start a0\n".to_owned();
+    for action in 1..=actions {
+        writeln!(text, "  action a{action} | {{hostDemand = {}}}\n  a{} -> a{action}", action % 2, action - 1).unwrap();
+    }
+    sketch::xmi(&text)
+}
