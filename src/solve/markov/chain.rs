@@ -58,7 +58,10 @@ impl Chain {
             effort.spend(passes * (inflows.entries() + 4 * states) as f64)
         };
         self.algorithm = Algorithm::Iteration;
-        self.probabilities.resize(states, (states as f64).recip());
+        if self.probabilities.is_empty() {
+            // Most states are far less likely than the first, and a sweep raises them faster than it lowers them.
+            self.probabilities = (0..states).map(|state| f64::from(state == 0)).collect();
+        }
 
         let (slowest, fastest) = inflows.range();
         if fastest <= STIFF * slowest {
@@ -79,9 +82,9 @@ impl Chain {
         let mut cycles = 0_u32;
         self.error =
             Search { tolerance, memory: 6, patience: 100 }.run(&mut self.probabilities, |old, new, change| {
-                begin_step(10.0, change)?;
+                begin_step(6.0, change)?;
                 // The coarse chains' groups depend on the probabilities, so they are redone while those are far off.
-                if cycles > 0 && change > 0.5 || cycles >= 32 && cycles.is_power_of_two() {
+                if cycles.is_power_of_two() && (change > 0.5 || cycles >= 32) {
                     self.hierarchy = Hierarchy::default();
                 }
                 cycles += 1;

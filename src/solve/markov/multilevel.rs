@@ -10,8 +10,7 @@ use super::elimination::Band;
 use super::fixed_point::SMALLEST;
 use super::{Sparse, normalize};
 
-/// Marks an entry that stays within its group.
-const INTERNAL: u32 = u32::MAX;
+const NONE: u32 = u32::MAX;
 
 /// The groups of a chain, and of the chains between them. They fit any chain with the same entries.
 #[derive(Default)]
@@ -19,12 +18,18 @@ pub(super) struct Hierarchy(Option<Box<Level>>);
 
 struct Level {
     group_of: Vec<u32>,
-    /// For each entry, the entry of `coarse` that it adds to.
-    targets: Vec<u32>,
+    crossings: Vec<Crossing>,
     coarse: Sparse,
     /// Set if the coarse chain is small enough for elimination.
     band: Option<Band>,
     coarser: Hierarchy,
+}
+
+/// An entry that leads from one group to another, and the entry of the coarse chain that it adds to.
+struct Crossing {
+    entry: u32,
+    from: u32,
+    target: u32,
 }
 
 impl Hierarchy {
@@ -89,10 +94,10 @@ fn likeliest_successors(inflows: &Sparse) -> Vec<u32> {
 fn connected(mut partners: Vec<u32>) -> (Vec<u32>, usize) {
     let mut joined = UnionFind::<u32>::new(partners.len());
     partners.iter().enumerate().for_each(|(state, partner)| _ = joined.union(state as u32, *partner));
-    let (mut numbers, mut groups) = (vec![INTERNAL; partners.len()], 0);
+    let (mut numbers, mut groups) = (vec![NONE; partners.len()], 0);
     for (state, group) in partners.iter_mut().enumerate() {
         let number = &mut numbers[joined.find_mut(state as u32) as usize];
-        if *number == INTERNAL {
+        if *number == NONE {
             (*number, groups) = (groups, groups + 1);
         }
         *group = *number;
@@ -106,23 +111,25 @@ impl Level {
         let members = Sparse::collect(groups, |add| {
             group_of.iter().enumerate().for_each(|(state, group)| add(*group as usize, state, 1.0));
         });
-        let (mut coarse, mut targets) = (Sparse::default().with_rows(groups), vec![INTERNAL; inflows.entries()]);
+        let (mut coarse, mut crossings) = (Sparse::default().with_rows(groups), Vec::new());
         // For each group, the last row that it flowed into and its entry there.
-        let mut latest = vec![(INTERNAL, 0); groups];
+        let mut latest = vec![(NONE, 0); groups];
         for (group, to, _) in members.iter() {
-            for (from, target) in inflows.columns(to).iter().zip(&mut targets[inflows.positions(to)]) {
+            for (from, entry) in inflows.columns(to).iter().zip(inflows.positions(to)) {
                 let source = group_of[*from as usize];
                 if source as usize != group {
                     if latest[source as usize].0 != group as u32 {
                         latest[source as usize] = (group as u32, coarse.entries() as u32);
                         coarse.push(group, source, 0.0);
                     }
-                    *target = latest[source as usize].1;
+                    crossings.push(Crossing { entry: entry as u32, from: *from, target: latest[source as usize].1 });
                 }
             }
         }
+        // In the order of the entries, so that they are read in one pass.
+        crossings.sort_unstable_by_key(|crossing: &Crossing| crossing.entry);
         let band = Some(Band::of(&coarse)).filter(|band| band.work() <= 1e5 + 10.0 * inflows.entries() as f64);
-        Self { group_of, targets, coarse, band, coarser: Hierarchy::default() }
+        Self { group_of, crossings, coarse, band, coarser: Hierarchy::default() }
     }
 
     /// Gives each group its share, keeping the proportions within it.
@@ -135,12 +142,8 @@ impl Level {
         probabilities.iter_mut().zip(&self.group_of).for_each(|(each, group)| *each /= shares[*group as usize]);
         let rates = self.coarse.values_mut();
         rates.fill(0.0);
-        for to in 0..probabilities.len() {
-            for ((from, rate), target) in inflows.row(to).zip(&self.targets[inflows.positions(to)]) {
-                if let Some(sum) = rates.get_mut(*target as usize) {
-                    *sum += probabilities[from] * rate;
-                }
-            }
+        for Crossing { entry, from, target } in &self.crossings {
+            rates[*target as usize] += probabilities[*from as usize] * inflows.value(*entry as usize);
         }
         match &self.band {
             Some(band) => shares = band.eliminate(&self.coarse),

@@ -22,7 +22,7 @@ pub(super) fn solve(process: &Process, tolerance: f64, effort: &Effort) -> Resul
         period.states.iter().for_each(|state| expiry_rates[*state] = delay.recip());
     }
     let mut chain = Chain::default();
-    chain.solve(&equivalent_chain(process, &expiry_rates), 1e-2, effort)?;
+    chain.solve(&equivalent_chain(process, &expiry_rates), 0.1, effort)?;
 
     let mut starts = vec![0.0; process.states];
     find_starts(process, &chain.probabilities, &expiry_rates, &mut starts);
@@ -32,7 +32,7 @@ pub(super) fn solve(process: &Process, tolerance: f64, effort: &Effort) -> Resul
         for (delay, period) in &periods {
             find_expiry_rates(*delay, period, starts, &mut expiry_rates, effort)?;
         }
-        let finely = (1e-3 * change).clamp(tolerance / 10.0, 1e-3);
+        let finely = if change > 0.5 { 1e-2 } else { (1e-3 * change).max(tolerance / 4.0) };
         chain.solve(&equivalent_chain(process, &expiry_rates), finely, effort)?;
         find_starts(process, &chain.probabilities, &expiry_rates, next);
         Ok(())

@@ -94,10 +94,13 @@ impl Sparse {
 
     #[inline]
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
-        self.positions(row).map(|entry| {
-            let stored = self.codes.as_ref().map_or(entry, |codes| usize::from(codes.of_entry[entry]));
-            (self.columns[entry] as usize, self.values[stored])
-        })
+        self.positions(row).map(|entry| (self.columns[entry] as usize, self.value(entry)))
+    }
+
+    /// The value of the entry at a position.
+    #[inline]
+    pub fn value(&self, entry: usize) -> f64 {
+        self.values[self.codes.as_ref().map_or(entry, |codes| usize::from(codes.of_entry[entry]))]
     }
 
     /// Every entry, by row, column and value.
