@@ -8,6 +8,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::elimination::Band;
 use super::fixed_point::SMALLEST;
+use super::sparse::flood;
 use super::{Sparse, normalize};
 
 const NONE: u32 = u32::MAX;
@@ -46,7 +47,7 @@ impl Hierarchy {
             normalize(probabilities);
         };
         sweep(probabilities);
-        let level = self.0.get_or_insert_with(|| Box::new(Level::new(inflows, likeliest_successors(inflows))));
+        let level = self.0.get_or_insert_with(|| Box::new(Level::new(inflows, exit_rates)));
         level.rebalance(inflows, probabilities);
         sweep(probabilities);
     }
@@ -59,7 +60,9 @@ pub(super) fn imbalance(inflows: &Sparse, probabilities: &[f64]) -> f64 {
         let neighbours = inflows.columns(state).iter().copied().chain([state as u32]);
         neighbours.max_by(|a, b| probabilities[*a as usize].total_cmp(&probabilities[*b as usize])).unwrap_or(0)
     };
-    let (group_of, groups) = connected((0..probabilities.len()).map(higher).collect());
+    let mut peaks = UnionFind::<u32>::new(probabilities.len());
+    (0..probabilities.len()).for_each(|state| _ = peaks.union(state as u32, higher(state)));
+    let (group_of, groups) = numbered(peaks.into_labeling());
     let mut shares = vec![0.0; groups];
     group_of.iter().zip(probabilities).for_each(|(group, probability)| shares[*group as usize] += probability);
     let mut flows = foldhash::HashMap::<(u32, u32), f64>::default();
@@ -80,34 +83,49 @@ pub(super) fn imbalance(inflows: &Sparse, probabilities: &[f64]) -> f64 {
     balanced.iter().zip(shares).map(|(new, old)| (new - old).abs() / (old + 1e-30)).fold(0.0, f64::max)
 }
 
-fn likeliest_successors(inflows: &Sparse) -> Vec<u32> {
-    let mut likeliest: Vec<_> = (0..inflows.rows() as u32).map(|state| (state, -1.0)).collect();
+/// The group of each state, and the number of groups. Following the likeliest successors leads into a
+/// cycle; the states that lead into one cycle form two groups: those that the chain circles in, and the
+/// others. Sweeps set the others straight from their inflows, which would undo a share given to both.
+fn basins(inflows: &Sparse, exit_rates: &[f64]) -> (Vec<u32>, usize) {
+    let states = inflows.rows();
+    let mut likeliest: Vec<_> = (0..states as u32).map(|state| (state, -1.0)).collect();
     for (to, from, rate) in inflows.iter() {
         if rate > likeliest[from].1 {
             likeliest[from] = (to as u32, rate);
         }
     }
-    likeliest.into_iter().map(|(to, _)| to).collect()
+    let mut basins = UnionFind::<u32>::new(states);
+    let on_cycles: Vec<usize> = (0..states).filter(|state| !basins.union(*state as u32, likeliest[*state].0)).collect();
+    let basin_of = basins.into_labeling();
+    let likely_moves = Sparse::collect(states, |add| {
+        for (to, from, rate) in inflows.iter() {
+            if basin_of[to] == basin_of[from] && rate >= likeliest[from].1.min(0.05 * exit_rates[from]) {
+                add(from, to, rate);
+            }
+        }
+    });
+    let mut circles = vec![false; states];
+    for state in on_cycles {
+        flood(&[&likely_moves], state, |state| !std::mem::replace(&mut circles[state], true));
+    }
+    numbered(basin_of.iter().zip(circles).map(|(basin, circles)| 2 * basin + u32::from(circles)).collect())
 }
 
-/// Numbers the groups that arise when each state is joined to its partner, and counts them.
-fn connected(mut partners: Vec<u32>) -> (Vec<u32>, usize) {
-    let mut joined = UnionFind::<u32>::new(partners.len());
-    partners.iter().enumerate().for_each(|(state, partner)| _ = joined.union(state as u32, *partner));
-    let (mut numbers, mut groups) = (vec![NONE; partners.len()], 0);
-    for (state, group) in partners.iter_mut().enumerate() {
-        let number = &mut numbers[joined.find_mut(state as u32) as usize];
-        if *number == NONE {
-            (*number, groups) = (groups, groups + 1);
+/// Replaces labels, each less than twice their number, by 0, 1, 2 and so on, and counts the distinct ones.
+fn numbered(mut labels: Vec<u32>) -> (Vec<u32>, usize) {
+    let (mut numbers, mut count) = (vec![NONE; 2 * labels.len()], 0);
+    for label in &mut labels {
+        if numbers[*label as usize] == NONE {
+            (numbers[*label as usize], count) = (count, count + 1);
         }
-        *group = *number;
+        *label = numbers[*label as usize];
     }
-    (partners, groups as usize)
+    (labels, count as usize)
 }
 
 impl Level {
-    fn new(inflows: &Sparse, partners: Vec<u32>) -> Self {
-        let (group_of, groups) = connected(partners);
+    fn new(inflows: &Sparse, exit_rates: &[f64]) -> Self {
+        let (group_of, groups) = basins(inflows, exit_rates);
         let members = Sparse::collect(groups, |add| {
             group_of.iter().enumerate().for_each(|(state, group)| add(*group as usize, state, 1.0));
         });
@@ -128,7 +146,7 @@ impl Level {
         }
         // In the order of the entries, so that they are read in one pass.
         crossings.sort_unstable_by_key(|crossing: &Crossing| crossing.entry);
-        let band = Some(Band::of(&coarse)).filter(|band| band.work() <= 1e5 + 10.0 * inflows.entries() as f64);
+        let band = Some(Band::of(&coarse)).filter(|band| band.work() <= 1e5 + 5.0 * inflows.entries() as f64);
         Self { group_of, crossings, coarse, band, coarser: Hierarchy::default() }
     }
 
@@ -148,8 +166,8 @@ impl Level {
         match &self.band {
             Some(band) => shares = band.eliminate(&self.coarse),
             None => {
-                // A second cycle is worth its cost only if the coarse chain is much the smaller.
-                let cycles = if 5 * self.coarse.entries() <= 2 * inflows.entries() { 2 } else { 1 };
+                // The coarse chain gets as many cycles as cost less than one here.
+                let cycles = (4 * inflows.entries() / (5 * self.coarse.entries() + 1)).clamp(1, 8);
                 let exit_rates = self.coarse.column_sums();
                 (0..cycles).for_each(|_| self.coarser.cycle(&self.coarse, &exit_rates, &mut shares));
             }
