@@ -58,6 +58,7 @@ pub use files::{Disk, Files};
 pub use options::Options;
 pub use project::{Error, Project};
 pub use properties::Properties;
+pub use report::Findings;
 pub use solve::Method;
 pub use study::Analysis;
 pub use write::Format;

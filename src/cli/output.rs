@@ -33,3 +33,8 @@ pub fn write(path: Option<&Path>, text: &str) -> io::Result<()> {
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b && a.is_file())
 }
+
+/// Writes to standard error. If that is closed, there is nobody left to tell.
+pub fn complain(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}

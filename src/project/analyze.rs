@@ -6,6 +6,7 @@ use super::{Error, Project, is_name_alone};
 use crate::diagnostic::{self, Code, Diagnostic};
 use crate::lower::lower;
 use crate::net::Net;
+use crate::report::Findings;
 use crate::study::{self, Analysis, Request, Requirement, Subject, known_measures};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::Value;
@@ -31,6 +32,14 @@ impl Project {
         analysis.notes = diagnostic::notes_to_text(&self.diagnostics, &analysis.assumptions);
         analysis.diagnostics = diagnostic::to_json(&self.diagnostics, &self.sources);
         Ok(analysis)
+    }
+
+    /// Takes in what a study has to say, and adds all that was assumed and warned of to its findings.
+    pub(super) fn qualify(&mut self, mut findings: Findings, notes: Vec<Diagnostic>) -> Findings {
+        notes.into_iter().for_each(|note| self.diagnostics.push(note));
+        findings.notes = diagnostic::notes_to_text(&self.diagnostics, &[]);
+        findings.json["diagnostics"] = diagnostic::to_json(&self.diagnostics, &self.sources);
+        findings
     }
 
     pub(super) fn subject<'a>(&'a self, net: &'a Net) -> Subject<'a> {

@@ -66,10 +66,10 @@ impl Project {
         let files = Peeked::new(path, files);
         let input = match files.kind {
             Some(kind) => read_net(path, kind, &options, &files, &mut sources, &mut diagnostics),
-            None => xmi::read(path, &files, &mut sources, &mut diagnostics).map(|model| {
-                let overrides = read_overrides(&options, &files, &mut sources, &mut diagnostics);
+            None => xmi::read(path, &files, &mut sources, &mut diagnostics).and_then(|model| {
+                let overrides = read_overrides(&options, &files, &mut sources, &mut diagnostics)?;
                 let annotations = annotate(&model, &overrides, &mut diagnostics);
-                Input::Model(Box::new(model), Box::new(annotations))
+                Ok(Input::Model(Box::new(model), Box::new(annotations)))
             }),
         };
         Self { name: path.display().to_string(), options, sources, diagnostics, input, system: None }
@@ -196,7 +196,7 @@ fn read_net(
         diagnostics.push(error.at(sources.add_option("--time-unit", unit)));
     }
     let root = options.root.as_deref().map(|root| (root, sources.add_option("--root", root)));
-    let overrides = &read_overrides(options, files, sources, diagnostics);
+    let overrides = &read_overrides(options, files, sources, diagnostics)?;
     let file = read::read(path, kind, &read::Choices { root, overrides }, files, sources, diagnostics)?;
     Ok(Input::Net(Box::new(file)))
 }
@@ -206,14 +206,10 @@ fn read_overrides(
     files: &dyn Files,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
-) -> Overrides {
-    let mut rows = Vec::new();
-    if let Some(path) = &options.sheet {
-        match sheet::read(path, files, sources, diagnostics) {
-            Ok(read) => rows = read,
-            Err(error) => diagnostics.push(error),
-        }
-    }
+) -> Checked<Overrides> {
+    // Without its sheet, a model would seem to lack every time.
+    let read = options.sheet.as_ref().map(|path| sheet::read(path, files, sources, diagnostics));
+    let rows = read.transpose().map_err(|error| diagnostics.error(error))?.unwrap_or_default();
     let mut settings = |flag: &str, pairs: &[(String, String)]| {
         let setting = |(name, value): &(String, String)| Setting {
             name: name.trim().to_owned(),
@@ -223,7 +219,7 @@ fn read_overrides(
         pairs.iter().map(setting).collect()
     };
     let formulas: Vec<_> = options.measures.iter().filter(|measure| !is_name_alone(measure)).cloned().collect();
-    Overrides { rows, settings: settings("--set", &options.settings), measures: settings("--measure", &formulas) }
+    Ok(Overrides { rows, settings: settings("--set", &options.settings), measures: settings("--measure", &formulas) })
 }
 
 /// Whether a `--measure` only asks for a measure by its name.

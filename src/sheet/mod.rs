@@ -17,7 +17,7 @@ fn needs_escape(cell: &str) -> bool {
 }
 
 /// A leading apostrophe keeps a cell text.
-fn escaped(cell: &str) -> String {
+pub(crate) fn escaped(cell: &str) -> String {
     if needs_escape(cell) { format!("'{cell}") } else { cell.to_owned() }
 }
 
