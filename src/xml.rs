@@ -11,7 +11,7 @@ use crate::files::{EXPORT_LESS, LARGEST_FILE};
 use crate::words::{count, quote};
 
 /// These keep the parser's memory under 2 GB, and its check for repeated attributes quick.
-const MOST_ELEMENTS: usize = 4_000_000;
+const MOST_TAGS: usize = 4_000_000;
 const MOST_ATTRIBUTES: usize = 10_000_000;
 const MOST_ATTRIBUTES_OF_ONE_ELEMENT: usize = 1_000;
 const DEEPEST: usize = 200;
@@ -108,8 +108,8 @@ impl Tally {
         };
         self.tags += memchr::memchr_iter(b'<', xml).count();
         self.attributes += memchr::memchr_iter(b'=', xml).count();
-        if self.tags > MOST_ELEMENTS {
-            return beyond(count(MOST_ELEMENTS, "tag"), 0);
+        if self.tags > MOST_TAGS {
+            return beyond(count(MOST_TAGS, "tag"), 0);
         }
         if self.attributes > MOST_ATTRIBUTES {
             return beyond(count(MOST_ATTRIBUTES, "attribute"), 0);

@@ -39,6 +39,7 @@ fn xml_beyond_its_limits() {
     assert!(read(nested(198)).check().is_ok());
     assert_refused(read(nested(199)), "200 levels");
     assert_refused(read(model_with(&"<a/>".repeat(4_000_000))), "4,000,000 tags");
+    assert_refused(read(model_with(&"<slot/>".repeat(2_000_000))), "2,000,000 elements");
     assert_refused(read(model_with(&"=".repeat(10_000_000))), "10,000,000 attributes");
     assert_refused(read(model_with(&format!("<a{attributes}/>"))), "1,000 attributes on one element");
     assert_refused(read(format!("<!DOCTYPE a [<!ENTITY b 'c'>]>{}", model_with("&b;"))), "DTD");

@@ -10,7 +10,7 @@ use typed_arena::Arena;
 
 use super::{At, Entry, File, Parsed, Tree, feature_bit};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, SourceId, Sources, Span};
-use crate::files::{Files, LARGEST_FILE, read_bounded};
+use crate::files::{EXPORT_LESS, Files, LARGEST_FILE, read_bounded};
 use crate::model::{Element, ElementId, Role};
 use crate::words::count;
 use crate::xmi::container::{self, MAGICDRAW_MODELS};
@@ -20,6 +20,7 @@ use crate::xmi::{address, xml};
 use crate::xml::{Tally, parse};
 
 const MOST_FILES: usize = 1_000;
+const MOST_ELEMENTS: usize = 2_000_000;
 /// Names are copied to wherever they are referred to, so longer ones are cut.
 const LONGEST_NAME: usize = 1_000;
 
@@ -71,6 +72,10 @@ pub(in crate::xmi) fn load<'a>(
                 for (source, document) in documents {
                     loader.index(file, source, storage.documents.alloc(document));
                 }
+                if let Some(beyond) = loader.elements.raw.get(MOST_ELEMENTS) {
+                    let message = format!("the model has more than {}", count(MOST_ELEMENTS, "element"));
+                    return Err(Diagnostic::new(Code::TooLarge, message).at(beyond.span).hint(EXPORT_LESS));
+                }
                 if loader.elements.is_empty() {
                     return Err(container::no_model(&name, sources.last_text()));
                 }
@@ -109,7 +114,7 @@ impl<'a> Loader<'a> {
     /// The depth of this recursion is bounded by the limit on nesting.
     fn visit(&mut self, at: At<'a>, owner: Option<ElementId>) {
         let (node, tag) = (at.node, at.node.tag_name().name());
-        if metaclass::is_detail(tag) {
+        if metaclass::is_detail(tag) || self.elements.len() > MOST_ELEMENTS {
             return;
         }
         let (mut id, mut type_name, mut name, mut is_reference, mut is_application) = (None, None, None, false, false);
