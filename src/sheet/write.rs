@@ -6,7 +6,7 @@ use super::wanted::Wanted;
 use super::{COLUMNS, escaped};
 use crate::annotate::{Annotation, Annotations, Carrier, Kind, Names, Term, Variable};
 use crate::model::{ElementId, Model, Role, TypeUnit};
-use crate::syntax::unit::Unit;
+use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Qualifier, Value};
 use crate::words::one_line;
 
@@ -96,7 +96,15 @@ fn within(annotation: &Annotation) -> String {
 /// The text, with what a reader of the sheet could not see: its type's unit, or the law that an option kept.
 fn value(annotation: &Annotation, annotations: &Annotations) -> String {
     let text = one_line(&annotation.text);
-    let unit = annotations.unit(annotation.element, annotation.term).filter(|unit| Unit::parse(&unit.name).is_some());
+    // `time[hour]` is no unit in a value, and a rate's type may name the time that it is per.
+    let with_unit = |TypeUnit { name, .. }: &TypeUnit| {
+        let unit = Unit::parse(name)?;
+        let is_per = annotation.term.kind == Kind::Rate && unit.dimension == Dimension::Time;
+        let unit = if is_per { unit.reciprocal() } else { unit };
+        let spellings = [name.to_string(), unit.name()].map(|name| format!("{text} {name}"));
+        spellings.into_iter().find(|text| Value::parse(text).is_ok_and(|value| value.unit == Some(unit)))
+    };
+    let unit = annotations.unit(annotation.element, annotation.term).filter(|_| !text.contains('$'));
     match (annotation.value(), unit) {
         // Writing one of two values would settle their conflict unasked.
         _ if annotations.is_disputed(annotation) => String::new(),
@@ -105,11 +113,7 @@ fn value(annotation: &Annotation, annotations: &Annotations) -> String {
         {
             format!("exp({text})")
         }
-        (Some(Value { unit: None, .. }), Some(TypeUnit { name, .. }))
-            if Value::parse(&format!("{text} {name}")).is_ok() && annotation.term.kind != Kind::Rate =>
-        {
-            format!("{text} {name}")
-        }
+        (Some(Value { unit: None, .. }), Some(unit)) => with_unit(unit).unwrap_or_else(|| text.clone()),
         _ => text,
     }
 }

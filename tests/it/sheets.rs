@@ -83,6 +83,12 @@ fn read_back_unchanged_a_sheet_changes_no_net() {
 }
 
 #[test]
+fn a_value_is_shown_with_the_unit_of_its_type() {
+    let sheet = Project::open("fixtures/dialects/magicdraw.xml", Options::default(), &Disk).sheet().unwrap();
+    assert!(sheet.contains("Supply,MTTF,500.0 hours\nSupply,MTTR,45.0 minutes\n"), "{sheet}");
+}
+
+#[test]
 fn as_spreadsheets_save_it() {
     let german = "Pumpen;;\r\n;;\r\nElement;Annotation;Value\r\nFONTE DE ALIMENTAÇÃO;mttf;500,0\r\n;;\r\n\
         fonte de alimentação;MTTR;2,0 h\r\nRunning;Available;WAHR\r\nRunning->Failed (jam);hostDemand;(exp(4000,0), h)\r\n\
