@@ -1,24 +1,30 @@
 //! The one place where users' names become identifiers.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 /// Hands out identifiers of the form `[A-Za-z][A-Za-z0-9_]*` that differ in more than letter case.
 #[derive(Debug, Default)]
 pub(crate) struct Namer {
     /// For each identifier taken, the last suffix that was tried with it.
     taken: HashMap<String, u32>,
+    keywords: HashSet<&'static str>,
 }
 
 impl Namer {
     /// A namer that never gives any of `reserved`.
     pub fn avoiding<'a>(reserved: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { taken: reserved.into_iter().map(|word| (word.to_ascii_lowercase(), 1)).collect() }
+        Self { taken: reserved.into_iter().map(|word| (word.to_ascii_lowercase(), 1)).collect(), ..Self::default() }
+    }
+
+    /// A namer that never gives a keyword, in the letter case that it has.
+    pub fn with_keywords(keywords: impl IntoIterator<Item = &'static str>) -> Self {
+        Self { keywords: keywords.into_iter().collect(), ..Self::default() }
     }
 
     pub fn name(&mut self, wish: &str) -> String {
         let stem = identifier(wish);
         let key = stem.to_ascii_lowercase();
-        let Some(mut suffix) = self.taken.get(&key).copied() else {
+        let Some(mut suffix) = self.taken.get(&key).copied().or(self.keywords.contains(&*stem).then_some(1)) else {
             self.taken.insert(key, 1);
             return stem;
         };

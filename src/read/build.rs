@@ -14,7 +14,7 @@ use crate::expr::{Comparison, Condition, Constant, Distribution, Family, Number,
 use crate::net::{
     Arc, Marked, Measure, Namer, Net, Node, Origin, Place, PlaceKind, Quantity, Servers, Timing, Transition,
 };
-use crate::words::{count, quote};
+use crate::words::{count, one_line, quote};
 
 /// The parameter that is the rate of every transition to which the file gives no time.
 const DEFAULT_RATE: &str = "rate";
@@ -123,7 +123,8 @@ impl Builder<'_> {
             if value.text.is_empty() {
                 let error =
                     Diagnostic::new(Code::UnsetParameter, format!("the parameter {} has no value", quote(&name.text)));
-                self.diagnostics.push(error.at(name.span).hint("give it one with `--set NAME=VALUE`"));
+                self.diagnostics
+                    .push(error.at(name.span).hint(format!("give it one with `--set {}=…`", one_line(&name.text))));
             }
             if self.scope.names.insert(name.text.clone(), Named { meaning, is_whole: *is_whole }).is_some() {
                 self.diagnostics.push(name.fault(format!("{} is defined twice", quote(&name.text))));

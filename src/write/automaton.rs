@@ -3,6 +3,10 @@
 //! Those languages have no priorities, and leave a choice between commands open. So the immediate
 //! transitions of one priority become one command, which picks by weight, and every command waits
 //! for those of a higher priority.
+//!
+//! Two things are done for Storm's sake. In a Markov automaton, the timed transitions are one
+//! command too: of two commands that lead to the same state, stormpy 2.0.0 keeps only one
+//! rate. And a marking in which nothing can fire gets a loop, without which it earns no reward.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +15,7 @@ use index_vec::IndexVec;
 use super::spelling::Spelling;
 use crate::expr::{Comparison, Condition, Constant, Notation, Number, Statistic};
 use crate::net::{Guard, Marked, PlaceId, Transition, TransitionId};
-use crate::rewrite::{Query, Terms};
+use crate::rewrite::Query;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Symbol {
@@ -35,15 +39,23 @@ pub(super) struct Automaton<'n> {
 pub(super) struct Command {
     pub name: String,
     pub guard: Condition<Symbol>,
-    /// `None` for a command that takes no time.
-    pub rate: Option<Expression>,
+    pub takes_time: bool,
+    /// The sum of the weights.
+    pub total: Expression,
     pub branches: Vec<Branch>,
 }
 
 pub(super) struct Branch {
-    transition: TransitionId,
-    pub probability: Expression,
+    transition: Option<TransitionId>,
+    /// In a command that takes time, a rate.
+    pub weight: Expression,
     pub updates: Vec<(PlaceId, Expression)>,
+}
+
+impl Command {
+    pub fn probability(&self, branch: &Branch) -> Expression {
+        if self.branches.len() == 1 { Number::ONE } else { branch.weight.clone() / self.total.clone() }
+    }
 }
 
 /// A long-run value.
@@ -64,6 +76,10 @@ fn condition(guard: &Guard) -> Condition<Symbol> {
     guard.substitute(&mut |place| Number::Variable(Symbol::Place(*place)))
 }
 
+fn intensity(transition: &Transition) -> Expression {
+    transition.timing.intensity().map_or(Number::ONE, number)
+}
+
 impl<'n> Automaton<'n> {
     /// The net must have only exponential transitions with one server, and immediate ones.
     pub fn new(mut spelling: Spelling<'n>) -> Self {
@@ -73,24 +89,28 @@ impl<'n> Automaton<'n> {
             Self { spelling, bounds, formulas: Vec::new(), commands: Vec::new(), measures: Vec::new(), notes };
 
         let mut by_priority: BTreeMap<Option<u32>, Vec<TransitionId>> = BTreeMap::new();
-        net.transitions
-            .iter_enumerated()
-            .for_each(|(id, it)| by_priority.entry(it.timing.priority()).or_default().push(id));
-        // The total weight of what is enabled at the priorities so far.
-        let mut urgent = Number::ZERO;
-        for (priority, transitions) in by_priority.iter().rev() {
-            match priority {
-                Some(priority) => urgent = automaton.add_choice(*priority, transitions, urgent),
-                None => transitions.iter().for_each(|id| automaton.add_delay(*id, urgent.clone())),
+        for (id, transition) in net.transitions.iter_enumerated() {
+            by_priority.entry(transition.timing.priority()).or_default().push(id);
+        }
+        if by_priority.keys().all(Option::is_none) {
+            net.transitions.indices().for_each(|id| automaton.add_delay(id));
+        } else {
+            // The total weight of what is enabled at the priorities so far.
+            let mut above = Number::ZERO;
+            for (priority, transitions) in by_priority.iter().rev() {
+                above = automaton.add_choice(*priority, transitions, above.clone()) + above;
             }
         }
-        automaton.add_measures(terms);
+        automaton.measures = terms.queries.into_iter().map(|(name, query)| (name, automaton.measure(&query))).collect();
+        if automaton.measures.iter().any(|(_, measure)| matches!(measure, Measure::Reward { .. })) {
+            automaton.add_idling();
+        }
         automaton
     }
 
     /// Whether every command takes time, so that this is a Markov chain.
     pub fn is_chain(&self) -> bool {
-        self.commands.iter().all(|command| command.rate.is_some())
+        self.commands.iter().all(|command| command.takes_time)
     }
 
     pub fn name(&self, symbol: &Symbol) -> &str {
@@ -109,46 +129,44 @@ impl<'n> Automaton<'n> {
         Number::Variable(Symbol::Formula(self.formulas.len() - 1))
     }
 
-    fn branch(&self, id: TransitionId, probability: Expression) -> Branch {
-        let transition: &Transition = &self.spelling.net.transitions[id];
-        let update = |place| (place, number(&self.spelling.whole(&transition.tokens_after(place))));
-        Branch { transition: id, probability, updates: transition.changed().map(update).collect() }
-    }
-
-    fn add_delay(&mut self, id: TransitionId, urgent: Expression) {
+    fn branch(&self, id: TransitionId, weight: Expression) -> Branch {
         let transition = &self.spelling.net.transitions[id];
-        self.commands.push(Command {
-            name: self.spelling.transitions[id].clone(),
-            guard: condition(&transition.enabling()).and(urgent.zero()),
-            rate: transition.timing.intensity().map(number),
-            branches: vec![self.branch(id, Number::ONE)],
-        });
+        let update = |place| (place, number(&self.spelling.whole(&transition.tokens_after(place))));
+        Branch { transition: Some(id), weight, updates: transition.changed().map(update).collect() }
     }
 
-    /// Gives the total weight of what is enabled at this priority or above.
-    fn add_choice(&mut self, priority: u32, transitions: &[TransitionId], above: Expression) -> Expression {
-        let mut weights = Vec::new();
+    fn add_delay(&mut self, id: TransitionId) {
+        let transition = &self.spelling.net.transitions[id];
+        let (name, rate) = (self.spelling.transitions[id].clone(), intensity(transition));
+        let (guard, branches) = (condition(&transition.enabling()), vec![self.branch(id, rate.clone())]);
+        self.commands.push(Command { name, guard, takes_time: true, total: rate, branches });
+    }
+
+    /// One command for the transitions of a priority, or for the timed ones. Gives its total.
+    fn add_choice(&mut self, priority: Option<u32>, transitions: &[TransitionId], above: Expression) -> Expression {
+        let (noun, name) =
+            priority.map_or(("rate", "timed".to_owned()), |level| ("weight", format!("priority {level}")));
+        let mut branches = Vec::new();
         for id in transitions {
             let transition = &self.spelling.net.transitions[*id];
-            let weight = Number::indicator(transition.enabling())
-                * transition.timing.intensity().cloned().unwrap_or(Number::ONE);
-            weights.push(self.define(&format!("weight {}", transition.name), number(&weight)));
+            let weight = Number::indicator(condition(&transition.enabling())) * intensity(transition);
+            let weight = self.define(&format!("{noun} {}", transition.name), weight);
+            branches.push(self.branch(*id, weight));
         }
-        let total = self.define(&format!("total {priority}"), Number::sum(weights.iter().cloned()));
-        let share = |weight| if transitions.len() == 1 { Number::ONE } else { weight / total.clone() };
-        let branches = transitions.iter().zip(weights).map(|(id, weight)| self.branch(*id, share(weight))).collect();
-        let guard = Condition::compare(Comparison::Greater, total.clone(), Number::ZERO).and(above.clone().zero());
-        self.commands.push(Command {
-            name: self.spelling.namer.name(&format!("priority {priority}")),
-            guard,
-            rate: None,
-            branches,
-        });
-        total + above
+        let total = self.define(&format!("total {name}"), Number::sum(branches.iter().map(|it| it.weight.clone())));
+        let guard = Condition::compare(Comparison::Greater, total.clone(), Number::ZERO).and(above.zero());
+        let (name, takes_time) = (self.spelling.namer.name(&name), priority.is_none());
+        self.commands.push(Command { name, guard, takes_time, total: total.clone(), branches });
+        total
     }
 
-    fn add_measures(&mut self, terms: Terms) {
-        self.measures = terms.queries.into_iter().map(|(name, query)| (name, self.measure(&query))).collect();
+    fn add_idling(&mut self) {
+        let is_stuck =
+            |command: &Command| if self.is_chain() { !command.guard.clone() } else { command.total.clone().zero() };
+        let guard = Condition::all(self.commands.iter().map(is_stuck));
+        let branches = vec![Branch { transition: None, weight: Number::ONE, updates: Vec::new() }];
+        let name = self.spelling.namer.name("idle");
+        self.commands.push(Command { name, guard, takes_time: true, total: Number::ONE, branches });
     }
 
     fn measure(&self, query: &Query) -> Measure {
@@ -165,9 +183,9 @@ impl<'n> Automaton<'n> {
                 // The firing earns its reward in expectation, whichever branch is taken.
                 Statistic::Throughput(id) => {
                     for (position, command) in self.commands.iter().enumerate() {
-                        for branch in command.branches.iter().filter(|branch| branch.transition == *id) {
+                        for branch in command.branches.iter().filter(|branch| branch.transition == Some(*id)) {
                             let earned = by_command.remove(&position).unwrap_or(Number::ZERO);
-                            by_command.insert(position, earned + weight.widen() * branch.probability.clone());
+                            by_command.insert(position, earned + weight.widen() * command.probability(branch));
                         }
                     }
                 }

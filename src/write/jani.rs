@@ -83,13 +83,13 @@ impl Writer<'_> {
                 self.rewards().filter_map(|(name, _, by_command)| Some(assign(name, by_command.get(&position)?)));
             json!({
                 "location": LOCATION,
-                "probability": { "exp": self.number(&branch.probability) },
+                "probability": { "exp": self.number(&command.probability(branch)) },
                 "assignments": updates.chain(earned).collect::<Value>(),
             })
         };
         let mut edge = json!({ "comment": command.name, "location": LOCATION, "guard": { "exp": self.condition(&command.guard) } });
-        if let Some(rate) = &command.rate {
-            edge["rate"] = json!({ "exp": self.number(rate) });
+        if command.takes_time {
+            edge["rate"] = json!({ "exp": self.number(&command.total) });
         }
         edge["destinations"] = command.branches.iter().map(destination).collect();
         edge
@@ -104,7 +104,7 @@ impl Writer<'_> {
                 json!({ "op": "Smin", "exp": name, "accumulate": accumulate })
             }
         };
-        json!({ "name": name, "expression": { "op": "filter", "fun": "values", "states": { "op": "initial" }, "values": value } })
+        json!({ "name": self.0.spelling.original_name(name), "expression": { "op": "filter", "fun": "values", "states": { "op": "initial" }, "values": value } })
     }
 
     fn number(&self, number: &Expression) -> Value {

@@ -73,30 +73,31 @@ impl Panel {
         let mut starts: Vec<_> = (0..graph.shapes.len()).collect();
         starts.sort_by_key(|at| !is_start(&graph.shapes[*at]));
 
-        let mut columns = vec![None; graph.shapes.len()];
-        let figures = starts.into_iter().filter_map(|start| graph.figure(start, &mut columns, room));
-        Self::side_by_side(figures.collect(), 0.0)
-    }
-
-    fn side_by_side(figures: Vec<Panel>, gap: f64) -> Self {
-        let (corners, size) = shelve(&figures.iter().map(|figure| figure.size).collect_vec(), gap);
+        let mut found = vec![None; graph.shapes.len()];
+        let figures =
+            starts.into_iter().filter_map(|start| Some(graph.figure(start, &mut found)?.arrange(room))).collect_vec();
+        let (corners, size) = pack(&figures.iter().map(|figure| figure.size).collect_vec(), 0.0);
         let moved =
             |(figure, corner): (Panel, Point)| figure.centres.into_iter().map(move |(shape, at)| (shape, at + corner));
         Self { centres: figures.into_iter().zip(corners).flat_map(moved).collect(), size }
     }
 }
 
-/// Puts boxes in rows, so that together they are rather wide than tall. Gives their corners and the whole size.
-pub(super) fn shelve(sizes: &[Point], gap: f64) -> (Vec<Point>, Point) {
+/// Puts each box as high as it fits, so that together they are rather wide than tall. Gives their
+/// corners and the whole size.
+pub(super) fn pack(sizes: &[Point], gap: f64) -> (Vec<Point>, Point) {
     let area: f64 = sizes.iter().map(|size| (size.x + gap) * (size.y + gap)).sum();
     let width = sizes.iter().map(|size| size.x).fold((2.0 * area).sqrt(), f64::max);
-    let (mut next, mut whole) = (Point::default(), Point::default());
+    // From the `x` of each step to that of the next, there is room from its `y` down.
+    let (mut skyline, mut whole) = (vec![Point::default()], Point::default());
     let corners = sizes.iter().map(|size| {
-        if next.x + size.x > width {
-            next = Point { x: 0.0, y: whole.y + gap };
-        }
-        let corner = next;
-        next.x += size.x + gap;
+        let covered = |first: usize| skyline[first..].partition_point(|step| step.x < skyline[first].x + size.x + gap);
+        let floor = |first: usize| skyline[first..][..covered(first)].iter().map(|step| step.y).fold(0.0, f64::max);
+        let fitting = (0..skyline.len()).filter(|first| skyline[*first].x + size.x <= width);
+        let first = fitting.min_by(|a, b| floor(*a).total_cmp(&floor(*b))).unwrap_or(0);
+        let (corner, end) = (Point { x: skyline[first].x, y: floor(first) }, first + covered(first));
+        let beyond = Point { x: corner.x + size.x + gap, y: skyline[end - 1].y };
+        skyline.splice(first..end, [Point { y: corner.y + size.y + gap, ..corner }, beyond]);
         whole = Point { x: whole.x.max(corner.x + size.x), y: whole.y.max(corner.y + size.y) };
         corner
     });
@@ -139,63 +140,93 @@ impl Graph {
         graph
     }
 
-    /// Lays out what is connected to `start`, unless it already has a column.
-    fn figure(&self, start: usize, columns: &mut [Option<i64>], room: &dyn Fn(Shape) -> Point) -> Option<Panel> {
-        if columns[start].is_some() {
-            return None;
-        }
-        columns[start] = Some(0);
-        // Each member, with the position among them of the one from which it was found.
-        let (mut members, mut next) = (vec![(start, 0)], 0);
-        while let Some(&(at, _)) = members.get(next) {
+    /// What is connected to `start`, breadth first. Nothing, if it has been `found` before.
+    fn figure(&self, start: usize, found: &mut [Option<usize>]) -> Option<Figure> {
+        found[start].is_none().then(|| found[start] = Some(0))?;
+        let (mut vertices, mut figure) = (vec![start], Figure::default());
+        figure.members.push(Member { shape: self.shapes[start], column: 0, parent: 0 });
+        let mut parent = 0;
+        while let Some(&at) = vertices.get(parent) {
             for &other in &self.neighbours[at] {
-                if columns[other].is_none() {
-                    columns[other] = Some(columns[at]? + if self.stands_before[other] { -1 } else { 1 });
-                    members.push((other, next));
-                }
+                let member = *found[other].get_or_insert_with(|| {
+                    let column = figure.members[parent].column + if self.stands_before[other] { -1 } else { 1 };
+                    figure.members.push(Member { shape: self.shapes[other], column, parent });
+                    vertices.push(other);
+                    vertices.len() - 1
+                });
+                figure.arcs.extend(
+                    (figure.members[parent].column < figure.members[member].column).then_some((parent, member)),
+                );
             }
-            next += 1;
+            parent += 1;
         }
-        let rooms = members.iter().map(|(at, _)| room(self.shapes[*at])).collect_vec();
-        let untangled = self.untangle(&members, columns, &rooms);
+        Some(figure)
+    }
+}
 
-        let mut centres = vec![Point::default(); members.len()];
-        let by_column = (0..members.len()).into_group_map_by(|member| columns[members[*member].0]);
-        let mut left = 0.0;
-        for (_, mut column) in by_column.into_iter().sorted() {
-            let wish = |member: usize, centres: &[Point]| {
-                untangled.as_ref().map_or(centres[members[member].1].y, |heights| heights[member])
+/// Shapes that arcs connect.
+#[derive(Default)]
+struct Figure {
+    members: Vec<Member>,
+    /// From a member to one in the next column.
+    arcs: Vec<(usize, usize)>,
+}
+
+struct Member {
+    shape: Shape,
+    column: i64,
+    /// The member from which it was found.
+    parent: usize,
+}
+
+impl Figure {
+    fn arrange(&self, room: &dyn Fn(Shape) -> Point) -> Panel {
+        let rooms = self.members.iter().map(|member| room(member.shape)).collect_vec();
+        let columns = (0..rooms.len()).into_group_map_by(|member| self.members[*member].column);
+        let columns = columns.into_iter().sorted().collect_vec();
+        let heights = self.heights(&columns, &rooms);
+        let edges = heights.iter().zip(&rooms).flat_map(|(y, room)| [y - room.y / 2.0, y + room.y / 2.0]);
+        let (top, bottom) = edges.minmax().into_option().unwrap_or_default();
+
+        // Steep arcs need a lane between the columns, clear of the labels.
+        let rises = self.arcs.iter().map(|(a, b)| (self.members[*a].column, (heights[*a] - heights[*b]).abs()));
+        let steepest = rises.into_grouping_map().reduce(|a, _, b| a.max(b));
+        let (mut centres, mut left) = (Vec::new(), 0.0);
+        for (column, members) in &columns {
+            let width = members.iter().map(|member| rooms[*member].x).fold(0.0, f64::max);
+            let centre = |member: &usize| {
+                (self.members[*member].shape, Point { x: left + width / 2.0, y: heights[*member] - top })
             };
-            column.sort_by(|a, b| wish(*a, &centres).total_cmp(&wish(*b, &centres)));
-            let (width, mut bottom) = (column.iter().map(|it| rooms[*it].x).fold(0.0, f64::max), f64::MIN);
-            for member in column {
-                let y = wish(member, &centres).max(bottom + rooms[member].y / 2.0);
-                centres[member] = Point { x: left + width / 2.0, y };
-                bottom = y + rooms[member].y / 2.0;
-            }
-            left += width;
+            centres.extend(members.iter().map(centre));
+            left += width + steepest.get(column).map_or(0.0, |rise| (0.25 * (rise - 40.0)).clamp(0.0, 120.0));
         }
-        let edges =
-            centres.iter().zip(&rooms).flat_map(|(centre, room)| [-0.5, 0.5].map(|side| centre.y + side * room.y));
-        let (top, bottom) = edges.minmax().into_option()?;
-        let centres =
-            members.iter().zip(centres).map(|((at, _), centre)| (self.shapes[*at], centre + Point { x: 0.0, y: -top }));
-        Some(Panel { centres: centres.collect(), size: Point { x: left, y: bottom - top } })
+        Panel { centres, size: Point { x: left, y: bottom - top } }
     }
 
-    /// Heights for the members at which few arcs cross.
-    fn untangle(&self, members: &[(usize, usize)], columns: &[Option<i64>], rooms: &[Point]) -> Option<Vec<f64>> {
-        let numbers: HashMap<usize, u32> = members.iter().map(|(at, _)| *at).zip(0..).collect();
-        let arcs = members.iter().flat_map(|(at, _)| self.neighbours[*at].iter().map(move |other| (*at, *other)));
-        let arcs =
-            arcs.filter(|(a, b)| columns[*a] < columns[*b]).map(|(a, b)| (numbers[&a], numbers[&b])).collect_vec();
-        if !(2..=MOST_ARCS_TO_UNTANGLE).contains(&arcs.len()) {
+    /// Each member goes where few arcs cross, or else beside its parent, but below the one before it.
+    fn heights(&self, columns: &[(i64, Vec<usize>)], rooms: &[Point]) -> Vec<f64> {
+        let (untangled, mut heights) = (self.untangled(rooms), vec![0.0; rooms.len()]);
+        for (_, members) in columns {
+            let wish =
+                |member: usize| untangled.as_ref().map_or(heights[self.members[member].parent], |all| all[member]);
+            let mut bottom = f64::MIN;
+            for (wish, member) in members.iter().map(|it| (wish(*it), *it)).sorted_by(|a, b| a.0.total_cmp(&b.0)) {
+                heights[member] = wish.max(bottom + rooms[member].y / 2.0);
+                bottom = heights[member] + rooms[member].y / 2.0;
+            }
+        }
+        heights
+    }
+
+    fn untangled(&self, rooms: &[Point]) -> Option<Vec<f64>> {
+        if !(2..=MOST_ARCS_TO_UNTANGLE).contains(&self.arcs.len()) {
             return None;
         }
         // The crate's layers are rows, so its widths are our heights.
         let vertices = (0..).zip(rooms).map(|(number, room)| (number, (room.y, 1.0))).collect_vec();
+        let arcs = self.arcs.iter().map(|(a, b)| (*a as u32, *b as u32)).collect_vec();
         let config = Config { vertex_spacing: 0.0, ranking_type: RankingType::MinimizeEdgeLength, ..Config::default() };
-        let mut heights = vec![0.0; members.len()];
+        let mut heights = vec![0.0; rooms.len()];
         for (centres, ..) in rust_sugiyama::from_vertices_and_edges(&vertices, &arcs, &config) {
             centres.into_iter().for_each(|(member, (across, _))| heights[member] = across);
         }
@@ -219,7 +250,7 @@ impl<'n> Sheet<'n> {
         let parts = parts(net);
         let panels = parts.iter().map(|(_, nodes)| Panel::new(net, nodes, false, &room)).collect_vec();
         let sizes = panels.iter().map(|panel| panel.size + Point { x: 0.0, y: GAP }).collect_vec();
-        let (corners, whole) = shelve(&sizes, GAP);
+        let (corners, whole) = pack(&sizes, GAP);
 
         let mut sheet =
             Self { centres: HashMap::default(), frames: Vec::new(), foot: Point { x: 0.0, y: whole.y + GAP } + MARGIN };

@@ -32,7 +32,7 @@ pub(super) const LANGUAGE: Language = Language {
     tokens: ["#", ""],
     reserved: "True False If Min Max Mod Abs Floor Ceil Round Pow Exp Sqrt Sin Cos Tan Asin Acos Atan Fract Factorial \
         Binomial Card CN All Act Infinite when ever is in enum ordered unordered circular agent Subclass Call clock \
-        x I R P E Uniform Triangular Erlang TruncatedExp Pareto and or not en bounds deadlock ndeadlock initial",
+        x I R P E Uniform Triangular Erlang TruncatedExp Pareto and or not AND OR NOT IF ELSE en bounds deadlock ndeadlock initial",
 };
 
 /// The editor measures in halves of a place's width.
@@ -51,7 +51,7 @@ pub(super) fn write(net: &Net) -> String {
     let edges = element("edges").children(net.transitions.indices().flat_map(|id| writer.arcs(id)));
     let formulas = terms.queries.iter().map(|(name, query)| {
         let formula = element("formula").with("language", "PERFORMANCE_INDEX");
-        formula.with("comment", writer.original_name(name)).with("expr", writer.spelling.query(query))
+        formula.with("comment", writer.spelling.original_name(name)).with("expr", writer.spelling.query(query))
     });
     let measures = element("measures").with("gspn-name", &name).with("name", "Measures").children([
         element("assignments"),
@@ -88,12 +88,6 @@ fn text_box(name: String, text: &str, corner: Point, size: Point) -> Element {
 }
 
 impl Writer<'_> {
-    /// A comment may hold any name, so a measure keeps its own.
-    fn original_name<'s>(&'s self, name: &'s str) -> &'s str {
-        let position = self.spelling.measures.iter().position(|known| known == name);
-        position.map_or(name, |at| &self.net.measures[at].name)
-    }
-
     fn frames(&self) -> impl Iterator<Item = Element> {
         self.sheet.frames.iter().enumerate().map(|(number, (part, corner, size))| {
             let frame = text_box(format!("__part{number}"), part, *corner, *size).with("shape", "ROUND_RECTANGLE");
@@ -167,7 +161,10 @@ impl Writer<'_> {
         }
         let remarks = self.net.remarks.iter().map(|remark| ("__remark", format!("{REMARK}{remark}")));
         let derived = terms.derived.iter().map(|(name, formula)| {
-            (MEASURE_BOX, format!("{} := {}", self.original_name(name), self.spelling.derivation(terms, formula)))
+            (
+                MEASURE_BOX,
+                format!("{} := {}", self.spelling.original_name(name), self.spelling.derivation(terms, formula)),
+            )
         });
         for (kind, text) in remarks.chain(derived) {
             let size = Point { x: 8.0 * text.len() as f64 + 20.0, y: 26.0 };

@@ -28,7 +28,7 @@ pub(super) const LANGUAGE: Language = Language {
         deadlock double dtmc endinit endinvariant endmodule endobservables endplayer endrewards endsystem false filter \
         floor formula func global init int invariant label log ma max mdp min mod module multi nondeterministic \
         observable observables of player pomdp popta pow prob probabilistic pta quantile rate rewards round smg \
-        stochastic system true net e pi time steps",
+        stochastic system true net time steps",
 };
 
 /// The model, and the file of queries.
@@ -86,15 +86,19 @@ fn module(automaton: &Automaton) -> String {
 }
 
 fn command(automaton: &Automaton, command: &Command) -> String {
-    let Command { name, guard, rate, branches } = command;
-    let branch = |Branch { probability, updates, .. }: &Branch| {
-        let mut updates = updates
+    let Command { name, guard, takes_time, branches, .. } = command;
+    let branch = |branch: &Branch| {
+        let mut updates = branch
+            .updates
             .iter()
             .map(|(place, tokens)| format!("({}' = {})", automaton.spelling.places[*place], show(automaton, tokens)));
         let updates = Some(updates.join(" & ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "true".to_owned());
-        format!("({}) : {updates}", show(automaton, rate.as_ref().unwrap_or(probability)))
+        format!(
+            "({}) : {updates}",
+            show(automaton, &if *takes_time { branch.weight.clone() } else { command.probability(branch) })
+        )
     };
-    let label = if rate.is_some() && !automaton.is_chain() { format!("// {name}\n  <>") } else { format!("[{name}]") };
+    let label = if *takes_time && !automaton.is_chain() { "<>".to_owned() } else { format!("[{name}]") };
     let guard = automaton.with(|notation| notation.condition(guard));
     format!("  {label} {guard}\n    -> {};\n", branches.iter().map(branch).join("\n     + "))
 }

@@ -44,7 +44,7 @@ impl Declaration<'_> {
 
 impl<'n> Spelling<'n> {
     pub fn new(net: &'n Net, language: &'static Language) -> Self {
-        let (mut namer, uses) = (Namer::avoiding(language.reserved.split_whitespace()), net.parameter_uses());
+        let (mut namer, uses) = (Namer::with_keywords(language.reserved.split_whitespace()), net.parameter_uses());
         // What users look up by name has the first pick.
         let measures = net.measures.iter().map(|measure| namer.name(&measure.name)).collect();
         let parameters = net.parameters.iter().map(|parameter| namer.name(&parameter.name)).collect();
@@ -58,6 +58,11 @@ impl<'n> Spelling<'n> {
             Node::Place(place) => &self.places[place],
             Node::Transition(transition) => &self.transitions[transition],
         }
+    }
+
+    /// The measure's own name for that of a query, where a format can hold any text.
+    pub fn original_name<'s>(&'s self, name: &'s str) -> &'s str {
+        self.measures.iter().position(|known| known == name).map_or(name, |at| &self.net.measures[at].name)
     }
 
     /// Counts a parameter as used, although it is in a piece of the net only.

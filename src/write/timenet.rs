@@ -19,7 +19,7 @@ pub(super) const ABILITIES: Abilities = Abilities {
 const CURRENT: Language = Language {
     syntax: Syntax { and: "&&", or: "||", equal: "==", enclose_comparisons: true, has_integer_division: true, ..PLAIN },
     tokens: ["#", ""],
-    reserved: "P E IF ELSE AND OR NOT TRUE FALSE UNIFORM DETERMINISTIC EXP",
+    reserved: "P E IF ELSE AND OR NOT TRUE FALSE UNIFORM DETERMINISTIC EXP if else and or not true false",
 };
 const LEGACY: Language =
     Language { syntax: Syntax { and: "AND", or: "OR", equal: "=", unequal: "/=", ..CURRENT.syntax }, ..CURRENT };

@@ -32,7 +32,7 @@ SMALLER = {
     "web-server": "web.multiplicity=2 web.required=1",
     "auto-scaling-one-zone": "web1.multiplicity=1 WebInstance.Max=2",
     "auto-scaling-two-zones": "web1.multiplicity=1 web2.multiplicity=1 WebInstance.Max=1",
-    "disaster-recovery": "web1.multiplicity=1 web2.multiplicity=1",
+    "disaster-recovery": "web1.multiplicity=1 web1.required=1 web2.multiplicity=1 web2.required=1",
 }
 # Storm builds the product of all the groups, which for these has from 10^4 to 10^191 states.
 BY_GROUP = ["cloudlet", "fleet", "home-surveillance", "shared-feeds"]
@@ -90,7 +90,7 @@ class Case:
         """Every measure is there, or the file says that it is left out."""
         for name, want in self.expected.items():
             if f"The measure `{name}` is left out" not in text:
-                assert_close(got[re.sub(r"\W+", "_", name)], want, name)
+                assert_close(got[name if name in got else re.sub(r"\W+", "_", name)], want, name)
         assert got, "no measure was compared"
 
 
@@ -130,14 +130,15 @@ def storm_checks(folder: Path, samples: Path) -> Iterator[Check]:
         command: list[str | Path] = [sys.executable, Path(__file__).with_name("storm.py"), *files]
         done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
         assert done.returncode == 0, done.stdout + done.stderr
-        parameters = {re.sub(r"\W+", "_", it["name"]): it["value"] for it in case.net["parameters"]}
+        constants = re.findall(r"const \w+ (\w+) = (\S+);", files[1].read_text())
+        parameters = {name: float(value) for name, value in constants}
         for file, result in zip(files, json.loads(done.stdout.splitlines()[-1]), strict=True):
             case.compare(stand_ins.with_derived(result["values"], file.read_text(), parameters), "")
         print(f"  {case.model.name}: {result['states']} states, {result['method']}", flush=True)
 
     cases = [
-        Case(samples / "timenet/performability_model.xml", [], folder),
-        Case(samples / "pnml-gspn/pipe-gspn1.xml", ["--measure", "m=E{#P2}", "--measure", "x=X{T1}"], folder),
+        Case(samples / "greatspn-pnpro/flexible-manufacturing.PNPRO", ["--set", "N=1", "--measure", "m=X{load}"], folder),
+        Case(samples / "pnml-gspn/pipe-gspn1.xml", ["--measure", "m=E{#P2}", "--measure", "n=X{T1}"], folder),
         *random_cases(folder),
     ]
     for case in reference_cases(folder, "--phases", "2", smaller=True):
@@ -218,11 +219,8 @@ def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
 
     def readers_and_writers() -> None:
         case = Case(samples / "greatspn-pnpro/readers-writers.pnpro", ["--set", "K=5"], folder)
-        want = properties(case, "readers-writers")[1]["exp_time_many_requests"]
+        want = published(samples, "readers-writers")[1]["exp_time_many_requests"]
         assert_close(time_to_reach(case, "#p_lan_w + #p_w + #p_lan_r + #p_r > 4"), want, "time")
-
-    def manufacturing() -> None:
-        properties(Case(samples / "greatspn-pnpro/flexible-manufacturing.PNPRO", [], folder), "flexible-manufacturing")
 
     def opens(path: Path) -> None:
         """Each net of a file is read and can be drawn, or is refused for a reason that is true of it."""
@@ -233,7 +231,7 @@ def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
             reasons = "coloured nets|fluid nets|unset-parameter|distribution|FN:"
             assert done.returncode == 0 or done.returncode == 1 and re.search(reasons, done.stderr), root + done.stderr
 
-    yield from ((check.__name__, check) for check in (kanban, philosophers, readers_and_writers, manufacturing))
+    yield from ((check.__name__, check) for check in (kanban, philosophers, readers_and_writers))
     for pattern in ("greatspn-pnpro/*", "pnml-gspn/*", "pnml-iso/*.pnml", "timenet/*.xml"):
         yield from ((path.name, partial(opens, path)) for path in sorted(samples.glob(pattern)))
 
@@ -243,7 +241,7 @@ def attempt(check: Check) -> bool:
     start = time.monotonic()
     try:
         test()
-    except (AssertionError, ArithmeticError, LookupError, etree.LxmlError, subprocess.SubprocessError) as error:
+    except Exception as error:
         print(f"FAILED {name}: {type(error).__name__}: {str(error)[-600:]}", flush=True)
         return False
     if (seconds := time.monotonic() - start) > 10:

@@ -19,7 +19,7 @@ import numpy as np
 import stormpy  # type: ignore[import-untyped]
 from scipy import sparse  # type: ignore[import-untyped]
 
-MOST_STATES_FOR_A_LINEAR_PROGRAM = 60
+MOST_STATES_FOR_A_LINEAR_PROGRAM = 40
 MOST_STATES_IN_FRACTIONS = 400
 
 
@@ -43,6 +43,7 @@ def ask(model: Any, query: Any) -> float:
 
 def visits(model: Any) -> list[float]:
     """The long-run share of the jumps that leave each state, of a Markov automaton with one final class."""
+    assert stormpy.analysis.get_maximal_end_components(model).size == 1
     matrix, size = model.transition_matrix, model.nr_states
     if size <= MOST_STATES_IN_FRACTIONS:
         matrix.make_row_grouping_trivial()

@@ -127,10 +127,10 @@ impl Painter<'_> {
             let strands = [(input, head, false), (output, Head::Arrow, true), (inhibitor, Head::Inhibitor, false)];
             let strands =
                 strands.into_iter().filter_map(|(it, head, is_output)| Some((it?, head, is_output))).collect_vec();
-            // Arcs between the same two nodes bow apart.
+            // Arcs between the same two nodes run side by side.
             let middle = (strands.len() - 1) as f64 / 2.0;
             for (strand, number) in strands.into_iter().zip(0..) {
-                drawn.extend(self.arc((place, id), strand, 26.0 * (f64::from(number) - middle)));
+                drawn.extend(self.arc((place, id), strand, 11.0 * (f64::from(number) - middle)));
             }
         }
         drawn
@@ -140,20 +140,15 @@ impl Painter<'_> {
         &self,
         (place, id): (PlaceId, TransitionId),
         (multiplicity, head, is_output): (&Marked, Head, bool),
-        bow: f64,
+        shift: f64,
     ) -> Vec<Element> {
         let copy = Shape { node: Node::Place(place), beside: Some(id) };
         let ends =
             [if self.centres.contains_key(&copy) { copy } else { copy.node.into() }, Node::Transition(id).into()];
         let [a, b] = ends.map(|shape| self.centres[&shape]);
-        let length = (b.x - a.x).hypot(b.y - a.y).max(1.0);
-        let aside = |[from, to]: [Point; 2], by: f64| Point {
-            x: (from.x + to.x) / 2.0 - by * (b.y - a.y) / length,
-            y: (from.y + to.y) / 2.0 + by * (b.x - a.x) / length,
-        };
-        let edges = ends.map(|shape| Look::of(self.net, shape).edge(self.centres[&shape], aside([a, b], bow)));
-        let [from, to] = if is_output { [edges[1], edges[0]] } else { edges };
-        let mut drawn = shapes::arc([from, aside(edges, bow), to], head);
+        let ports = [(ends[0], a, b), (ends[1], b, a)]
+            .map(|(shape, own, other)| Look::of(self.net, shape).port(own, other, shift));
+        let mut drawn = shapes::arc(if is_output { [ports[1], ports[0]] } else { ports }, head);
         if !multiplicity.is(1.0) {
             let words = match multiplicity {
                 Marked::Variable(all) if *all == place && !is_output => "all".to_owned(),
@@ -162,7 +157,14 @@ impl Painter<'_> {
                 }
                 _ => labels::number(self.net, multiplicity),
             };
-            drawn.push(label(&words, aside(edges, bow / 2.0) + Point { x: 0.0, y: 3.0 }, INK).with("font-size", 10));
+            drawn.push(
+                label(
+                    &words,
+                    Point { x: (ports[0].x + ports[1].x) / 2.0, y: (ports[0].y + ports[1].y) / 2.0 + shift + 3.0 },
+                    INK,
+                )
+                .with("font-size", 10),
+            );
         }
         drawn
     }

@@ -28,7 +28,7 @@ pub(super) fn wrapped(text: &str, width: f64, most: usize) -> Vec<String> {
 pub(super) fn name(net: &Net, node: Node, part: &str) -> Vec<String> {
     let (name, prefix) = (net.name_of(node), Namer::default().name(part) + "_");
     match name.strip_prefix(&prefix).filter(|rest| !rest.is_empty()) {
-        Some(rest) => wrapped(&rest.replace('_', " "), WIDEST_NAME, 3),
+        Some(rest) => wrapped(&rest.replace('_', " "), WIDEST_NAME, 4),
         None if width(name) <= WIDEST_NAME => vec![name.to_owned()],
         None => wrapped(&name.replace('_', " "), WIDEST_NAME, 4),
     }

@@ -4,8 +4,10 @@
 mod figure;
 mod labels;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
-use super::layout::{Point, parts, shelve};
+use super::layout::{Point, pack, parts};
 use super::xml::{Element, element};
 use crate::net::{Net, Node};
 use figure::Figure;
@@ -28,7 +30,7 @@ pub(crate) fn by_part(net: &Net) -> impl Iterator<Item = (&str, String)> {
 
 fn picture(net: &Net, parts: &[(&str, Vec<Node>)]) -> Element {
     let figures: Vec<_> = parts.iter().map(|(part, nodes)| Figure::new(net, part, nodes)).collect();
-    let (corners, body) = shelve(&figures.iter().map(|figure| figure.size).collect::<Vec<_>>(), MARGIN);
+    let (corners, body) = pack(&figures.iter().map(|figure| figure.size).collect::<Vec<_>>(), MARGIN);
     let looks: Vec<Look> =
         Look::ALL.into_iter().filter(|look| figures.iter().any(|it| it.looks.contains(look))).collect();
     let (legend, legend_width) = legend(&looks);

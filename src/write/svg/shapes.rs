@@ -76,17 +76,14 @@ impl Look {
         symbol.with("stroke-width", 1.4)
     }
 
-    /// Where a line from `towards` meets the symbol at `centre`.
-    pub fn edge(self, centre: Point, towards: Point) -> Point {
-        let (dx, dy) = (towards.x - centre.x, towards.y - centre.y);
-        match self {
-            Look::Place | Look::Copy => along(centre, towards, RADIUS + 1.0),
-            // Arcs meet a bar on its long sides, spread by where they come from.
-            _ => {
-                centre
-                    + Point { x: (self.half_width() + 1.0).copysign(dx), y: 0.7 * RADIUS * dy / dx.hypot(dy).max(1.0) }
-            }
-        }
+    /// Where an arc to `other` meets the symbol at `centre`: on the side that faces it, the higher
+    /// the higher it goes, and moved down by `shift`.
+    pub fn port(self, centre: Point, other: Point, shift: f64) -> Point {
+        let (dx, dy) = (other.x - centre.x, other.y - centre.y);
+        let y = (0.6 * RADIUS * dy / dx.hypot(dy).max(1.0) + shift).clamp(-0.85 * RADIUS, 0.85 * RADIUS);
+        let x =
+            if matches!(self, Look::Place | Look::Copy) { (RADIUS * RADIUS - y * y).sqrt() } else { self.half_width() };
+        centre + Point { x: (x + 1.0).copysign(dx), y }
     }
 }
 
@@ -143,23 +140,25 @@ pub(super) enum Head {
     Inhibitor,
 }
 
-/// A curve that is pulled towards `bend`.
-pub(super) fn arc([from, bend, to]: [Point; 3], head: Head) -> Vec<Element> {
-    let arrow = |tip: Point| {
-        let base = along(tip, bend, 8.0);
+/// A curve that leaves and arrives nearly level, and so climbs between the columns and their labels.
+pub(super) fn arc([from, to]: [Point; 2], head: Head) -> Vec<Element> {
+    let (dx, dy) = (to.x - from.x, to.y - from.y);
+    let pull = Point { x: 0.55 * dx, y: (0.2 * dy).clamp(-0.2 * dx.abs(), 0.2 * dx.abs()) };
+    let (after, before) = (from + pull, to + Point { x: -pull.x, y: -pull.y });
+    let arrow = |tip: Point, behind: Point| {
+        let base = along(tip, behind, 8.0);
         let wing = |side: f64| coordinates(base + Point { x: side * (tip.y - base.y), y: -side * (tip.x - base.x) });
         element("path")
             .with("d", format!("M{} L{} L{} Z", coordinates(tip), wing(0.38), wing(-0.38)))
             .with("fill", MUTED)
     };
-    let start = if head == Head::BothArrows { along(from, bend, 6.0) } else { from };
-    let path = format!("M{} Q{} {}", coordinates(start), coordinates(bend), coordinates(along(to, bend, 6.0)));
-    let line = element("path").with("d", path).with("fill", "none").with("stroke", MUTED).with("stroke-width", 1.2);
+    let start = if head == Head::BothArrows { along(from, after, 6.0) } else { from };
+    let [start, first, second, end] = [start, after, before, along(to, before, 6.0)].map(coordinates);
+    let stroked = |shape: Element| shape.with("stroke", MUTED).with("stroke-width", 1.2);
+    let line = stroked(element("path").with("d", format!("M{start} C{first} {second} {end}")).with("fill", "none"));
     match head {
-        Head::Arrow => vec![line, arrow(to)],
-        Head::BothArrows => vec![line, arrow(from), arrow(to)],
-        Head::Inhibitor => {
-            vec![line, circle(along(to, bend, 3.5), 3.5, "white").with("stroke", MUTED).with("stroke-width", 1.2)]
-        }
+        Head::Arrow => vec![line, arrow(to, before)],
+        Head::BothArrows => vec![line, arrow(from, after), arrow(to, before)],
+        Head::Inhibitor => vec![line, stroked(circle(along(to, before, 3.5), 3.5, "white"))],
     }
 }
