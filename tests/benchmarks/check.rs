@@ -1,7 +1,9 @@
 //! `check` on generated exports, against a bare XML parse of each: `cargo bench --bench check`.
 //!
 //! Each measurement is a process of its own that reads the file, as a user's run does. Times are
-//! the best of several rounds, in processor time where Linux tells it.
+//! processor time where Linux tells it. Each round measures all that is compared back to back, and
+//! each figure is the median over the rounds: the best times would favour the shorter task, which
+//! more often finds a busy machine quiet.
 
 use std::fmt::Write;
 use std::hint::black_box;
@@ -12,7 +14,7 @@ use std::time::Instant;
 use sysml2dspn::{Disk, Options, Project};
 
 const ELEMENTS: usize = 100_000;
-const ROUNDS: usize = 11;
+const ROUNDS: usize = 15;
 const MOST_TIMES_A_PARSE: f64 = 3.0;
 /// Ten times the elements may cost this many times as much; the small export fits the caches.
 const MOST_GROWTH: f64 = 13.0;
@@ -45,31 +47,43 @@ enum Export {
 /// How many parses `check` takes, and by how much its time or memory grows from a tenth of the size.
 fn compare(kind: Export) -> (f64, f64) {
     let folder = tempfile::tempdir().unwrap();
-    let [(_, small), (parse, large)] = [ELEMENTS / 10, ELEMENTS].map(|elements| {
-        let (file, text) = (folder.path().join("export.uml"), export(kind, elements));
+    let exports = [ELEMENTS / 10, ELEMENTS].map(|elements| {
+        let (file, text) = (folder.path().join(format!("{elements}.uml")), export(kind, elements));
         std::fs::write(&file, &text).unwrap();
-        let rounds: Vec<_> = (0..ROUNDS).map(|_| [measure("parse", &file), measure("check", &file)]).collect();
-        let [parse, check] = [0, 1]
-            .map(|task| rounds.iter().map(|round| round[task]).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap());
+        (file, text)
+    });
+    let round =
+        |_| exports.each_ref().map(|(file, _)| Pair { parse: measure("parse", file), check: measure("check", file) });
+    let rounds: Vec<[Pair; 2]> = (0..ROUNDS).map(round).collect();
+    let median = |figure: &dyn Fn(&[Pair; 2]) -> f64| {
+        let mut figures: Vec<_> = rounds.iter().map(figure).collect();
+        *figures.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1
+    };
+    let ratios = [0, 1].map(|size| median(&|round| round[size].check.seconds / round[size].parse.seconds));
+    for (size, (_, text)) in exports.iter().enumerate() {
         println!(
             "{:7} {:8} {:7.1} {:9.1} {:9.1} {:6.2} {:9.1} {:9.1}",
             format!("{kind:?}"),
             text.matches(" xmi:id=").count(),
             text.len() as f64 / 1e6,
-            parse.seconds * 1e3,
-            check.seconds * 1e3,
-            check.seconds / parse.seconds,
-            parse.megabytes,
-            check.megabytes
+            median(&|round| round[size].parse.seconds * 1e3),
+            median(&|round| round[size].check.seconds * 1e3),
+            ratios[size],
+            median(&|round| round[size].parse.megabytes),
+            median(&|round| round[size].check.megabytes)
         );
-        (parse, check)
-    });
-    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    }
+    let time = median(&|[small, large]| large.check.seconds / small.check.seconds);
+    let memory = median(&|[small, large]| large.check.megabytes / small.check.megabytes);
     println!("Ten times the elements take {time:.1} times the time and {memory:.1} times the memory.");
-    (large.seconds / parse.seconds, time.max(memory))
+    (ratios[1], time.max(memory))
 }
 
-#[derive(Clone, Copy)]
+struct Pair {
+    parse: Cost,
+    check: Cost,
+}
+
 struct Cost {
     seconds: f64,
     /// The growth of the peak resident memory; not a number except on Linux.
@@ -84,12 +98,12 @@ fn measure(task: &str, file: &Path) -> Cost {
     Cost { seconds: seconds.parse().unwrap(), megabytes: megabytes.parse().unwrap() }
 }
 
-/// Prints the cost of one task. Like the command, neither frees its result.
+/// Prints the cost of one task. Both free the XML tree; like the command, neither frees the rest.
 fn perform(task: &str, file: &Path) {
     let (memory, processor, clock) = (peak_megabytes(), processor_seconds(), Instant::now());
     if task == "parse" {
         let text = std::fs::read_to_string(file).unwrap().leak();
-        std::mem::forget(black_box(roxmltree::Document::parse(text).unwrap()));
+        black_box(roxmltree::Document::parse(text).unwrap());
     } else {
         let mut project = Project::open(file, Options::default(), &Disk);
         assert!(project.check().is_ok() && project.warnings() == 0, "{}", project.diagnostics(false));
