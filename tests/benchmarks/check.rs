@@ -40,7 +40,7 @@ enum Export {
     /// Besides what is analysed, it has ports, connectors, operations, requirements and descriptions.
     #[default]
     Design,
-    /// The worst case: nothing but what is analysed, with a different state machine in every 40 elements.
+    /// The worst case: nothing but what is analysed, with a different state machine in every 35 elements.
     Dense,
 }
 
