@@ -194,7 +194,8 @@ fn movers() -> impl Strategy<Value = Mover> {
         2 => (1..5u32).prop_map(|rate| exponential(rate.into())),
         1 => Just(each_token(1.5)),
     ];
-    let arcs = prop_oneof![4 => prop::collection::vec((0..PLACES, 0..PLACES), 1), 1 => prop::collection::vec((0..PLACES, 0..PLACES), 2)];
+    let pairs = |count| prop::collection::vec((0..PLACES, 0..PLACES), count);
+    let arcs = prop_oneof![4 => pairs(1), 1 => pairs(2)];
     let rarely = || prop::option::weighted(0.1, 0..PLACES);
     (timing, arcs, rarely(), rarely()).prop_map(|(timing, from_and_to, unless, only_with)| Mover {
         timing,

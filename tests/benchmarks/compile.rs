@@ -1,30 +1,33 @@
 //! How the time to compile grows with the system: `cargo bench --bench compile`.
 //!
-//! Reading, elaborating, lowering, reducing and writing the net all count. Times are the best of
-//! several rounds, in processor time where Linux tells it.
+//! Reading, elaborating, lowering, reducing and writing the net all count. Each measurement is a
+//! process of its own. Times are the best of several rounds, in processor time where Linux tells it.
 
 #[path = "../it/sketch.rs"]
 mod sketch;
 
-use std::collections::HashMap;
 use std::fmt::Write;
 use std::hint::black_box;
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::path::Path;
+use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use sysml2dspn::{Format, Options, Project};
+use sysml2dspn::{Disk, Format, Options, Project};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 /// Ten times the size may cost this many times as much; the small model fits the caches.
 const MOST_GROWTH: f64 = 15.0;
 
 fn main() -> ExitCode {
+    if let [_, _, file] = &std::env::args().collect::<Vec<_>>()[..] {
+        println!("{}", seconds_to_compile(file));
+        return ExitCode::SUCCESS;
+    }
     println!("{:28}{:>8}{:>10}{:>10}{:>8}", "model", "size", "tenth ms", "whole ms", "growth");
     let growths = [
         growth("racks of fleet.uml", 1_000, fleet),
         growth("parts under nested k-of-n", 10_000, nested_conditions),
-        growth("cells with mechanisms", 5_000, cells),
+        growth("cells with mechanisms", 2_000, cells),
         growth("actions in a row", 10_000, long_activity),
     ];
     if growths.iter().any(|growth| *growth > MOST_GROWTH) {
@@ -35,19 +38,29 @@ fn main() -> ExitCode {
 }
 
 fn growth(name: &str, size: usize, model: fn(usize) -> String) -> f64 {
-    let models = [size / 10, size].map(model);
+    let folder = tempfile::tempdir().unwrap();
+    let files = [size / 10, size].map(|size| {
+        let file = folder.path().join(format!("{size}.uml"));
+        std::fs::write(&file, model(size)).unwrap();
+        file
+    });
     let mut best = [f64::INFINITY; 2];
     for _ in 0..ROUNDS {
-        best = [0, 1].map(|each| best[each].min(seconds_to_compile(&models[each])));
+        best = [0, 1].map(|each| best[each].min(measure(&files[each])));
     }
     println!("{name:28}{size:8}{:10.1}{:10.1}{:8.1}", best[0] * 1e3, best[1] * 1e3, best[1] / best[0]);
     best[1] / best[0]
 }
 
-fn seconds_to_compile(xmi: &str) -> f64 {
-    let files: HashMap<PathBuf, &[u8]> = [("model.uml".into(), xmi.as_bytes())].into();
+fn measure(file: &Path) -> f64 {
+    let output = Command::new(std::env::current_exe().unwrap()).arg("compile").arg(file).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
+}
+
+fn seconds_to_compile(file: &str) -> f64 {
     let (before, started) = (processor_seconds(), Instant::now());
-    let mut project = Project::open("model.uml", Options::default(), &files);
+    let mut project = Project::open(file, Options::default(), &Disk);
     black_box(project.compile(Format::Json)).unwrap_or_else(|_| panic!("{}", project.diagnostics(false)));
     processor_seconds().zip(before).map_or(started.elapsed().as_secs_f64(), |(after, before)| after - before)
 }

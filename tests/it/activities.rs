@@ -213,6 +213,15 @@ mod forks {
         assert_run_lasts(&format!("{FORK}; join j; a > j; b > j > e"), later(2.0, 3.0));
     }
 
+    /// Two timers run at once, so this is simulated, but nothing in it is random.
+    #[test]
+    fn a_join_waits_for_the_longer_of_two_fixed_times() {
+        let lines =
+            "action a | {hostDemand = 2}; action b | {hostDemand = 3}; fork f; join j; s > f > a > j > e; f > b > j";
+        let throughput = analysis_of(open(&activity("Job", lines), Options::default())).value("throughput").unwrap();
+        assert!((3.0 * throughput - 1.0).abs() < 1e-3, "{throughput}");
+    }
+
     #[test]
     fn an_action_joins_and_forks_by_itself() {
         assert_run_lasts("x=1; a=2; b=3; y=4; s > x > a > y > e; x > b > y", 5.0 + later(2.0, 3.0));

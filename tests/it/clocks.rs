@@ -21,9 +21,8 @@ fn restarted(clocks: &[(u32, u32)], unit: &str) -> String {
     Up -> Up name=restart | «control» {{hostDemand = (exp(1), {unit})}}"
     );
     for (name, (period, offset)) in names.iter().zip(clocks) {
-        let lines = format!(
-            "timer t after={period}{unit} | {{offset = {offset} {unit}}}; action restart | «control»; s > t > restart > e"
-        );
+        let clock = format!("timer t after={period}{unit} | {{offset = {offset} {unit}}}");
+        let lines = format!("{clock}; action restart | «control»; s > t > restart > e");
         sketch += &activity(&format!("Restart{name} | {{allocatedTo = Site.{name}}}"), &lines);
     }
     sketch

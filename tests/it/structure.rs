@@ -104,7 +104,11 @@ block Rack
 
     #[test]
     fn each_copy_has_its_own_crews_and_can_be_set_apart() {
-        let sketch = "block Site\n  part racks type=Rack many=2 | {required = 2}\nblock Rack\n  part a type=A many=2 | {repairCrews = 1}";
+        let sketch = "
+block Site
+  part racks type=Rack many=2 | {required = 2}
+block Rack
+  part a type=A many=2 | {repairCrews = 1}";
         let rack = |ratio: f64| (1.0 + 2.0 * ratio) / (1.0 + 2.0 * ratio + 2.0 * ratio * ratio);
         assert_close(availability(sketch), rack(1.0 / 9.0).powi(2));
         assert_close(
@@ -123,7 +127,11 @@ block Rack
     #[test]
     fn costs_count_every_instance() {
         let sketch = with_leaves(
-            "block Site | {downtimeCost = 5}\n  part racks type=Rack many=2 | {cost = 100}\nblock Rack\n  part a type=A many=3 | {cost = 7}",
+            "
+block Site | {downtimeCost = 5}
+  part racks type=Rack many=2 | {cost = 100}
+block Rack
+  part a type=A many=3 | {cost = 7}",
         );
         assert_close(value(&sketch, "acquisition_cost"), 242.0);
         assert_close(value(&sketch, "outage_cost"), 5.0 * 8760.0 * 1e-6);
@@ -215,7 +223,12 @@ mod hosting {
 
     #[test]
     fn hosting_passes_through_a_part_without_failure_data() {
-        let sketch = "block Site\n  part c type=C | {hostedOn = os}\n  part os type=Os | {hostedOn = a}\n  part a type=A\nblock Os";
+        let sketch = "
+block Site
+  part c type=C | {hostedOn = os}
+  part os type=Os | {hostedOn = a}
+  part a type=A
+block Os";
         assert_close(availability(sketch), GUEST);
     }
 
@@ -233,7 +246,13 @@ block Pair | {availability = c or b}
 
     #[test]
     fn a_composite_guest_means_all_its_leaves() {
-        let nested = "block Site\n  part vm type=Vm | {hostedOn = a}\n  part a type=A\nblock Vm\n  part b type=B\n  part c type=C many=2";
+        let nested = "
+block Site
+  part vm type=Vm | {hostedOn = a}
+  part a type=A
+block Vm
+  part b type=B
+  part c type=C many=2";
         let flat =
             "block Site\n  part b type=B | {hostedOn = a}\n  part c type=C many=2 | {hostedOn = a}\n  part a type=A";
         assert_close(availability(nested), availability(flat));
@@ -255,7 +274,13 @@ block Pair | {availability = c or b}
 
     #[test]
     fn each_copy_gives_its_guests_their_own_host() {
-        let sketch = "block Site\n  part nodes type=Node many=2..3\nblock Node\n  part c type=C\n  part a type=A\nlink C A | «hosted»";
+        let sketch = "
+block Site
+  part nodes type=Node many=2..3
+block Node
+  part c type=C
+  part a type=A
+link C A | «hosted»";
         assert_close(availability(sketch), at_least(2, 3, GUEST));
     }
 

@@ -90,6 +90,14 @@ mod open_workloads {
     }
 
     #[test]
+    fn any_other_law_is_simulated_as_an_m_g_1_queue() {
+        let sketch = open_service(1.0, "action a | {hostDemand = uniform(0.1, 0.7), servers = 1}; s > a > e");
+        let options = Options::default().relative_error(0.05).confidence(0.999);
+        let response = analysis_of(open(&sketch, options)).value("response_time").unwrap();
+        assert!((response / mg1(1.0, 0.4, 0.03) - 1.0).abs() < 0.05, "{response}");
+    }
+
+    #[test]
     fn periodic_arrivals_give_a_d_m_1_queue() {
         let sketch = activity(
             "Shop | {pattern = periodic(period=1)}",
@@ -253,7 +261,12 @@ mod performability {
 
     #[test]
     fn a_part_that_fails_only_with_its_host_stops_serving_too() {
-        let blocks = "block Web\nblock Host | {MTTF = 9, MTTR = 1}\nblock Site\n  part host type=Host\n  part web type=Web many=2 | {hostedOn = host}";
+        let blocks = "
+block Web
+block Host | {MTTF = 9, MTTR = 1}
+block Site
+  part host type=Host
+  part web type=Web many=2 | {hostedOn = host}";
         assert_measures(&(closed_service(2, 0.0, ON_WEB) + blocks), &[("throughput", 2.0 * 0.9 / 0.5)]);
     }
 

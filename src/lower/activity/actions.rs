@@ -68,7 +68,7 @@ impl<'s> Builder<'_, 's> {
     /// Gives the step with which the action is done.
     ///
     /// ```text
-    /// (from) ──▶ starts ──▶ … claims … ──▶ (busy) ──▶ releases ──▶ (awaiting) ──▶ ends
+    /// (from) ──▶ starts ──▶ claims ──▶ (busy) ──▶ releases ──▶ (awaiting) ──▶ ends
     /// ```
     fn control(
         &mut self,
