@@ -19,7 +19,7 @@ struct Grammar;
 /// These keep the recursion over an expression shallow, and its definitions from multiplying without end.
 const DEEPEST_BRACKETS: usize = 150;
 const DEEPEST: usize = 600;
-const MOST_INLINED_BYTES: usize = 16 << 20;
+const MOST_INLINED_BYTES: usize = 4 << 20;
 
 /// What is wrong with an expression, as the end of a sentence that quotes it.
 pub(super) type Reason = String;
@@ -180,7 +180,7 @@ impl Scope {
         if std::iter::successors(context.within, |(_, outer)| outer.within).any(|(pending, _)| pending == name) {
             return Err(format!("{} is defined by itself", quote(name)));
         }
-        self.inlined_bytes.update(|bytes| bytes + text.len());
+        self.inlined_bytes.update(|bytes| bytes + text.len().max(64));
         if self.inlined_bytes.get() > MOST_INLINED_BYTES {
             return Err("the definitions are too large when written out".to_owned());
         }

@@ -135,7 +135,8 @@ impl Reader<'_> {
             self.diagnostics.push(Diagnostic::new(Code::NeverFires, message).at(value.span));
         }
         if !is_timed {
-            let priority = count(element, "priority").unwrap_or_else(|| element.implied("1"));
+            // PIPE gives a priority to all transitions or to none, and Storm's default is the least.
+            let priority = count(element, "priority").unwrap_or_else(|| element.implied("0"));
             return Ok(Timing::Immediate { priority, weight: value });
         }
         let servers = element.implied(if flag(element, "infiniteServer")? == Some(true) { "infinite" } else { "1" });
@@ -155,7 +156,12 @@ impl Reader<'_> {
             _ => return Err(kind.fault(format!("{} is no kind of arc", quote(&kind.text)))),
         };
         let own = own_data(element).and_then(|own| own.child("arc")?.attribute("multiplicity"));
-        let multiplicity = own.or_else(|| count(element, "inscription")).unwrap_or_else(|| element.implied("1"));
+        let mut multiplicity = own.or_else(|| count(element, "inscription")).unwrap_or_else(|| element.implied("1"));
+        if role == Role::Inhibitor && multiplicity.text == "0" {
+            let message = "An inhibitor arc of weight 0 is read as one that needs its place to be empty.";
+            self.diagnostics.push(Diagnostic::new(Code::Assumption, message).at(multiplicity.span));
+            multiplicity = multiplicity.with("1");
+        }
         let (from, to) = (element.required("source")?, element.required("target")?);
         self.draft.arcs.push(Arc { from, to, role, multiplicity });
         Ok(())

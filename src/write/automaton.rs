@@ -124,6 +124,14 @@ impl<'n> Automaton<'n> {
         self.spelling.with(&|symbol| self.name(symbol).to_owned(), show)
     }
 
+    /// An expression with its formulas written out.
+    pub fn expanded(&self, expression: &Expression) -> Expression {
+        expression.substitute(&mut |symbol| match symbol {
+            Symbol::Formula(position) => self.expanded(&self.formulas[*position].1),
+            Symbol::Place(_) => Number::Variable(*symbol),
+        })
+    }
+
     fn define(&mut self, wish: &str, expression: Expression) -> Expression {
         self.formulas.push((self.spelling.namer.name(wish), expression));
         Number::Variable(Symbol::Formula(self.formulas.len() - 1))

@@ -49,7 +49,11 @@ pub(super) fn write(net: &Net) -> Result<[String; 2], Diagnostic> {
     let transitions: String = net.transitions.indices().map(|id| writer.transition(id)).collect();
 
     let mut text = "|0|\n".to_owned();
-    for note in writer.spelling.notes(&terms) {
+    let is_fixed = |(_, constant): &(Kind, Constant)| !matches!(constant, Number::Literal(_) | Number::Parameter(_));
+    let fixed = "A rate or a count that is worked out from parameters is a parameter here, and does not follow them.";
+    for note in
+        writer.spelling.notes(&terms).into_iter().chain(writer.positions.keys().any(is_fixed).then(|| fixed.to_owned()))
+    {
         textwrap::wrap(&note, 100).iter().for_each(|line| _ = writeln!(text, "  {}", line.replace('|', "/")));
     }
     let [integers, reals] = writer.tables.each_ref().map(Vec::len);

@@ -89,7 +89,8 @@ impl Writer<'_> {
         };
         let mut edge = json!({ "comment": command.name, "location": LOCATION, "guard": { "exp": self.condition(&command.guard) } });
         if command.takes_time {
-            edge["rate"] = json!({ "exp": self.number(&command.total) });
+            // Storm takes no call of a function in a rate.
+            edge["rate"] = json!({ "exp": self.number(&self.0.expanded(&command.total)) });
         }
         edge["destinations"] = command.branches.iter().map(destination).collect();
         edge

@@ -16,46 +16,100 @@ def net(seed: int) -> Json:
 
     def count() -> str:
         a, b = rng.sample(places, 2)
-        forms = [f"#{a} + #{b}", f"min(#{a}, $k)", f"#{a} - #{b}", f"floor(#{a} / 2)", f"if(#{b} > 0, #{a}, 1)"]
+        forms = [
+            f"#{a} + #{b}",
+            f"min(#{a}, $k)",
+            f"#{a} - #{b}",
+            f"floor(#{a} / 2)",
+            f"if(#{b} > 0, #{a}, 1)",
+        ]
         return rng.choice([f"#{a}"] * 5 + forms + [f"#{a} / 2"])
 
     def condition() -> str:
-        atoms = [f"{count()} {rng.choice(['<', '<=', '=', '!=', '>', '>='])} {rng.choice([0, 1, 1, '$k'])}" for _ in "ab"]
+        atoms = [
+            f"{count()} {rng.choice(['<', '<=', '=', '!=', '>', '>='])} {rng.choice([0, 1, 1, '$k'])}"
+            for _ in "ab"
+        ]
         return rng.choice([atoms[0], " and ".join(atoms), " or ".join(atoms)])
 
     def intensity() -> str:
         place = rng.choice(places)
-        varying = [f"0.5 * #{place}", f"$speed / (1 + #{place})", f"if(#{place} > 1, 3, 0.25)"]
+        varying = [
+            f"0.5 * #{place}",
+            f"$speed / (1 + #{place})",
+            f"if(#{place} > 1, 3, 0.25)",
+        ]
         return rng.choice(["0.5", "2", "1 / $k", "$speed"] * 2 + varying)
 
-    def transition(name: str, source: str, target: str, immediate: bool, plain: bool) -> Json:
-        tokens = "1" if plain else rng.choice(["1", "1", "1", "2", "$k", f"max(1, #{source})"])
-        made: Json = {"name": name, "inputs": [{"place": source, "multiplicity": tokens}]}
+    def transition(
+        name: str, source: str, target: str, immediate: bool, plain: bool
+    ) -> Json:
+        tokens = (
+            "1"
+            if plain
+            else rng.choice(["1", "1", "1", "2", "$k", f"max(1, #{source})"])
+        )
+        made: Json = {
+            "name": name,
+            "inputs": [{"place": source, "multiplicity": tokens}],
+        }
         made["outputs"] = [{"place": target, "multiplicity": tokens}]
         if immediate:
-            made |= {"kind": "immediate", "priority": rng.randint(1, 2), "weight": intensity()}
+            made |= {
+                "kind": "immediate",
+                "priority": rng.randint(1, 2),
+                "weight": intensity(),
+            }
         else:
-            made |= {"kind": "exponential", "rate": intensity(), "servers": rng.choice(["1", "1", "$k", "infinite"])}
+            made |= {
+                "kind": "exponential",
+                "rate": intensity(),
+                "servers": rng.choice(["1", "1", "$k", "infinite"]),
+            }
         if not plain and rng.random() < 0.6:
             made["guard"] = condition()
         if not plain and rng.random() < 0.3:
-            made["inhibitors"] = [{"place": rng.choice(places), "multiplicity": rng.choice(["1", "$k", f"#{target}"])}]
+            made["inhibitors"] = [
+                {
+                    "place": rng.choice(places),
+                    "multiplicity": rng.choice(["1", "$k", f"#{target}"]),
+                }
+            ]
         return made
 
     ring = zip(places, places[1:] + places[:1])
-    transitions = [transition(f"r{number}", a, b, False, True) for number, (a, b) in enumerate(ring)]
+    transitions = [
+        transition(f"r{number}", a, b, False, True)
+        for number, (a, b) in enumerate(ring)
+    ]
     for number in range(rng.randint(2, 5)):
         a, b = rng.sample(places, 2)
-        transitions.append(transition(f"t{number}", a, b, a < b and rng.random() < 0.8, False))
-    formulas = [f"P{{{condition()}}}", f"$speed * E{{{count()}}} + 2", f"X{{{transitions[-1]['name']}}}"]
+        transitions.append(
+            transition(f"t{number}", a, b, a < b and rng.random() < 0.8, False)
+        )
+    formulas = [
+        f"P{{{condition()}}}",
+        f"$speed * E{{{count()}}} + 2",
+        f"X{{{transitions[-1]['name']}}}",
+    ]
     formulas.append(f"X{{r0}} / (1 + E{{#{places[0]}}})")
     return {
         "format": "sysml2dspn-net",
         "version": 1,
-        "parameters": [{"name": "n", "value": 3}, {"name": "k", "value": 2}, {"name": "speed", "value": 1.5}],
-        "places": [{"name": name, "initial": "$n" if name == "p0" else rng.choice([0, 0, 1])} for name in places],
+        "parameters": [
+            {"name": "n", "value": 3},
+            {"name": "k", "value": 2},
+            {"name": "speed", "value": 1.5},
+        ],
+        "places": [
+            {"name": name, "initial": "$n" if name == "p0" else rng.choice([0, 0, 1])}
+            for name in places
+        ],
         "transitions": transitions,
-        "measures": [{"name": f"m{number}", "formula": formula} for number, formula in enumerate(formulas)],
+        "measures": [
+            {"name": f"m{number}", "formula": formula}
+            for number, formula in enumerate(formulas)
+        ],
     }
 
 
@@ -72,7 +126,10 @@ def model(seed: int) -> str:
         instances = rng.choice([1, 1, 2, 3])
         values = [f"MTTF = {rng.randint(5, 90)}", f"MTTR = {rng.randint(1, 9)}"]
         if instances > 1:
-            values += [f"required = {rng.randint(1, instances)}", f"repairCrews = {rng.randint(1, instances)}"]
+            values += [
+                f"required = {rng.randint(1, instances)}",
+                f"repairCrews = {rng.randint(1, instances)}",
+            ]
         if number > 0 and rng.random() < 0.3:
             values.append(f"hostedOn = {rng.choice(names[:number])}")
         bounds = "".join(
@@ -82,10 +139,20 @@ def model(seed: int) -> str:
         parts += f'<ownedAttribute xmi:type="uml:Property" xmi:id="{name}" name="{name}" type="T{name}" '
         parts += f'aggregation="composite">{bounds}{note(name, ", ".join(values))}</ownedAttribute>'
         blocks += f'<packagedElement xmi:type="uml:Class" xmi:id="T{name}" name="Type{name}"/>'
-    shapes = ["{} and ({} or {}) and {}", "({} and {}) or ({} and {})", "atleast(2, {}, {}, {}) and {}"]
-    shapes += ["({0} and {1}) or ({0} and {2}) or ({0} and {3})", "({0} and {1}) or ({1} and {2}) or {3}"]
+    shapes = [
+        "{} and ({} or {}) and {}",
+        "({} and {}) or ({} and {})",
+        "atleast(2, {}, {}, {}) and {}",
+    ]
+    shapes += [
+        "({0} and {1}) or ({0} and {2}) or ({0} and {3})",
+        "({0} and {1}) or ({1} and {2}) or {3}",
+    ]
     availability = rng.choice(shapes).format(*rng.sample(names, 4))
-    stereotypes = "".join(f'<sysml:Block xmi:id="is{it}" base_Class="{it}"/>' for it in ["S"] + [f"T{n}" for n in names])
+    stereotypes = "".join(
+        f'<sysml:Block xmi:id="is{it}" base_Class="{it}"/>'
+        for it in ["S"] + [f"T{n}" for n in names]
+    )
     return (
         '<xmi:XMI xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" '
         'xmlns:sysml="http://www.eclipse.org/papyrus/sysml/1.6/SysML/Blocks"><uml:Model xmi:id="m" name="Random">'

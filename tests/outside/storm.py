@@ -2,7 +2,7 @@
 
 Usage: storm.py FILE...
 
-Storm always parses the file and builds its states, in exact arithmetic. The size decides the rest:
+Storm always parses the file and builds its states. The size decides the rest:
 
 - A small model gets Storm's exact answer to each of the file's own queries.
 - On a Markov automaton that takes a linear program, which is too slow beyond a few dozen states. For a larger one,
@@ -29,32 +29,49 @@ def load(path: Path) -> tuple[Any, Any]:
     else:
         description = stormpy.parse_prism_program(str(path), prism_compatibility=True)
         lines = path.with_suffix(".props").read_text().splitlines()
-        queries = stormpy.parse_properties("".join(it for it in lines if not it.startswith("//")), description)
+        queries = stormpy.parse_properties(
+            "".join(it for it in lines if not it.startswith("//")), description
+        )
     description, queries = stormpy.instantiate_constants(description, {}, queries)
-    model = stormpy.build_model[stormpy.Rational](description, queries)
+    model = stormpy.build_model(description, queries)
+    if model.nr_states <= MOST_STATES_IN_FRACTIONS:
+        model = stormpy.build_model[stormpy.Rational](description, queries)
     assert model.nr_choices == model.nr_states, "a choice is left open"
     return model, queries
 
 
 def ask(model: Any, query: Any) -> float:
-    result = stormpy.model_checking(model, query, environment=stormpy.environments.exact())
+    result = stormpy.model_checking(
+        model, query, environment=stormpy.environments.exact()
+    )
     return float(result[model.initial_states[0]].value)
 
 
 def visits(model: Any) -> list[float]:
-    """The long-run share of the jumps that leave each state, of a Markov automaton with one final class."""
-    assert stormpy.analysis.get_maximal_end_components(model).size == 1
+    """The long-run share of the jumps that leave each state. It gives times only if there is one final class."""
     matrix, size = model.transition_matrix, model.nr_states
     if size <= MOST_STATES_IN_FRACTIONS:
         matrix.make_row_grouping_trivial()
-        parts = stormpy.models.SparseModelComponents[stormpy.Rational](matrix, model.labeling, rate_transitions=True)
+        parts = stormpy.models.SparseModelComponents[stormpy.Rational](
+            matrix, model.labeling, rate_transitions=True
+        )
         chain = stormpy.models.SparseCtmc[stormpy.Rational](parts)
-        shares = stormpy.analysis.compute_steady_state_distribution(chain, environment=stormpy.environments.exact())
+        shares = stormpy.analysis.compute_steady_state_distribution(
+            chain, environment=stormpy.environments.exact()
+        )
         return [float(shares[state].value) for state in range(size)]
-    entries = np.array([(float(it.value), it.column, row) for row in range(size) for it in matrix.get_row(row)]).T
+    entries = np.array(
+        [
+            (float(it.value), it.column, row)
+            for row in range(size)
+            for it in matrix.get_row(row)
+        ]
+    ).T
     flows = sparse.csc_array((entries[0], entries[1:].astype(int)), shape=(size, size))
     # Inverse iteration: the shift only makes the system regular, and each round leaves 1e-10 of its effect.
-    factors = sparse.linalg.splu(sparse.eye_array(size, format="csc") * (1 + 1e-13) - flows, "MMD_AT_PLUS_A")
+    factors = sparse.linalg.splu(
+        sparse.eye_array(size, format="csc") * (1 + 1e-13) - flows, "MMD_AT_PLUS_A"
+    )
     shares = np.ones(size)
     for _ in range(4):
         shares = factors.solve(shares)
@@ -64,13 +81,23 @@ def visits(model: Any) -> list[float]:
 
 def weigh(model: Any, queries: Any) -> list[float]:
     jumps, states = visits(model), range(model.nr_states)
-    times = [jumps[it] / float(model.exit_rates[it]) if model.markovian_states[it] else 0.0 for it in states]
+    times = [
+        jumps[it] / float(model.exit_rates[it]) if model.markovian_states[it] else 0.0
+        for it in states
+    ]
 
     def earned(formula: Any) -> float:
         if not hasattr(formula, "reward_name"):
-            return sum(times[it] for it in model.labeling.get_states(str(formula.subformula).strip('"')))
+            return sum(
+                times[it]
+                for it in model.labeling.get_states(str(formula.subformula).strip('"'))
+            )
         rewards = model.reward_models[formula.reward_name]
-        total = np.dot(times, [float(it) for it in rewards.state_rewards]) if rewards.has_state_rewards else 0
+        total = (
+            np.dot(times, [float(it) for it in rewards.state_rewards])
+            if rewards.has_state_rewards
+            else 0
+        )
         if rewards.has_state_action_rewards:
             total += np.dot(jumps, [float(it) for it in rewards.state_action_rewards])
         return float(total)
@@ -80,12 +107,22 @@ def weigh(model: Any, queries: Any) -> list[float]:
 
 def solve(path: Path) -> dict[str, Any]:
     model, queries = load(path)
-    if model.model_type == stormpy.models.ModelType.CTMC or model.nr_states <= MOST_STATES_FOR_A_LINEAR_PROGRAM:
+    if (
+        model.model_type == stormpy.models.ModelType.CTMC
+        or model.nr_states <= MOST_STATES_FOR_A_LINEAR_PROGRAM
+    ):
+        assert model.is_exact, "the chain is too large"
         method, values = "exact queries", [ask(model, query) for query in queries]
     else:
-        method = "exact jump chain" if model.nr_states <= MOST_STATES_IN_FRACTIONS else "floating point"
+        method = (
+            "exact jump chain"
+            if model.nr_states <= MOST_STATES_IN_FRACTIONS
+            else "floating point"
+        )
         values = weigh(model, queries)
-    named = {query.get_name(): value for query, value in zip(queries, values, strict=True)}
+    named = {
+        query.get_name(): value for query, value in zip(queries, values, strict=True)
+    }
     return {"method": method, "states": model.nr_states, "values": named}
 
 

@@ -174,6 +174,18 @@ fn pipe_has_capacities_parameters_and_kinds_of_arcs() {
 }
 
 #[test]
+fn a_storm_transition_without_a_priority_has_the_least() {
+    let immediate = |id: &str, priority: &str| {
+        format!(
+            r#"<transition id="{id}"><timed><value>false</value></timed>{priority}</transition>
+            <arc id="{id}1" source="Down" target="{id}"/><arc id="{id}2" source="{id}" target="Up"/>"#
+        )
+    };
+    let text = pipe("", "", &(immediate("low", "") + &immediate("high", "<priority><text>1</text></priority>")));
+    assert_close(measure(&text, "X{high}"), 1.0);
+}
+
+#[test]
 fn an_untimed_net_is_solved_only_with_a_rate() {
     let text = pipe("", "", "").replace("<timed><value>true</value></timed>", "");
     assert_says(&faults(&text), "untimed-net");
@@ -208,7 +220,7 @@ fn huge_expressions_are_refused_and_not_built() {
     for (rate, more) in [
         ("(".repeat(100_000), String::new()),
         ("#p - ".repeat(100_000) + "1", String::new()),
-        ("abs(".repeat(60) + "#p" + &")".repeat(60), String::new()),
+        ("abs(".repeat(30) + "#p" + &")".repeat(30), String::new()),
         ("d0".to_owned(), doubling + "$d80 = #p"),
     ] {
         assert_says(&faults(&net(&format!("t: p -> p; rate {rate}\n{more}"))), "invalid-net");

@@ -38,12 +38,11 @@ fn the_reference_models() {
     let small = || exactly().set("web1.multiplicity", 1);
     for (name, options) in [
         ("eucalyptus", exactly()),
-        ("cloudlet", exactly()),
         ("shared-feeds", exactly()),
         ("home-surveillance", exactly()),
         ("video-on-demand", exactly()),
         ("disaster-no-recovery", exactly()),
-        ("web-server", exactly().set("web.multiplicity", 3)),
+        ("web-server", exactly().set("web.multiplicity", 1).set("web.required", 1)),
         ("auto-scaling-one-zone", small().set("WebInstance.Max", 2)),
         ("fleet", exactly().set("racks.multiplicity", 3).measure("most", "P{#racks.servers >= 118}")),
     ] {

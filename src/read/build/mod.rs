@@ -1,20 +1,22 @@
 //! From a draft to a net: looks up every name, reads every expression, and checks every number.
 
+mod arcs;
+mod measures;
+mod timing;
+
 use std::sync::Arc as Shared;
 
 use foldhash::HashMap;
 
 use super::NetFile;
-use super::draft::{self, Dialect, Draft, Law, Role, Text};
+use super::draft::{self, Draft, Text};
 use super::expression::{Meaning, Named, Reason, Scope, constant, plain_number};
 use super::{overrides, queues};
 use crate::annotate::Overrides;
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics};
-use crate::expr::{Comparison, Condition, Constant, Distribution, Family, Number, Parameter};
-use crate::net::{
-    Arc, Marked, Measure, Namer, Net, Node, Origin, Place, PlaceKind, Quantity, Servers, Timing, Transition,
-};
-use crate::words::{count, one_line, quote};
+use crate::expr::{Number, Parameter};
+use crate::net::{Marked, Namer, Net, Node, Origin, Place, PlaceKind, Timing, Transition};
+use crate::words::{one_line, quote};
 
 /// The parameter that is the rate of every transition to which the file gives no time.
 const DEFAULT_RATE: &str = "rate";
@@ -102,14 +104,6 @@ impl Builder<'_> {
     fn count(&self, text: &str) -> Result<Marked, Reason> {
         let is_count = |value: f64| (0.0..=1e9).contains(&value) && value.fract() == 0.0;
         self.check(self.scope.count(text)?, is_count, "a whole number from 0 to a billion")
-    }
-
-    fn intensity(&self, text: &str) -> Result<Marked, Reason> {
-        self.check(self.scope.number(text)?, |value| value > -1e-12, "zero or more")
-    }
-
-    fn delay(&self, text: &str) -> Result<Marked, Reason> {
-        self.check(self.scope.number(text)?, |value| value > 0.0, "more than zero")
     }
 
     fn add_definitions(&mut self, draft: &Draft) {
@@ -200,149 +194,5 @@ impl Builder<'_> {
         if self.net.transitions.iter().any(|transition| transition.timing.priority() == Some(0)) {
             self.net.compact_priorities();
         }
-    }
-
-    fn timing(&mut self, name: &Text, timing: &draft::Timing) -> Option<Timing> {
-        let of = |role| (role, name.text.as_str());
-        let (law, value, servers) = match timing {
-            draft::Timing::Immediate { priority, weight } => {
-                let priority = self.read(of("priority of"), priority, |this, text| constant(&this.count(text)?));
-                let weight = self.read(of("weight of"), weight, Self::intensity);
-                return Some(Timing::Immediate {
-                    priority: priority?.value(&self.net.parameters) as u32,
-                    weight: weight?,
-                });
-            }
-            draft::Timing::Timed { law, value, servers } => (*law, value, servers),
-            draft::Timing::Unknown => (Law::Rate, &name.with(DEFAULT_RATE), &name.with("1")),
-        };
-        let servers = self.read(of("number of servers of"), servers, |this, text| match text {
-            _ if text.eq_ignore_ascii_case("infinite") => Ok(Servers::Infinite),
-            _ => constant(&this.check(this.count(text)?, |count| count >= 1.0, "1 or more")?).map(Servers::Finite),
-        })?;
-        let timing =
-            self.read(of(if law == Law::Rate { "rate of" } else { "delay of" }), value, |this, text| match law {
-                Law::Rate => Ok(Timing::Exponential { rate: this.intensity(text)?, servers }),
-                Law::MeanDelay => Ok(Timing::Exponential { rate: this.delay(text)?.reciprocal(), servers }),
-                Law::FixedDelay => Ok(Timing::Deterministic { delay: constant(&this.delay(text)?)?, servers }),
-                Law::Distribution => this.distribution(text, servers),
-            })?;
-        if *timing.servers() != Servers::SINGLE && timing.intensity().is_some_and(|rate| rate.as_constant().is_none()) {
-            let message = format!(
-                "The rate of {} depends on the marking, and is multiplied by its number of busy servers too.",
-                quote(&name.text)
-            );
-            self.diagnostics.push(Diagnostic::new(Code::Assumption, message).at(value.span));
-        }
-        Some(timing)
-    }
-
-    fn distribution(&self, text: &str, servers: Servers) -> Result<Timing, Reason> {
-        let (function, arguments) = self.scope.call(text)?;
-        let (family, arguments) = match (self.scope.dialect, function.to_ascii_lowercase().as_str(), &arguments[..]) {
-            (_, "i" | "deterministic", [delay]) => {
-                let delay = constant(&self.check(delay.widen(), |delay| delay > 0.0, "more than zero")?)?;
-                return Ok(Timing::Deterministic { delay, servers });
-            }
-            (_, "uniform", _) => (Some(Family::Uniform), arguments),
-            // The rate of each phase, and their number.
-            (Dialect::GreatSpn, "erlang", [rate, k]) => {
-                (Some(Family::Erlang), vec![k.clone(), k.clone() / rate.clone()])
-            }
-            (Dialect::Plain, name, _) => (Family::ALL.into_iter().find(|family| family.name() == name), arguments),
-            _ => (None, arguments),
-        };
-        let family = family.ok_or_else(|| format!("the distribution {} cannot be read", quote(&function)))?;
-        if arguments.len() != family.arguments().len() {
-            return Err(format!("it takes {}", count(family.arguments().len(), "argument")));
-        }
-        let distribution = Distribution { family, arguments };
-        distribution
-            .fault(&self.net.parameters)
-            .map_or(Ok(Timing::General { distribution, servers }), |fault| Err(fault.to_owned()))
-    }
-
-    fn add_arc(&mut self, arc: &draft::Arc) {
-        let [from, to] = [&arc.from, &arc.to].map(|end| {
-            let found = self.nodes.get(&end.text).copied();
-            found.ok_or_else(|| end.fault(format!("an arc ends at {}, which is no node of the net", quote(&end.text))))
-        });
-        let (place, transition, is_output) = match (from, to) {
-            (Ok(Node::Place(place)), Ok(Node::Transition(transition))) => (place, transition, false),
-            (Ok(Node::Transition(transition)), Ok(Node::Place(place))) => (place, transition, true),
-            (Err(error), _) | (_, Err(error)) => return self.diagnostics.push(error),
-            _ => return self.diagnostics.push(arc.from.fault("an arc must join a place and a transition")),
-        };
-        if is_output && arc.role == Role::Inhibitor {
-            return self.diagnostics.push(arc.from.fault("an inhibitor arc must lead from a place to a transition"));
-        }
-        let name = self.net.transitions[transition].name.clone();
-        let Some(multiplicity) = self.read(("multiplicity of an arc of", &name), &arc.multiplicity, Self::count) else {
-            return;
-        };
-        let (transition, new) = (&mut self.net.transitions[transition], Arc { place, multiplicity });
-        match arc.role {
-            Role::Inhibitor => transition.inhibit(new),
-            Role::Reset => Arc { place, multiplicity: Number::Variable(place) }.add_to(&mut transition.inputs),
-            _ if new.multiplicity.is(0.0) => {}
-            Role::Test => {
-                new.clone().add_to(&mut transition.inputs);
-                new.add_to(&mut transition.outputs);
-            }
-            Role::Ordinary => new.add_to(if is_output { &mut transition.outputs } else { &mut transition.inputs }),
-        }
-    }
-
-    /// A capacity becomes a guard of each transition that could exceed it.
-    fn enforce_capacities(&mut self, places: &[draft::Place]) {
-        let capacity = |place: &draft::Place| {
-            self.read(("capacity of", &place.node.name.text), place.capacity.as_ref()?, |this, text| {
-                constant(&this.count(text)?)
-            })
-        };
-        let capacities: Vec<Option<Constant>> = places.iter().map(capacity).collect();
-        for transition in &mut self.net.transitions {
-            let fits = transition.outputs.iter().filter(|arc| !transition.inputs.contains(arc)).filter_map(|arc| {
-                let taken = transition.inputs.iter().find(|input| input.place == arc.place);
-                let gain = arc.multiplicity.clone() - taken.map_or(Number::ZERO, |input| input.multiplicity.clone());
-                let room = capacities[arc.place.index()].as_ref()?.widen() - gain;
-                Some(Condition::compare(Comparison::AtMost, Number::Variable(arc.place), room))
-            });
-            transition.guard = Condition::all(fits).and(transition.guard.clone());
-        }
-    }
-
-    /// A measure of the file's that cannot be read is left out, so that the net can still be used.
-    fn add_measures(&mut self, of_file: &[draft::Measure], of_caller: &[draft::Measure]) {
-        let is_replaced = |measure: &draft::Measure| of_caller.iter().any(|own| own.name.text == measure.name.text);
-        for draft::Measure { name, formula, .. } in of_file.iter().filter(|it| !it.is_auxiliary && !is_replaced(it)) {
-            let read = self.scope.formula(&formula.text).and_then(|formula| self.add_measure(name, formula));
-            if let Err(reason) = read {
-                let message = format!("the measure {} is left out, since {reason}", quote(&name.text));
-                self.diagnostics.push(Diagnostic::new(Code::UnreadMeasure, message).at(formula.span));
-            }
-        }
-        if self.scope.dialect == Dialect::TimeNet && of_file.iter().any(|it| !it.formula.text.contains('{')) {
-            let message = "In a TimeNET measure each count of tokens, and each condition, is averaged by itself.";
-            self.diagnostics.push(Diagnostic::new(Code::Assumption, message));
-        }
-        // The caller writes in our own dialect, whatever the file's is.
-        self.scope.dialect = Dialect::Plain;
-        for draft::Measure { name, formula, .. } in of_caller {
-            let read = self.scope.formula(&formula.text).and_then(|formula| self.add_measure(name, formula));
-            if let Err(reason) = read {
-                let message = format!("the measure is {}, but {reason}", quote(&formula.text));
-                let hint = "write places and transitions by name, as in `P{#Up > 0}`, `E{#Queue}` or `X{serve}`";
-                self.diagnostics.push(Diagnostic::new(Code::InvalidCondition, message).at(formula.span).hint(hint));
-            }
-        }
-    }
-
-    fn add_measure(&mut self, name: &Text, formula: Quantity) -> Result<(), Reason> {
-        if self.net.measures.iter().any(|known| known.name == name.text) {
-            return Err("another measure has its name".to_owned());
-        }
-        self.net.measures.push(Measure { name: name.text.clone(), formula, exported: true });
-        Ok(())
     }
 }
