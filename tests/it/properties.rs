@@ -74,7 +74,7 @@ fn the_four_structural_properties_are_told_apart() {
 fn an_arc_that_moves_all_tokens_keeps_the_invariant() {
     let found = of("a = 3\nt: b -> a\nflush: a*#a -> b*#a");
     assert_eq!(found["invariants"]["places"], json!([{ "weights": { "a": 1, "b": 1 }, "tokens": 3 }]));
-    assert_verdicts(&of("a = 3\nt: b -> a\nflush: a*#a -> b"), "!conservative bounded");
+    assert_verdicts(&of("a = 3\nt: b -> a\nflush: a*#a -> b; guard #a > 0"), "!conservative bounded");
 }
 
 #[test]
