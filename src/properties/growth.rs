@@ -1,16 +1,19 @@
-//! Proves places unbounded, after Karp and Miller (1969): some firings lead from a marking to a
-//! larger one, and can be repeated. With guards and priorities, the second does not follow from the first.
+//! Proofs that a place grows without end, or that it cannot, which need no complete graph.
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::expr::Number;
+use crate::net::{Arc, Net, PlaceId, Transition, TransitionId};
 use crate::solve::Reachability;
 
 /// The most tokens that are compared.
 const MOST_WORK: usize = 20_000_000;
 const LONGEST_LOOP: usize = 200;
 
+/// After Karp and Miller (1969): some firings lead from a marking to a larger one, and can be
+/// repeated. With guards and priorities, the second does not follow from the first.
+///
 /// `parents` gives for each marking the one before it on a path from the start.
 pub(super) fn growing_places(
     net: &Net,
@@ -56,4 +59,27 @@ fn needs(net: &Net) -> IndexVec<PlaceId, Option<u32>> {
         transition.each_mentioned(&mut |place| needs[place] = None);
     }
     needs
+}
+
+/// For each place, whether only timed transitions fill it, and it must be empty before time passes.
+/// So it is with the tick of a clock, which one transition takes if its activity is idle, and another if not.
+pub(super) fn swept_places(net: &Net) -> IndexVec<PlaceId, bool> {
+    let changers = net.by_place(|transition, tie| transition.changed().for_each(tie));
+    let is_swept = |(place, changers): (PlaceId, &Vec<TransitionId>)| {
+        let changers = || changers.iter().map(|id| &net.transitions[*id]);
+        let fills_gently = |it: &Transition| {
+            it.gain(place).as_literal().is_some_and(|gain| gain < 0.0 || it.timing.priority().is_none())
+        };
+        let sweeps = |it: &&Transition| {
+            let weight = it.timing.intensity().and_then(Number::as_literal);
+            it.timing.priority().is_some() && weight > Some(0.0) && it.inputs.contains(&Arc::single(place))
+        };
+        let other_needs = |transition: &Transition| {
+            let inputs = transition.inputs.iter().filter(|arc| arc.place != place).cloned().collect();
+            Transition { inputs, ..transition.clone() }.enabling()
+        };
+        let needs = changers().filter(sweeps).map(other_needs).collect_vec();
+        changers().all(fills_gently) && needs.iter().any(|need| need.is_true() || needs.contains(&!need.clone()))
+    };
+    changers.iter_enumerated().map(is_swept).collect()
 }

@@ -13,9 +13,10 @@ mod text;
 
 use crate::diagnostic::Diagnostic;
 use crate::net::{Net, Skeleton};
-use behaviour::{Behaviour, Liveness};
+use behaviour::{Behaviour, Bound, Liveness};
+use growth::swept_places;
 use reductions::Reductions;
-use structure::Structure;
+use structure::{Structure, uncovered};
 
 /// Yes, no, or `None` where a limit was reached first.
 type Verdict = Option<bool>;
@@ -59,7 +60,13 @@ impl Properties {
 
     /// The structure can settle what the exploration was cut short of.
     fn bounded(&self) -> Verdict {
-        self.behaviour.bounded().or(self.structure.structurally_bounded.filter(|is_so| *is_so))
+        self.behaviour.bounded().or_else(|| {
+            let is_swept = swept_places(&self.net);
+            let is_limited =
+                |place: &usize| is_swept[*place] || matches!(self.behaviour.bounds[*place], Bound::Exactly(_));
+            let outside = uncovered(self.net.places.len(), &self.structure.place_invariants);
+            (self.structure.structurally_bounded == Some(true) || outside.iter().all(is_limited)).then_some(true)
+        })
     }
 }
 

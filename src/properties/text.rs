@@ -70,7 +70,7 @@ impl Properties {
                 "no place ever holds more than {}",
                 count(bounds.into_iter().max().unwrap_or(0) as usize, "token")
             ),
-            None => "since it is structurally bounded".to_owned(),
+            None => "its structure sets every place a limit".to_owned(),
         };
         let unbounded = format!("tokens can pile up without end in {}", places_with(&|it| *it == Bound::Unbounded));
         write_verdict(f, "Bounded", self.bounded(), [&bounded, &unbounded])?;
@@ -125,7 +125,7 @@ impl Properties {
             .marking
             .iter()
             .map(|(place, tokens)| format!("{tokens} in {}", words(&self.net.places[*place].origin)));
-        write_list(f, "  It ends with", marked.collect())
+        write_list(f, "It ends with", marked.collect())
     }
 
     fn write_structure(&self, f: &mut Formatter<'_>) -> fmt::Result {

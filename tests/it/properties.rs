@@ -90,6 +90,9 @@ fn guards_count_for_behaviour_and_not_for_structure() {
 fn a_limit_gives_no_verdict_and_not_a_wrong_one() {
     assert_verdicts(&of("t: -> a; unless a*5000\nu: a -> "), "?bounded !safe ?deadlock_free ?live ?reversible");
     assert_verdicts(&of("t: -> a\nu: a*5000 -> ; priority 1"), "?bounded");
+    let clock = "a = 5000\ntick: -> t\nuse: t a -> b; priority 1\nlose: t -> ; unless a; priority 1";
+    assert_verdicts(&of(clock), "bounded !structurally_bounded ?live");
+    assert_verdicts(&of(&clock.replace("unless a", "unless b")), "?bounded");
     assert_verdicts(&of("a = 5000\nt: a -> b"), "bounded ?deadlock_free");
     assert_verdicts(&of("a = 1\nt: a -> a b\nstop: a -> "), "!bounded !deadlock_free !live !has_home_state");
 }
