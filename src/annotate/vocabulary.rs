@@ -255,3 +255,31 @@ pub(super) fn site(model: &Model, element: ElementId) -> Option<Site> {
         _ => return None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A stereotype without tags is itself an annotation.
+    #[test]
+    fn the_shipped_profile_has_the_annotations_and_nothing_else() {
+        let profile =
+            roxmltree::Document::parse(include_str!("../../fixtures/profile/sysml2dspn.profile.uml")).unwrap();
+        let mut offered = Vec::new();
+        for stereotype in
+            profile.descendants().filter(|node| node.attributes().any(|it| it.value() == "uml:Stereotype"))
+        {
+            let names = stereotype.children().filter_map(|child| child.attribute("name"));
+            let tags: Vec<_> = names.filter(|name| !name.starts_with("base_")).collect();
+            let flag = Term::named(stereotype.attribute("name").unwrap());
+            assert!(flag.map_or(!tags.is_empty(), |term| term.kind == Kind::Flag), "{stereotype:?}");
+            let terms = tags.into_iter().filter(|tag| *tag != "context").map(|tag| Term::named(tag).expect(tag));
+            offered.extend(terms.chain(flag).map(|term| term.key));
+        }
+        // UML and SysML have these of their own.
+        offered.extend([Key::Multiplicity, Key::Allocate, Key::Weight]);
+        for term in TERMS.iter().filter(|term| term.kind != Kind::Result) {
+            assert!(offered.contains(&term.key), "{}", term.name);
+        }
+    }
+}

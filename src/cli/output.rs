@@ -4,16 +4,26 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+#[derive(PartialEq)]
+pub enum Delivery {
+    Written,
+    /// A reader that has seen enough, such as `head`, is no fault.
+    ReaderGone,
+}
+
 /// To standard output if there is no path.
-pub fn write(path: Option<&Path>, text: &str) -> io::Result<()> {
-    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        let mut out = io::stdout().lock();
-        // A reader that has seen enough, such as `head`, is no fault.
-        return out
-            .write_all(text.as_bytes())
-            .and_then(|()| out.flush())
-            .or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) });
+pub fn write(path: Option<&Path>, text: &str) -> io::Result<Delivery> {
+    let written = match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => replace(path, text),
+        None => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
     };
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Delivery::ReaderGone),
+        written => written.map(|()| Delivery::Written),
+    }
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         return fs::write(path, text);

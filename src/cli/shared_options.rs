@@ -24,6 +24,9 @@ pub struct Common {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Run again whenever the model, a file that it refers to, or the sheet is saved
+    #[arg(long)]
+    pub watch: bool,
 }
 
 #[derive(Args)]

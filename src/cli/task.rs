@@ -3,15 +3,13 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use sysml2dspn::{Disk, Error, Options, Project};
+use sysml2dspn::{Error, Options, Project};
 
-use super::output::{self, complain};
+use super::output::{self, Delivery, complain};
 use super::progress::Progress;
 use super::shared_options::Common;
-
-const INPUT_HAS_ERRORS: u8 = 1;
-const WRONG_USAGE: u8 = 2;
-const CANNOT_ANALYSE: u8 = 3;
+use super::status::{CANNOT_ANALYSE, INPUT_HAS_ERRORS, deliver, wrong_usage};
+use super::watch::Watched;
 
 pub trait Task {
     fn common(&self) -> &Common;
@@ -45,41 +43,50 @@ pub trait Task {
     }
 }
 
-/// Gives the exit status.
-pub fn perform(task: &dyn Task) -> u8 {
-    let outputs = match checked_outputs(task) {
-        Ok(outputs) => outputs,
-        Err(reason) => {
-            complain(&format!("error: {reason}\n"));
-            return WRONG_USAGE;
+/// Does the task, and with `--watch` again after each change. The error is the exit status.
+pub fn perform(task: &dyn Task) -> Result<(), u8> {
+    let outputs = checked_outputs(task).map_err(|reason| wrong_usage(&reason))?;
+    loop {
+        let files = Watched::default();
+        task.inputs().into_iter().for_each(|input| files.add(input));
+        let (project, result) = attempt(task, &files);
+        let status = match &result {
+            Ok(_) if !task.finds_fault(&project) => Ok(()),
+            Ok(_) | Err(Error::Input) => Err(INPUT_HAS_ERRORS),
+            Err(_) => Err(CANNOT_ANALYSE),
+        };
+        let texts = outputs.iter().zip(result.unwrap_or_default());
+        let delivered: Result<Vec<_>, _> = texts.map(|(path, text)| deliver(path.as_deref(), &text)).collect();
+        if !task.common().watch || delivered.as_ref().is_ok_and(|all| all.contains(&Delivery::ReaderGone)) {
+            // The process is about to end, which frees a large model faster than dropping it does.
+            std::mem::forget(project);
+            return delivered.and(status);
         }
-    };
+        drop(project);
+        files.accept(|path| outputs.iter().flatten().any(|output| output::is_same_file(path, output)));
+        complain("Watching for changes; Ctrl-C stops.\n");
+        complain(&format!("\n`{}` has changed.\n", files.wait().display()));
+    }
+}
+
+fn attempt(task: &dyn Task, files: &Watched) -> (Project, Result<Vec<String>, Error>) {
     let progress = Progress::new();
     let listener = progress.clone();
     let options = task.options(task.common().apply(Options::default())).progress(move |news| listener.show(news));
-    let mut project = Project::open(&task.common().model, options, &Disk);
+    let mut project = Project::open(&task.common().model, options, files);
     let result = task.run(&mut project);
     progress.clear();
     if task.shows_diagnostics() {
-        let color =
-            std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        complain(&project.diagnostics(color));
+        complain(&project.diagnostics(wants_color()));
     }
-    let status = match &result {
-        Ok(_) if !task.finds_fault(&project) => 0,
-        Ok(_) | Err(Error::Input) => INPUT_HAS_ERRORS,
-        Err(_) => CANNOT_ANALYSE,
-    };
-    for (path, text) in outputs.iter().zip(result.unwrap_or_default()) {
-        if let Err(error) = output::write(path.as_deref(), &text) {
-            let target = path.as_ref().map_or("to standard output".to_owned(), |path| format!("`{}`", path.display()));
-            complain(&format!("error: cannot write {target}: {error}\n"));
-            return INPUT_HAS_ERRORS;
-        }
-    }
-    // The process is about to end, which frees a large model faster than dropping it does.
-    std::mem::forget(project);
-    status
+    (project, result)
+}
+
+/// By the same variables as the help: `NO_COLOR` forbids colour, and `CLICOLOR_FORCE` asks for it off a terminal.
+fn wants_color() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stderr().is_terminal() && !is_dumb)
 }
 
 fn checked_outputs(task: &dyn Task) -> Result<Vec<Option<PathBuf>>, String> {

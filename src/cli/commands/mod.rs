@@ -3,28 +3,30 @@
 mod analyze;
 mod check;
 mod compile;
+mod completions;
+mod example;
+mod man;
 mod properties;
 mod sheet;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use super::task::Task;
-
-const EXAMPLES: &str = "\
-Examples:
-  sysml2dspn analyze model.uml
-  sysml2dspn sheet export.mdzip -o times.csv     (then fill it in)
-  sysml2dspn analyze export.mdzip --sheet times.csv --set WebServer.MTTR='30 min'
-  sysml2dspn compile model.uml --to timenet -o net.xml
-
-Exit status: 0 done, 1 the input has errors, 2 wrong usage, 3 the analysis could not be done.";
+use super::help::with_examples;
+use super::task::{Task, perform};
 
 /// How much downtime will this design have? Reads a SysML export, and works it out by way of a Petri net.
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(version, max_term_width = 110)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Arguments {
+    /// The definition from which parsing, help, completions and man pages all come.
+    pub fn program() -> clap::Command {
+        with_examples(Self::command())
+    }
 }
 
 #[derive(Subcommand)]
@@ -35,16 +37,24 @@ pub enum Command {
     Analyze(analyze::Analyze),
     Compile(compile::Compile),
     Properties(properties::Properties),
+    Example(example::Example),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
-    pub fn task(&self) -> &dyn Task {
-        match self {
+    /// The error is the exit status.
+    pub fn run(&self) -> Result<(), u8> {
+        let task: &dyn Task = match self {
+            Command::Example(example) => return example.run(),
+            Command::Completions(completions) => return completions.run(Arguments::program()),
+            Command::Man(man) => return man.run(Arguments::program()),
             Command::Check(task) => task,
             Command::Sheet(task) => task,
             Command::Analyze(task) => task,
             Command::Compile(task) => task,
             Command::Properties(task) => task,
-        }
+        };
+        perform(task)
     }
 }

@@ -1,0 +1,19 @@
+use clap::Args;
+use clap_complete::Shell;
+
+use crate::cli::status::deliver;
+
+/// Write the script with which a shell completes commands and options
+#[derive(Args)]
+pub struct Completions {
+    /// The shell
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(&self, mut program: clap::Command) -> Result<(), u8> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut program, env!("CARGO_BIN_NAME"), &mut script);
+        deliver(None, &String::from_utf8_lossy(&script)).map(drop)
+    }
+}
