@@ -265,6 +265,13 @@ mod tests {
     fn the_shipped_profile_has_the_annotations_and_nothing_else() {
         let profile =
             roxmltree::Document::parse(include_str!("../../fixtures/profile/sysml2dspn.profile.uml")).unwrap();
+        let attributes = || profile.descendants().flat_map(|node| node.attributes()).map(|it| (it.name(), it));
+        let references = attributes().filter(|(name, it)| {
+            it.namespace().is_none() && ["type", "association", "memberEnd", "annotatedElement"].contains(name)
+        });
+        for id in references.flat_map(|(_, it)| it.value().split(' ')) {
+            assert_eq!(attributes().filter(|(name, it)| *name == "id" && it.value() == id).count(), 1, "{id}");
+        }
         let mut offered = Vec::new();
         for stereotype in
             profile.descendants().filter(|node| node.attributes().any(|it| it.value() == "uml:Stereotype"))

@@ -28,7 +28,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ]),
     ("analyze", &[
         ("Try another value.", "eucalyptus.uml --set 'interval=60 h'"),
-        ("Availability and reliability after a day and after a month.", "cloudlet.uml --at 24 --at '30 days'"),
+        ("Availability and reliability after a day and after a month.", "eucalyptus.uml --at 24 --at '30 days'"),
         ("Fail unless a requirement is met.", "cloudlet.uml --require 'availability >= 0.99'"),
     ]),
     ("report", &[

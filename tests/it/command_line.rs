@@ -213,13 +213,17 @@ fn every_model_and_sheet_is_shipped_and_sound() {
             folder.succeed(&format!("check {arguments}"));
         }
     }
-    let shipped = ["fixtures", "fixtures/profile"].into_iter().flat_map(|path| fs::read_dir(path).unwrap());
-    for path in shipped.map(|entry| entry.unwrap().path()) {
-        if path.extension().is_some_and(|extension| extension == "uml" || extension == "csv") {
-            let name = path.file_name().unwrap().to_str().unwrap();
-            assert!(folder.path(name).exists() && folder.read(name) == fs::read_to_string(&path).unwrap(), "{name}");
-        }
+    let studies = files_in(Path::new("fixtures/studies")).into_iter();
+    let models = fs::read_dir("fixtures").unwrap().map(|entry| entry.unwrap().path());
+    for path in studies.chain(models).filter(|path| path.extension().is_some_and(|it| it == "uml" || it == "csv")) {
+        let name = path.strip_prefix("fixtures/studies").or(path.strip_prefix("fixtures")).unwrap();
+        assert!(fs::read(folder.0.path().join(name)).ok() == fs::read(&path).ok(), "{name:?} is not shipped");
     }
+}
+
+fn files_in(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = fs::read_dir(path) else { return vec![path.to_owned()] };
+    entries.flat_map(|entry| files_in(&entry.unwrap().path())).collect()
 }
 
 #[test]
@@ -278,9 +282,10 @@ fn a_model_that_uses_the_profile_is_read() {
     folder.succeed("example tagged");
     folder.succeed("check tagged.uml --deny-warnings");
     let json = folder.succeed("analyze tagged.uml --format json");
-    // Two pumps with one crew, in series with the supply.
+    // Two pumps with one crew, in series with a valve that is down for the supply's repair and its own restart.
     let ratio = 10.0 / 1000.0;
-    let availability = (1.0 + 2.0 * ratio) / (1.0 + 2.0 * ratio + 2.0 * ratio * ratio) * 5000.0 / 5002.0;
+    let availability =
+        (1.0 + 2.0 * ratio) / (1.0 + 2.0 * ratio + 2.0 * ratio * ratio) * 5000.0 / 5002.0 / (1.0 + 0.5 / 5000.0);
     assert_close(measure(&json, "availability"), availability);
     assert_close(measure(&json, "outage_cost"), 500.0 * 8760.0 * (1.0 - availability));
     assert_close(measure(&json, "acquisition_cost"), 2700.0);

@@ -20,12 +20,14 @@ pub struct Example {
 
 impl Example {
     pub fn run(&self) -> Result<(), u8> {
-        match ALL.iter().find(|example| Some(example.name) == self.name.as_deref()) {
-            None => deliver(None, &listing()).map(drop),
-            Some(example) if self.output.as_deref() == Some(Path::new("-")) => {
-                deliver(None, example.files[0].1).map(drop)
-            }
-            Some(example) => write(example, self.output.as_deref().unwrap_or(Path::new(""))),
+        let Some(example) = ALL.iter().find(|example| Some(example.name) == self.name.as_deref()) else {
+            return deliver(None, &listing()).map(drop);
+        };
+        match self.output.as_deref() {
+            None => write(example, Path::new(if example.is_folder() { example.name } else { "" })),
+            Some(path) if path != Path::new("-") => write(example, path),
+            Some(_) if example.is_folder() => Err(wrong_usage("this example has several files; name a folder with -o")),
+            Some(_) => deliver(None, example.files()[0].1).map(drop),
         }
     }
 }
@@ -37,14 +39,12 @@ fn listing() -> String {
 }
 
 fn write(example: &Shipped, target: &Path) -> Result<(), u8> {
-    let is_folder = target.is_dir() || target.to_string_lossy().chars().last().is_none_or(std::path::is_separator);
+    let is_folder = example.is_folder()
+        || target.is_dir()
+        || target.to_string_lossy().chars().last().is_none_or(std::path::is_separator);
     let folder = if is_folder { target } else { target.parent().unwrap_or(Path::new("")) };
-    let name = |path: &'static str| Path::new(path).file_name().unwrap_or_default();
-    let mut files: Vec<_> = example.files.iter().map(|(path, text)| (folder.join(name(path)), *text)).collect();
-    if is_folder {
-        // If this fails, so does writing the first file, which says why.
-        let _ = std::fs::create_dir_all(folder);
-    } else {
+    let mut files: Vec<_> = example.files().into_iter().map(|(path, text)| (folder.join(path), text)).collect();
+    if !is_folder {
         files[0].0 = target.to_owned();
     }
     // A file that the user did not name may be a copy that they have worked on.
@@ -55,6 +55,8 @@ fn write(example: &Shipped, target: &Path) -> Result<(), u8> {
         return Err(wrong_usage(&reason));
     }
     for (path, text) in &files {
+        // If this fails, so does writing the file, which says why.
+        let _ = path.parent().map(std::fs::create_dir_all);
         deliver(Some(path), text)?;
         complain(&format!("Wrote {}\n", path.display()));
     }
