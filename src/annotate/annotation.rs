@@ -106,10 +106,12 @@ impl Content {
                 }
             }
             Kind::Time => Content::Value(within_bounds(parse_time(text)?, Dimension::Time)?),
-            Kind::MeanTime => Content::Value(within_bounds(Value::parse(text)?, Dimension::Time)?),
+            Kind::MeanTime | Kind::Years => Content::Value(within_bounds(Value::parse(text)?, Dimension::Time)?),
             Kind::Rate => Content::Value(within_bounds(Value::parse(text)?, Dimension::Rate)?),
             Kind::Probability => Content::Value(within_bounds(Value::parse(text)?, Dimension::Ratio)?),
+            Kind::Power => Content::Value(within_bounds(Value::parse(text)?, Dimension::Power)?),
             Kind::Amount => Content::Value(Value::parse(without_currency(text))?),
+            Kind::Tariff => Content::Value(Value::parse(without_currency(without_per_kwh(text)))?),
             _ => Content::Value(Value::parse(text)?),
         })
     }
@@ -134,7 +136,7 @@ fn within_bounds(value: Value, dimension: Dimension) -> Result<Value, Malformed>
         _ if value.purpose != Purpose::Input => Ok(value),
         (given, _) if given != dimension => {
             Err(Malformed::unit(format!("that is {}, where {} is needed", given.noun(), dimension.noun()))
-                .hint("times are in s, min, h or day; rates in Hz or such as 1/h"))
+                .hint(dimension.units()))
         }
         (_, Some(..-1e-12)) => Err(Malformed::range("it cannot be negative")),
         (Dimension::Ratio, Some(number)) if number > 1.0 + 1e-12 => {
@@ -163,6 +165,11 @@ fn parse_time(text: &str) -> Result<Value, Malformed> {
             .hint("give a duration, as in `24 h`; an `offset` shifts a periodic clock"));
     }
     Value::parse(text)
+}
+
+fn without_per_kwh(text: &str) -> &str {
+    let per = text.strip_suffix("kWh").map(str::trim_end);
+    per.and_then(|per| per.strip_suffix('/').or_else(|| per.strip_suffix(" per"))).unwrap_or(text)
 }
 
 fn without_currency(text: &str) -> &str {
@@ -199,6 +206,7 @@ impl Annotation {
             }
             Kind::MeanTime => (Code::InvalidValue, "write a time, as in `2000 h`".to_owned()),
             Kind::Rate => (Code::InvalidValue, "write a rate, as in `0.001 1/h`".to_owned()),
+            Kind::Power => (Code::InvalidValue, "write a power, as in `400 W`".to_owned()),
             Kind::Multiplicity => (Code::InvalidValue, "write `3`, or `2..3` if two of three must work".to_owned()),
             Kind::Flag => (Code::InvalidValue, format!("write `{{{} = true}}`", self.term.name)),
             _ => (Code::InvalidValue, "write a number, or a parameter such as `$n`".to_owned()),

@@ -172,19 +172,27 @@ impl Collector<'_> {
             Some(term) => {
                 let annotation = self.annotation(entry.element, term, Carrier::Model, entry.text, entry.span);
                 self.offer(annotation, Term::is_everyday_word(term.name));
+                // These are likely names for a designer's own parameters, too.
+                if matches!(term.key, Key::Power | Key::Lifetime) && !entry.text.contains('$') {
+                    self.declare_property(&entry, mark);
+                }
             }
             None => {
-                let unit = if let Form::Value { unit } = &mark.form { unit.clone() } else { None };
-                self.table.variables.declare(Variable {
-                    unit,
-                    is_property: true,
-                    ..Variable::new(entry.name, Some(entry.element), entry.text, entry.carrier, entry.span)
-                });
+                self.declare_property(&entry, mark);
                 if Term::named(entry.name).is_none() && !entry.text.is_empty() {
                     self.unknown_name(&entry);
                 }
             }
         }
+    }
+
+    fn declare_property(&mut self, entry: &Entry, mark: &Mark) {
+        let unit = if let Form::Value { unit } = &mark.form { unit.clone() } else { None };
+        self.table.variables.declare(Variable {
+            unit,
+            is_property: true,
+            ..Variable::new(entry.name, Some(entry.element), entry.text, entry.carrier, entry.span)
+        });
     }
 
     fn read_constraint(&mut self, entry: Entry, mark: &Mark) {

@@ -18,6 +18,10 @@ pub(crate) enum Key {
     Max,
     Multiplicity,
     Cost,
+    OperatingCost,
+    Power,
+    EnergyPrice,
+    Lifetime,
     HotStandby,
     Failover,
     Failback,
@@ -62,11 +66,16 @@ pub(crate) enum Kind {
     MeanTime,
     /// A time that is fixed unless it says otherwise.
     Time,
+    /// A time that is in years unless it says otherwise.
+    Years,
     Rate,
+    Power,
     /// A whole number, with its least value.
     Count(u32),
     /// Any number that is not negative.
     Amount,
+    /// An amount per kilowatt-hour.
+    Tariff,
     Probability,
     Flag,
     Condition,
@@ -131,6 +140,10 @@ static TERMS: &[Term] = {
         term("Max", &[], Key::Max, Kind::Count(1), LEAF),
         term("multiplicity", &["resMult"], Key::Multiplicity, Kind::Multiplicity, RESOURCE),
         term("cost", &[], Key::Cost, Kind::Amount, LEAF),
+        term("operatingCost", &[], Key::OperatingCost, Kind::Amount, LEAF),
+        term("power", &[], Key::Power, Kind::Power, LEAF),
+        term("energyPrice", &[], Key::EnergyPrice, Kind::Tariff, LEAF),
+        term("lifetime", &[], Key::Lifetime, Kind::Years, &[Block]),
         term("hot standby", &[], Key::HotStandby, Kind::Flag, LEAF),
         term("failover", &["Fover"], Key::Failover, Kind::MeanTime, LEAF),
         term("failback", &["Fback"], Key::Failback, Kind::MeanTime, LEAF),

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::{Context, Elaborator};
-use crate::annotate::{self, Key};
+use crate::annotate;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Formula, Number};
 use crate::model::ElementId;
@@ -11,7 +11,7 @@ use crate::syntax::unit::Unit;
 use crate::system::{Event, Meaning, Measure, Observed, WHOLE};
 use crate::words::{fold, quote};
 
-const HOURS_A_YEAR: f64 = 8760.0;
+pub(super) const HOURS_A_YEAR: f64 = 8760.0;
 
 pub(super) type Quantity = Formula<Observed, Event>;
 
@@ -20,7 +20,6 @@ impl Elaborator<'_> {
         let can_fail = self.system.charts().next().is_some();
         if can_fail {
             self.add_availability();
-            self.add_acquisition_cost();
         }
         self.add_performance(can_fail);
         self.add_own_measures();
@@ -33,7 +32,7 @@ impl Elaborator<'_> {
         self.system.measures.push(Measure { name: name.into(), formula, meaning });
     }
 
-    fn add_amount(&mut self, name: &str, formula: Quantity, description: &str) {
+    pub(super) fn add_amount(&mut self, name: &str, formula: Quantity, description: &str) {
         self.add(
             name,
             formula,
@@ -46,29 +45,11 @@ impl Elaborator<'_> {
         // Worked out directly, since 1 - A has no digits left at twelve nines.
         let unavailability = Formula::probability(!available.clone());
         let downtime = Number::literal(HOURS_A_YEAR) * unavailability.clone();
-        self.add("availability", Formula::probability(available), Meaning::Availability);
+        let availability = Formula::probability(available);
+        self.add("availability", availability.clone(), Meaning::Availability);
         self.add("unavailability", unavailability, Meaning::Unavailability);
         self.add("downtime", downtime.clone(), Meaning::Downtime);
-
-        for (key, name, description) in [
-            (Key::DowntimeCost, "outage_cost", "what the downtime of a year costs"),
-            (Key::RequestRate, "lost_requests", "requests a year that find the system down"),
-        ] {
-            if let Some(per_hour) = self.optional_number(Context::SYSTEM, self.find_on_system(key)) {
-                self.add_amount(name, per_hour.widen() * downtime.clone(), description);
-            }
-        }
-    }
-
-    fn add_acquisition_cost(&mut self) {
-        let mut costs = Vec::from_iter(self.optional_number(Context::SYSTEM, self.find_on_system(Key::Cost)));
-        for part in self.system.parts.indices() {
-            let each = self.optional_number(self.context_of(part), self.find_on_part(part, Key::Cost));
-            costs.extend(each.map(|each| each * self.system.all_instances(part)));
-        }
-        if !costs.is_empty() {
-            self.add_amount("acquisition_cost", Number::sum(costs).widen(), "the sum of every part's `cost`");
-        }
+        self.add_costs(&availability, &downtime);
     }
 
     fn add_part_figures(&mut self) {

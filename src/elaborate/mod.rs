@@ -4,6 +4,7 @@
 mod activity;
 mod alternatives;
 mod conditions;
+mod costs;
 mod events;
 mod handshakes;
 mod lookup;

@@ -94,7 +94,8 @@ impl<'a> Elaborator<'a> {
         kind: Kind,
     ) -> Checked<Constant> {
         let dimension = match kind {
-            Kind::Time => Dimension::Time,
+            Kind::Time | Kind::Years => Dimension::Time,
+            Kind::Power => Dimension::Power,
             Kind::Rate => Dimension::Rate,
             _ => Dimension::Ratio,
         };
@@ -218,12 +219,7 @@ impl<'a> Elaborator<'a> {
         };
         if unit.dimension != dimension {
             let reason = format!("that is {}, where {} is needed", unit.dimension.noun(), dimension.noun());
-            return Err(self.fault(
-                annotation,
-                Code::WrongUnit,
-                &reason,
-                "times are in s, min, h or day; rates in Hz or such as 1/h",
-            ));
+            return Err(self.fault(annotation, Code::WrongUnit, &reason, dimension.units()));
         }
         let number = match (number.as_literal(), source) {
             // A bare parameter keeps the number that its author wrote, whichever unit its user gives it.
@@ -231,8 +227,10 @@ impl<'a> Elaborator<'a> {
                 unit.convert(self.parameter(name.to_owned(), span, literal))
             }
             (Some(_), None) if named => {
-                let hours = self.value_of(&unit.convert(number));
-                self.parameter(self.parameter_name(context, annotation), annotation.span, hours)
+                // The parameter is in the unit of a bare number.
+                let bare = if annotation.term.kind == Kind::Years { Unit::YEAR } else { Unit::ONE };
+                let value = self.value_of(&(unit.convert(number) / bare.convert(Number::ONE)));
+                bare.convert(self.parameter(self.parameter_name(context, annotation), annotation.span, value))
             }
             _ => unit.convert(number),
         };
@@ -261,13 +259,21 @@ impl<'a> Elaborator<'a> {
             .find(|unit| unit.declared || Unit::parse(&unit.name).is_some());
         match (dimension, typed.map(|typed| (typed, Unit::parse(&typed.name)))) {
             (Dimension::Ratio, Some((_, Some(unit)))) if unit.dimension == Dimension::Ratio => Ok(unit),
+            (_, Some((typed, _))) if annotation.term.kind == Kind::Tariff && is_per_other_energy(&typed.name) => {
+                let reason = format!("the unit of its type, {}, is not per kWh", quote(&typed.name));
+                Err(self.fault(annotation, Code::WrongUnit, &reason, "give the price of a kWh, in a type that says so"))
+            }
             (Dimension::Ratio, _) => Ok(Unit::ONE),
+            (Dimension::Power, None) => Ok(Unit::KILOWATT),
+            (_, None) if annotation.term.kind == Kind::Years => Ok(Unit::YEAR),
             (Dimension::Rate, Some((_, Some(unit)))) if unit.dimension == Dimension::Time => Ok(unit.reciprocal()),
             (_, Some((_, Some(unit)))) => Ok(unit),
             (_, Some((typed, None))) => {
                 let reason =
                     format!("the unit of its type, {}, is not known to be {}", quote(&typed.name), dimension.noun());
-                Err(self.fault(annotation, Code::WrongUnit, &reason, "write the unit into the value, as in `2000 h`"))
+                let example = if dimension == Dimension::Power { "400 W" } else { "2000 h" };
+                let hint = format!("write the unit into the value, as in `{example}`");
+                Err(self.fault(annotation, Code::WrongUnit, &reason, &hint))
             }
             (_, None) => {
                 self.index.has_bare_times = true;
@@ -308,6 +314,11 @@ impl<'a> Elaborator<'a> {
     pub(super) fn fault(&mut self, annotation: &Annotation, code: Code, reason: &str, hint: &str) -> Reported {
         self.diagnostics.error(annotation.fault(self.model, code, reason).hint(hint))
     }
+}
+
+/// Whether a unit's name is like `EUR/MWh`.
+fn is_per_other_energy(name: &str) -> bool {
+    name.ends_with("Wh") && !name.ends_with("kWh")
 }
 
 /// `2 * $t` or `$t / 2`, which has the unit of `$t`.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Elaborator;
-use crate::annotate::{Annotation, Key, Kind};
+use crate::annotate::{Annotation, Carrier, Key, Kind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Dependency, ElementId, Role};
 use crate::system::Body;
@@ -192,6 +192,10 @@ fn why_unused(annotation: &Annotation, role: Role) -> Option<&'static str> {
             "only a composite has a condition; for a leaf, mark its available states or give `required`"
         }
         (Key::DowntimeCost | Key::RequestRate, _) => "it counts only on the system's own block",
+        // A value property of that name is most likely about something else.
+        (Key::Lifetime | Key::Power, _) if annotation.carrier == Carrier::Model => return None,
+        (Key::Lifetime, _) => "it counts only on the system's own block, and with an operating or a downtime cost",
+        (Key::EnergyPrice, _) => "no part that it applies to has a `power`",
         (Key::Multiplicity | Key::Required | Key::HostedOn | Key::StandbyFor, _) => {
             "it counts only on a part of the system"
         }

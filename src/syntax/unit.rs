@@ -1,4 +1,4 @@
-//! Units of time and rate. Everything is converted to hours.
+//! Units of time, rate and power. Everything is converted to hours and kilowatts.
 
 use crate::expr::Number;
 use crate::words::fold;
@@ -7,6 +7,7 @@ use crate::words::fold;
 pub(crate) enum Dimension {
     Time,
     Rate,
+    Power,
     /// A plain number, such as a percentage.
     Ratio,
 }
@@ -16,12 +17,21 @@ impl Dimension {
         match self {
             Dimension::Time => "a time",
             Dimension::Rate => "a rate",
+            Dimension::Power => "a power",
             Dimension::Ratio => "a plain number",
+        }
+    }
+
+    /// A hint for someone who has given another kind of unit.
+    pub fn units(self) -> &'static str {
+        match self {
+            Dimension::Power => "power is in W, kW or MW",
+            _ => "times are in s, min, h or day; rates in Hz or such as 1/h",
         }
     }
 }
 
-/// One of this unit is `times / over` hours, or that many per hour.
+/// One of this unit is `times / over` hours, that many per hour, or that many kilowatts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Unit {
     pub dimension: Dimension,
@@ -31,6 +41,8 @@ pub(crate) struct Unit {
 
 impl Unit {
     pub const HOUR: Unit = Unit { dimension: Dimension::Time, times: 1.0, over: 1.0 };
+    pub const YEAR: Unit = Unit { times: 8760.0, ..Unit::HOUR };
+    pub const KILOWATT: Unit = Unit { dimension: Dimension::Power, times: 1.0, over: 1.0 };
     pub const ONE: Unit = Unit { dimension: Dimension::Ratio, times: 1.0, over: 1.0 };
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -39,6 +51,7 @@ impl Unit {
         let text = text.strip_suffix(']').and_then(|rest| rest.split_once('[')).map_or(text, |(_, unit)| unit);
         let name = fold(text);
         let rate = |per_second: f64| Some(Self { dimension: Dimension::Rate, times: 3600.0 * per_second, over: 1.0 });
+        let watts = |times: f64| Some(Self { times, over: 1e3, ..Self::KILOWATT });
         match name.as_str() {
             "%" | "percent" => return Some(Self { over: 100.0, ..Self::ONE }),
             "hz" | "hertz" => return rate(1.0),
@@ -47,6 +60,10 @@ impl Unit {
             "ghz" => return rate(1e9),
             "rpm" => return Self::time("min").map(Self::reciprocal),
             "fit" => return Some(Self { dimension: Dimension::Rate, times: 1.0, over: 1e9 }),
+            "w" | "watt" | "watts" => return watts(1.0),
+            "kw" | "kilowatt" | "kilowatts" => return Some(Self::KILOWATT),
+            "mw" if text.starts_with('m') => return watts(1e-3),
+            "mw" | "megawatt" | "megawatts" => return watts(1e6),
             _ => {}
         }
         if let Some(time) = Self::time(&name) {
@@ -94,6 +111,10 @@ impl Unit {
             .find(|name| Self::time(name).is_some_and(|unit| unit.times * time.over == time.times * unit.over));
         match (self.dimension, name) {
             (Dimension::Ratio, _) => String::new(),
+            (Dimension::Power, _) => {
+                let name = ["mW", "W", "MW"].into_iter().find(|name| Self::parse(name) == Some(self));
+                name.unwrap_or("kW").to_owned()
+            }
             (Dimension::Time, Some(name)) => format!("{name}s"),
             (Dimension::Rate, Some(name)) => format!("per {name}"),
             _ => format!("per {} hours", time.times / time.over),
@@ -105,12 +126,16 @@ impl Unit {
         Self { dimension: Dimension::Rate, times: self.over, over: self.times }
     }
 
-    /// This unit of time, or per this time if a rate is wanted.
+    /// This unit of time, or per this time if a rate is wanted. A power is in kilowatts.
     pub fn of(self, dimension: Dimension) -> Self {
-        if dimension == Dimension::Rate { self.reciprocal() } else { self }
+        match dimension {
+            Dimension::Rate => self.reciprocal(),
+            Dimension::Power => Self::KILOWATT,
+            Dimension::Time | Dimension::Ratio => self,
+        }
     }
 
-    /// A number of this unit, in hours or per hour.
+    /// A number of this unit, in hours, per hour or in kilowatts.
     pub fn convert<V>(self, number: Number<V>) -> Number<V> {
         number * Number::literal(self.times) / Number::literal(self.over)
     }
@@ -131,6 +156,7 @@ mod tests {
         assert_eq!(one("requests / second"), Some((Dimension::Rate, 3600.0)));
         assert_eq!(one("per hour"), Some((Dimension::Rate, 1.0)));
         assert_eq!(one("FIT"), Some((Dimension::Rate, 1e-9)));
+        assert_eq!(one("power[watt]"), Some((Dimension::Power, 1e-3)));
         assert_eq!([one("m"), one("tick"), one("Mb/s"), one("KB")], [None; 4]);
     }
 }

@@ -200,6 +200,8 @@ fn one_unit(a: Option<Unit>, b: Option<Unit>) -> Result<Option<Unit>, Malformed>
 fn parse_unit(text: &str) -> Result<Unit, Malformed> {
     Unit::parse(text).ok_or_else(|| match fold(text).as_str() {
         "tick" | "ticks" => Malformed::unit("a tick has no known length").hint("give the time in s, min, h or day"),
+        name if name.contains("wh") => Malformed::unit(format!("{} is not a unit that is read", quote(text)))
+            .hint("power is in W, kW or MW, and the price of energy is per kWh"),
         "m" => Malformed::unit("`m` could be metres, minutes or months").hint("write `min` or `month`"),
         _ => Malformed::unit(format!("{} is not a unit of time or rate", quote(text)))
             .hint("times are in ms, s, min, h, day or year; rates in Hz, FIT or such as 1/h"),

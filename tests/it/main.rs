@@ -3,6 +3,7 @@
 mod activities;
 mod clocks;
 mod command_line;
+mod costs;
 mod diagnostics;
 mod dialects;
 mod formats;
@@ -15,6 +16,7 @@ mod sheets;
 mod sketch;
 mod solver;
 mod structure;
+mod theses;
 mod workloads;
 
 use std::collections::HashMap;

@@ -125,6 +125,12 @@ block Rack
     }
 
     #[test]
+    fn the_block_of_an_ignored_part_is_no_system() {
+        let sketch = "block Site\n  part a type=A\n  part rack type=Rack | {ignore}\nblock Rack\n  part b type=B";
+        assert_close(availability_with(sketch, Options::default()), 0.9);
+    }
+
+    #[test]
     fn costs_count_every_instance() {
         let sketch = with_leaves(
             "

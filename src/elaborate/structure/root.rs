@@ -72,7 +72,10 @@ impl Elaborator<'_> {
         let (mut used, mut composites) = (HashSet::default(), Vec::new());
         for &block in &blocks {
             let parts = self.declared_parts(block);
-            used.extend(parts.iter().filter_map(|each| model[each.part].block.clone().ok()));
+            // To leave a part out does not make its block a system.
+            let left_out = model[block].parts.iter().copied().filter(|part| self.is_ignored(model[*part].element));
+            let typed = parts.iter().map(|each| each.part).chain(left_out);
+            used.extend(typed.filter_map(|part| model[part].block.clone().ok()));
             used.extend(model[block].generals.iter().flatten());
             composites.extend((!parts.is_empty()).then_some(block));
         }

@@ -1,0 +1,71 @@
+//! Oliveira (2014): mobile cloud computing.
+
+use super::*;
+use crate::{analysis_of, assert_close};
+
+const SPARES: &str = "studies/oliveira/spare-nodes";
+
+#[test]
+fn o1_architectures() {
+    assert_digits(availability("cloudlet", sheet("oliveira/base")), "0.97400273");
+    assert_digits(availability("cloudlet", sheet("oliveira/two-interfaces")), "0.98654736");
+    assert_digits(availability("cloudlet", Options::default()), "0.99036901");
+
+    let offline = "studies/oliveira/store-and-forward";
+    assert_digits(availability(offline, Options::default()), "0.99067922");
+    assert_digits(availability(offline, Options::default().set("card.ignore", true)), "0.99068022");
+}
+
+#[test]
+fn o2_spare_nodes() {
+    for (nodes, want) in
+        [(2, "0.995633805"), (3, "0.999541546"), (4, "0.999558913"), (5, "0.999558990"), (6, "0.999558990")]
+    {
+        let options = Options::default().root("CloudWithSpares").set("nodes.multiplicity", nodes);
+        // A node's MTTR is given to six digits, which leaves 2.4e-9 of the first value open.
+        assert_within(availability(SPARES, options), want, 3e-9);
+    }
+}
+
+#[test]
+fn o3_downtime_with_spare_nodes() {
+    for (options, want) in [
+        (sheet("oliveira/base"), "197.904"),
+        (sheet("oliveira/two-interfaces"), "87.629"),
+        (Options::default(), "83.866"),
+    ] {
+        assert_digits(measure(&analyze(SPARES, options), "downtime"), want);
+    }
+}
+
+fn scenario(number: &str) -> Analysis {
+    analyze("studies/oliveira/connectivity", sheet(&format!("oliveira/scenarios/{number}")))
+}
+
+#[test]
+fn o4_connectivity() {
+    let table = "
+        1 0.89776 12.134
+        2 0.89392 10.525
+        3 0.97979 11.980
+        4 0.97502 12.040
+        5 0.96488 11.691";
+    for [number, factored, life] in rows(table) {
+        let phone = scenario(number);
+        assert_digits(measure(&phone, "factoredAvailability"), factored);
+        assert_digits(measure(&phone, "batteryLife"), life);
+        // With one interface the battery drains at one rate, so taking it apart loses nothing.
+        if matches!(number, "1" | "2") {
+            assert_close(measure(&phone, "availability"), measure(&phone, "factoredAvailability"));
+        }
+    }
+}
+
+#[test]
+fn o4_battery_life_is_the_time_to_absorption() {
+    let phone = scenario("5");
+    let options = Options::default().set("wifiShare", measure(&phone, "wifiShare")).measure("mtta", "mtta");
+    let discharge = analysis_of(open("studies/oliveira/battery-life", options));
+    assert_digits(measure(&discharge, "mtta"), "11.691");
+    assert_close(measure(&discharge, "mttf"), measure(&phone, "batteryLife"));
+}
