@@ -27,12 +27,14 @@ FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 TOLERANCE = 1e-9
 RANDOM_NETS, RANDOM_MODELS = 30, 8
 
-# These settings keep Storm, and the solutions that it is compared with, within seconds.
+# These options keep Storm quick. Where too few instances are left to be available, a measure counts them instead.
 SMALLER = {
-    "web-server": "web.multiplicity=2 web.required=1",
-    "auto-scaling-one-zone": "web1.multiplicity=1 WebInstance.Max=2",
-    "auto-scaling-two-zones": "web1.multiplicity=1 web2.multiplicity=1 WebInstance.Max=1",
-    "disaster-recovery": "web1.multiplicity=1 web1.required=1 web2.multiplicity=1 web2.required=1",
+    "web-server": "--set web.multiplicity=2 --set web.required=1",
+    "auto-scaling-one-zone": "--set web1.multiplicity=1 --set WebInstance.Max=2 --measure webs=E{#web1}",
+    "auto-scaling-two-zones": "--set web1.multiplicity=1 --set web2.multiplicity=1 --set WebInstance.Max=1 "
+    "--measure webs=E{#web1+#web2}",
+    "disaster-recovery": "--set web1.multiplicity=1 --set web1.required=1 "
+    "--set web2.multiplicity=1 --set web2.required=1",
 }
 # Storm builds the product of all the groups, which for these has from 10^4 to 10^191 states.
 BY_GROUP = ["cloudlet", "fleet", "home-surveillance", "shared-feeds"]
@@ -120,7 +122,7 @@ def reference_cases(folder: Path, *options: str, smaller: bool) -> Iterator[Case
         )
         yield Case(
             model,
-            [*options, *measure, *(word for it in settings for word in ("--set", it))],
+            [*options, *measure, *settings],
             folder,
         )
 
@@ -209,11 +211,12 @@ def storm_checks(folder: Path, samples: Path) -> Iterator[Check]:
         ),
         *random_cases(folder),
     ]
+    models: list[Case] = []
     for case in reference_cases(folder, "--phases", "2", smaller=True):
         if case.model.stem == "auto-scaling-two-zones":
             case.options[1] = "1"  # With two phases, it alone takes minutes.
-        cases += groups(case) if case.model.stem in BY_GROUP else [case]
-    yield from ((case.model.name, partial(check, case)) for case in cases)
+        models += groups(case) if case.model.stem in BY_GROUP else [case]
+    yield from ((case.model.name, partial(check, case)) for case in models + cases)
 
 
 def schema_checks(folder: Path, samples: Path) -> Iterator[Check]:

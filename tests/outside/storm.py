@@ -68,15 +68,20 @@ def visits(model: Any) -> list[float]:
         ]
     ).T
     flows = sparse.csc_array((entries[0], entries[1:].astype(int)), shape=(size, size))
-    # Inverse iteration: the shift only makes the system regular, and each round leaves 1e-10 of its effect.
-    factors = sparse.linalg.splu(
-        sparse.eye_array(size, format="csc") * (1 + 1e-13) - flows, "MMD_AT_PLUS_A"
-    )
-    shares = np.ones(size)
+    # Passing through the states that take no time first leaves a far smaller system.
+    resting = np.array([bool(model.markovian_states[state]) for state in range(size)])
+    onward, step = flows @ sparse.diags_array(1.0 - resting), flows[:, resting]
+    passing = step
+    while (step := onward @ step).nnz and step.max() > 1e-20:
+        passing = passing + step
+    # Inverse iteration: the shift only makes the system regular, and its effect dies away.
+    shifted = sparse.eye_array(resting.sum()) * (1 + 1e-13) - passing.tocsr()[resting]
+    factors = sparse.linalg.splu(shifted.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    shares = np.ones(resting.sum())
     for _ in range(4):
         shares = factors.solve(shares)
         shares /= shares.sum()
-    return list(shares)
+    return list(passing @ shares)
 
 
 def weigh(model: Any, queries: Any) -> list[float]:
