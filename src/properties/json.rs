@@ -15,12 +15,14 @@ impl Properties {
         };
         let names = |vertices: &[usize]| vertices.iter().map(|at| self.vertex(*at)).collect::<Value>();
         let of_places = structure.place_invariants.found.iter().map(|invariant| {
-            json!({ "weights": weights(invariant, 0), "tokens": net.initial_sum(invariant).value(&net.parameters) as u64 })
+            let tokens = net.initial_sum(invariant).value(&net.parameters) as u64;
+            json!({ "weights": weights(invariant, 0), "tokens": tokens })
         });
         let of_transitions =
             structure.transition_invariants.found.iter().map(|it| json!({ "weights": weights(it, net.places.len()) }));
         let steps = reductions.steps.iter().map(|step| {
-            json!({ "rule": step.rule.names().0, "removed": names(&step.removed), "kept": step.kept.map(|at| self.vertex(at)) })
+            let kept = step.kept.map(|at| self.vertex(at));
+            json!({ "rule": step.rule.names().0, "removed": names(&step.removed), "kept": kept })
         });
         let bounds = net.places.iter().zip(&behaviour.bounds).map(|(place, bound)| {
             let bound = match bound {
@@ -53,7 +55,9 @@ impl Properties {
             "reversible": behaviour.reversible(),
             "has_home_state": behaviour.has_home_state(),
             "ignores": {
-                "guards_and_timing": ["conservative", "structurally_bounded", "consistent", "repetitive", "invariants", "reductions"],
+                "guards_and_timing": [
+                    "conservative", "structurally_bounded", "consistent", "repetitive", "invariants", "reductions",
+                ],
                 "timing": ["bounded", "safe", "deadlock_free", "live", "reversible", "has_home_state"],
             },
             "invariants": {

@@ -9,7 +9,8 @@ use crate::words::one_line;
 
 pub(super) fn write(net: &Net) -> String {
     let mut out = format!("digraph {} {{\n", quoted(&[&net.name]));
-    out += "  rankdir=LR; fontname=Helvetica; forcelabels=true;\n  node [fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=9, arrowsize=0.7];\n";
+    out += "  rankdir=LR; fontname=Helvetica; forcelabels=true;\n  node [fontname=Helvetica, fontsize=10];\n";
+    out += "  edge [fontname=Helvetica, fontsize=9, arrowsize=0.7];\n";
     if !net.remarks.is_empty() {
         let _ = writeln!(out, "  label={};", quoted(&net.remarks.iter().map(String::as_str).collect::<Vec<_>>()));
     }
@@ -51,7 +52,8 @@ fn statement(net: &Net, node: Node) -> String {
             };
             let (name, tooltip) = (&place.name, quoted(&[&place.origin.element]));
             format!(
-                "\"{name}\" [shape=circle, fixedsize=true, width=0.4, label=\"{tokens}\", xlabel=\"{name}\", tooltip={tooltip}]"
+                "\"{name}\" [shape=circle, fixedsize=true, width=0.4, label=\"{tokens}\", \
+                 xlabel=\"{name}\", tooltip={tooltip}]"
             )
         }
         Node::Transition(id) => {
@@ -71,7 +73,8 @@ fn statement(net: &Net, node: Node) -> String {
                 (&transition.name, quoted(&[&transition.name, &net.show_timing(&transition.timing), &guard]));
             let tooltip = quoted(&[&transition.origin.element]);
             format!(
-                "\"{name}\" [shape=box, fixedsize=true, width={width}, height=0.4, style=filled, fillcolor={fill}, label=\"\", xlabel={text}, tooltip={tooltip}]"
+                "\"{name}\" [shape=box, fixedsize=true, width={width}, height=0.4, style=filled, \
+                 fillcolor={fill}, label=\"\", xlabel={text}, tooltip={tooltip}]"
             )
         }
     }

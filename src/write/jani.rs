@@ -87,7 +87,8 @@ impl Writer<'_> {
                 "assignments": updates.chain(earned).collect::<Value>(),
             })
         };
-        let mut edge = json!({ "comment": command.name, "location": LOCATION, "guard": { "exp": self.condition(&command.guard) } });
+        let guard = json!({ "exp": self.condition(&command.guard) });
+        let mut edge = json!({ "comment": command.name, "location": LOCATION, "guard": guard });
         if command.takes_time {
             // Storm takes no call of a function in a rate.
             edge["rate"] = json!({ "exp": self.number(&self.0.expanded(&command.total)) });
@@ -105,7 +106,8 @@ impl Writer<'_> {
                 json!({ "op": "Smin", "exp": name, "accumulate": accumulate })
             }
         };
-        json!({ "name": self.0.spelling.original_name(name), "expression": { "op": "filter", "fun": "values", "states": { "op": "initial" }, "values": value } })
+        let at_start = json!({ "op": "filter", "fun": "values", "states": { "op": "initial" }, "values": value });
+        json!({ "name": self.0.spelling.original_name(name), "expression": at_start })
     }
 
     fn number(&self, number: &Expression) -> Value {

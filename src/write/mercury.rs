@@ -22,10 +22,11 @@ pub(super) const ABILITIES: Abilities = Abilities {
 const LANGUAGE: Language = Language {
     syntax: Syntax { and: "AND", or: "OR", unequal: "/=", enclose_comparisons: true, ..PLAIN },
     tokens: ["#", ""],
-    reserved: "SPN RBD CTMC DTMC EFM markov main metric place tokens timedTransition immediateTransition inputs outputs \
-        inhibitors delay weight priority serverType enablingFunction guardExpression expression method type parameters \
-        block hierarchy series parallel koon top state transition rate up time arc component availability reliability \
-        mttf mttr solve model print println for in if else while range function return true false AND OR NOT P E",
+    reserved: "SPN RBD CTMC DTMC EFM markov main metric place tokens timedTransition immediateTransition inputs \
+        outputs inhibitors delay weight priority serverType enablingFunction guardExpression expression method type \
+        parameters block hierarchy series parallel koon top state transition rate up time arc component availability \
+        reliability mttf mttr solve model print println for in if else while range function return true false AND OR \
+        NOT P E",
 };
 
 /// `net` is the whole, of which `hierarchy` has the pieces.

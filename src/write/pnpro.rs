@@ -30,9 +30,10 @@ pub(super) const LANGUAGE: Language = Language {
         has_integer_division: true,
     },
     tokens: ["#", ""],
-    reserved: "True False If Min Max Mod Abs Floor Ceil Round Pow Exp Sqrt Sin Cos Tan Asin Acos Atan Fract Factorial \
-        Binomial Card CN All Act Infinite when ever is in enum ordered unordered circular agent Subclass Call clock \
-        x I R P E Uniform Triangular Erlang TruncatedExp Pareto and or not AND OR NOT IF ELSE en bounds deadlock ndeadlock initial",
+    reserved: "True False If Min Max Mod Abs Floor Ceil Round Pow Exp Sqrt Sin Cos Tan Asin Acos Atan Fract \
+        Factorial Binomial Card CN All Act Infinite when ever is in enum ordered unordered circular agent Subclass \
+        Call clock x I R P E Uniform Triangular Erlang TruncatedExp Pareto and or not AND OR NOT IF ELSE en bounds \
+        deadlock ndeadlock initial",
 };
 
 /// The editor measures in halves of a place's width.

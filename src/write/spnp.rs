@@ -77,7 +77,9 @@ fn is_simulated(net: &Net) -> bool {
 
 fn options(net: &Net) -> String {
     if !is_simulated(net) {
-        return "  iopt(IOP_SSMETHOD, VAL_GASEI);\n  iopt(IOP_ITERATIONS, 1000000);\n  fopt(FOP_PRECISION, 0.000000000001);\n".to_owned();
+        return "  iopt(IOP_SSMETHOD, VAL_GASEI);\n  iopt(IOP_ITERATIONS, 1000000);\n  \
+                fopt(FOP_PRECISION, 0.000000000001);\n"
+            .to_owned();
     }
     let mean = |timing: &Timing| match timing {
         Timing::Exponential { rate, .. } => Some(1.0 / rate.evaluate(&net.parameters, &|_| 1.0)),

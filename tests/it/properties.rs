@@ -1,5 +1,6 @@
 //! Qualitative properties, on nets for which they are known.
 
+use proptest::array::uniform3;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use sysml2dspn::{Disk, Options, Project};
@@ -166,12 +167,15 @@ proptest! {
 
     /// With three nodes of each kind and weights up to 2, a solution exists only if one does with entries up to 24.
     #[test]
-    fn structure_agrees_with_a_search(arcs in prop::array::uniform3((prop::array::uniform3(0..3_i64), prop::array::uniform3(0..3_i64)))) {
-        let lines = arcs.iter().enumerate().map(|(n, (takes, gives))| format!("t{n}: {}-> {}; guard 0 = 1\n", weighted(takes), weighted(gives)));
+    fn structure_agrees_with_a_search(arcs in uniform3((uniform3(0..3_i64), uniform3(0..3_i64)))) {
+        let lines = arcs.iter().enumerate().map(|(n, (takes, gives))| {
+            format!("t{n}: {}-> {}; guard 0 = 1\n", weighted(takes), weighted(gives))
+        });
         let found = of(&format!("p0 = 0\np1 = 0\np2 = 0\n{}", lines.collect::<String>()));
         let gain = |transition: usize, place: usize| arcs[transition].1[place] - arcs[transition].0[place];
         let exists = |entry: &dyn Fn(usize, usize) -> i64, holds: fn(i64) -> bool| {
-            itertools::iproduct!(1..=24, 1..=24, 1..=24).any(|(a, b, c)| (0..3).all(|row| holds(a * entry(row, 0) + b * entry(row, 1) + c * entry(row, 2))))
+            itertools::iproduct!(1..=24, 1..=24, 1..=24)
+                .any(|(a, b, c)| (0..3).all(|row| holds(a * entry(row, 0) + b * entry(row, 1) + c * entry(row, 2))))
         };
         prop_assert_eq!(&found["conservative"], exists(&gain, |sum| sum == 0));
         prop_assert_eq!(&found["structurally_bounded"], exists(&gain, |sum| sum <= 0));

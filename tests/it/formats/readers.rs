@@ -167,7 +167,8 @@ fn pipe_has_capacities_parameters_and_kinds_of_arcs() {
     );
     for kind in ["inhibitor", "inhibition"] {
         let arc = format!(
-            r#"<page><referencePlace id="r" ref="Down"/><arc id="a" source="r" target="fail"><type value="{kind}"/></arc></page>"#
+            r#"<page><referencePlace id="r" ref="Down"/>
+            <arc id="a" source="r" target="fail"><type value="{kind}"/></arc></page>"#
         );
         assert_rates(&pipe("", "", &arc), 1.0, 0.0);
     }
@@ -232,7 +233,11 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn a_damaged_file_never_panics(format in 0..READABLE.len(), at in 0.0..1.0_f64, cut in 0..12_usize, patch in "[-0-9#$(){}<>=\"' a/]{0,3}") {
+    fn a_damaged_file_never_panics(
+        format in 0..READABLE.len(),
+        (at, cut) in (0.0..1.0_f64, 0..12_usize),
+        patch in "[-0-9#$(){}<>=\"' a/]{0,3}",
+    ) {
         let mut text = converted(&VERSION_1.replace("weibull", "uniform"), READABLE[format]);
         let start = (at * (text.len() - cut) as f64) as usize;
         text.replace_range(start..start + cut, &patch);

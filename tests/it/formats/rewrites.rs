@@ -96,16 +96,16 @@ fn several_timers_are_written_out_one_by_one() {
 #[test]
 fn a_guarded_timer_is_not_disturbed_by_its_flag() {
     let text = net("a = 1\nx = 1\nleft: x -> y; rate 3\nright: y -> z; rate 2\nhome: z -> x; rate 1\n\
-         timer: a -> b; delay 0.5; guard #x = 1 or #y = 1\nback: b -> a; rate 4\nmeasure m = P{#a = 1}\nmeasure n = X{timer}");
+         timer: a -> b; delay 0.5; guard #x = 1 or #y = 1\nback: b -> a; rate 4\n\
+         measure m = P{#a = 1}\nmeasure n = X{timer}");
     assert_eq!(assert_measures_survive(&|| open_text(&text, exactly())), 0);
 }
 
 #[test]
 fn firings_follow_from_the_balance_of_places() {
-    let text = net(
-        "$p = 0.3\na = 2\ngo: a -> c; rate 2; servers infinite\nleft: c -> d*2; weight $p\nright: c -> a; weight 1 - $p\n\
-         join: d*2 -> a\nmeasure m = X{join}",
-    );
+    let text = net("$p = 0.3\na = 2\ngo: a -> c; rate 2; servers infinite\nleft: c -> d*2; weight $p\n\
+         right: c -> a; weight 1 - $p\n\
+         join: d*2 -> a\nmeasure m = X{join}");
     assert_close(measure(&converted(&text, Format::TimeNet), "m"), 1.2);
     assert_close(
         analysis_of(open_text(&converted(&text, Format::TimeNet), exactly().set("p", 0.5))).value("m").unwrap(),

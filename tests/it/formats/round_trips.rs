@@ -126,7 +126,8 @@ proptest! {
         (mean, holds) in (count(), condition()),
     ) {
         let ring = (0..4).map(|n| format!("p{n} -> p{}; rate {}", (n + 1) % 4, n + 1));
-        let transitions = [timer].into_iter().chain(others).chain(ring).enumerate().map(|(n, it)| format!("t{n}: {it}\n"));
+        let transitions = [timer].into_iter().chain(others).chain(ring);
+        let transitions = transitions.enumerate().map(|(n, it)| format!("t{n}: {it}\n"));
         let text = net(&format!(
             "$k = 2\np0 = $k + 1\n{}measure a = P{{{holds}}}\nmeasure b = 1 - $k * E{{{mean}}}\n\
              measure c = X{{t0}}\nmeasure d = X{{t1}} / (1 + E{{#p0}})",

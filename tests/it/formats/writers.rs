@@ -14,8 +14,10 @@ fn model(name: &str, options: Options) -> Project {
 #[test]
 fn a_small_net_in_every_format() {
     let text = net("$n = 3\n$MTTF = 100\n$crews = 2\nup = $n\npower = 1\n\
-         fail: up -> down; rate 1 / $MTTF; servers infinite\nrepair: down -> up; rate 0.5; servers $crews; guard #power > 0\n\
-         cut: power -> outage; rate 0.001\nrestore: outage -> power; rate 2\ndrop: up*#up -> down*#up; guard #outage = 1 and #up > 0\n\
+         fail: up -> down; rate 1 / $MTTF; servers infinite\n\
+         repair: down -> up; rate 0.5; servers $crews; guard #power > 0\n\
+         cut: power -> outage; rate 0.001\nrestore: outage -> power; rate 2\n\
+         drop: up*#up -> down*#up; guard #outage = 1 and #up > 0\n\
          measure availability = P{#up >= 2}\nmeasure wait = E{#down} / X{repair}");
     for format in
         Format::ALL.iter().filter(|format| !matches!(format, Format::Svg | Format::Jani | Format::TimeNetLegacy))
