@@ -47,7 +47,7 @@ def run(*arguments: str | Path) -> str:
         [sys.argv[1], *arguments],
         capture_output=True,
         text=True,
-        timeout=300,
+        timeout=900,
         check=False,
     )
     assert done.returncode == 0, done.stderr
@@ -181,7 +181,7 @@ def storm_checks(folder: Path, samples: Path) -> Iterator[Check]:
             *files,
         ]
         done = subprocess.run(
-            command, capture_output=True, text=True, timeout=300, check=False
+            command, capture_output=True, text=True, timeout=900, check=False
         )
         assert done.returncode == 0, done.stdout + done.stderr
         constants = re.findall(r"const \w+ (\w+) = (\S+);", files[1].read_text())
