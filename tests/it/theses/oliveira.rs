@@ -13,7 +13,7 @@ fn o1_architectures() {
 
     let offline = "studies/oliveira/store-and-forward";
     assert_digits(availability(offline, Options::default()), "0.99067922");
-    assert_digits(availability(offline, Options::default().set("card.ignore", true)), "0.99068022");
+    assert_digits(availability(offline, Options::default().set("MemoryCard.ignore", true)), "0.99068022");
 }
 
 #[test]
