@@ -59,8 +59,11 @@ pub use options::Options;
 pub use project::{Error, Project};
 pub use properties::Properties;
 pub use report::Findings;
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub use solve::BareProcess;
 pub use solve::Method;
-pub use study::Analysis;
+pub use study::{Aim, Analysis, Candidate, Index, Ranking};
 pub use write::Format;
 
 /// The configuration of every property test: the same cases on each run.

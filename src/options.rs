@@ -20,6 +20,8 @@ pub struct Options {
     pub(crate) phases: Option<u32>,
     pub(crate) times: Vec<String>,
     pub(crate) repair: bool,
+    /// Which stretch of a sweep, counting from 0, of how many.
+    pub(crate) shard: (usize, usize),
     pub(crate) solver: Settings,
     /// The limit of `properties`, which keeps every firing in memory.
     pub(crate) markings: usize,
@@ -39,6 +41,7 @@ impl Default for Options {
             phases: None,
             times,
             repair: true,
+            shard: (0, 1),
             solver,
             markings: 1_000_000,
         }
@@ -112,6 +115,11 @@ impl Options {
     /// Whether failed parts are repaired, as far as reliability and `mttf` go; they are by default.
     pub fn repair(self, repair: bool) -> Self {
         Self { repair, ..self }
+    }
+
+    /// Makes a sweep work out only one of so many equal stretches of its grid, counting from 1.
+    pub fn shard(self, shard: usize, shards: usize) -> Self {
+        Self { shard: (shard.clamp(1, shards.max(1)) - 1, shards.max(1)), ..self }
     }
 
     /// Whether to solve numerically or to simulate; by default each group gets what suits it.

@@ -89,6 +89,14 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// `racks[3].servers` becomes `racks.servers`.
+pub(crate) fn without_copies(path: &str) -> String {
+    let pieces = path.split('[').map(|piece| {
+        piece.split_once(']').filter(|(copy, _)| copy.parse::<u32>().is_ok()).map_or(piece, |(_, rest)| rest)
+    });
+    pieces.collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

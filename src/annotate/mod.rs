@@ -67,7 +67,7 @@ pub(crate) struct Measure {
 }
 
 /// What the user gave beside the model.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
     pub rows: Vec<Row>,
     pub settings: Vec<Setting>,

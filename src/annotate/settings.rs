@@ -14,7 +14,7 @@ use crate::syntax::condition::{Expression, Path};
 use crate::words::{closest, list, quote};
 
 /// A row of a sheet that has a value.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Row {
     pub element: String,
     pub annotation: String,
@@ -23,6 +23,7 @@ pub(crate) struct Row {
 }
 
 /// `NAME=VALUE` from the command line.
+#[derive(Clone, Debug)]
 pub(crate) struct Setting {
     pub name: String,
     pub value: String,

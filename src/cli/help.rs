@@ -48,7 +48,10 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ]),
     ("importance", &[("Which parts matter most?", "cloudlet.uml")]),
     ("cuts", &[("Which failures together take the system down?", "cloudlet.uml")]),
-    ("compare", &[("Is rejuvenation worth it?", "eucalyptus.uml eucalyptus-unrejuvenated.uml")]),
+    ("compare", &[
+        ("One node or several?", "video-on-demand.uml --set Node.cost=2500 --vary node.multiplicity=1..3"),
+    ]),
+    ("improve", &[("Which three instances are worth adding?", "video-on-demand.uml --budget 3")]),
     ("example", &[
         ("List the examples.", ""),
         ("Write one into this folder.", "web-server"),

@@ -99,6 +99,8 @@ enum TableFormat {
     Text,
     Json,
     Csv,
+    /// A chart
+    Svg,
 }
 
 impl FindingsFormat {
@@ -107,6 +109,28 @@ impl FindingsFormat {
             TableFormat::Text => findings.to_string(),
             TableFormat::Json => findings.to_json(),
             TableFormat::Csv => findings.to_csv(),
+            TableFormat::Svg => findings.to_svg(),
         }]
     }
+}
+
+pub fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {
+    pairs.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
+}
+
+pub fn amount(text: &str) -> Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|amount| (0.0..f64::INFINITY).contains(amount))
+        .ok_or("give a number that is not negative")
+}
+
+/// A measure and a value, which may be a percentage. It may be written as a requirement is.
+pub fn target(text: &str) -> Result<(String, f64), &'static str> {
+    let usage = "write it as MEASURE=VALUE, such as availability=0.999";
+    let (measure, value) = assignment(text).map_err(|_| usage)?;
+    let (digits, whole) = value.trim().strip_suffix('%').map_or((value.as_str(), 1.0), |digits| (digits, 100.0));
+    let value = digits.trim().parse::<f64>().ok().filter(|value| value.is_finite()).ok_or(usage)?;
+    Ok((measure.trim_end_matches(['<', '>']).trim().to_owned(), value / whole))
 }

@@ -83,7 +83,7 @@ fn attempt(task: &dyn Task, files: &Watched) -> (Project, Result<Vec<String>, Er
 }
 
 /// By the same variables as the help: `NO_COLOR` forbids colour, and `CLICOLOR_FORCE` asks for it off a terminal.
-fn wants_color() -> bool {
+pub fn wants_color() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
     !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stderr().is_terminal() && !is_dumb)

@@ -33,8 +33,8 @@ const LARGEST_SYSTEM: usize = 1_000_000;
 const DEEPEST: usize = 64;
 
 /// What the command line says beside the annotations.
-pub(crate) struct Choices<'a> {
-    pub root: Option<(&'a str, Span)>,
+pub(crate) struct Choices {
+    pub root: Option<(String, Span)>,
     /// The unit of a time that has none.
     pub time_unit: Unit,
 }
@@ -55,7 +55,7 @@ pub(crate) fn elaborate(
         index: Index::default(),
         size: 0,
     };
-    elaborator.build_parts(choices.root)?;
+    elaborator.build_parts(choices.root.as_ref().map(|(name, span)| (name.as_str(), *span)))?;
     elaborator.link_parts();
     let outlines = elaborator.outline_charts()?;
     elaborator.define_availability();

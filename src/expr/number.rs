@@ -209,6 +209,29 @@ impl<V> Number<V> {
         }
     }
 
+    /// The parameters among its leaves, with repeats.
+    pub fn parameters(&self) -> Vec<ParameterId> {
+        let mut found = Vec::new();
+        self.each_leaf(&mut |leaf| found.extend(if let Number::Parameter(id) = leaf { Some(*id) } else { None }));
+        found
+    }
+
+    /// The number with a value in place of one parameter, wherever that stands outside a condition.
+    pub fn with_parameter(&self, parameter: ParameterId, value: f64) -> Self
+    where
+        V: Clone,
+    {
+        match self {
+            Number::Parameter(id) if *id == parameter => Self::literal(value),
+            Number::Sum(terms) => Self::sum(terms.iter().map(|term| term.with_parameter(parameter, value))),
+            Number::Binary(operator, operands) => {
+                let [a, b] = operands.each_ref().map(|operand| operand.with_parameter(parameter, value));
+                Self::binary(*operator, a, b)
+            }
+            other => other.clone(),
+        }
+    }
+
     /// Calls `leaf` on every literal, parameter and variable.
     pub fn each_leaf<'a>(&'a self, leaf: &mut dyn FnMut(&'a Number<V>)) {
         match self {

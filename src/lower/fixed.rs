@@ -12,8 +12,8 @@ pub(super) fn remark_on_fixed_parameters(net: &mut Net, built_in: &[Constant]) {
     let mut fixed = Flags(index_vec![true; net.parameters.len()]);
     fixed.clear_those_in(net);
     built_in.iter().for_each(|number| fixed.set(number, true));
-    let mut names =
-        net.parameters.iter().zip(fixed.0).filter(|(_, is_fixed)| *is_fixed).map(|(each, _)| &each.name).peekable();
+    net.fixed = net.parameters.indices().filter(|id| fixed.0[*id]).collect();
+    let mut names = net.fixed.iter().map(|id| &net.parameters[*id].name).peekable();
     if names.peek().is_some() {
         net.remarks
             .push(format!("To change {}, use --set and compile again: editing the net is not enough.", list(names)));

@@ -28,7 +28,7 @@ pub(crate) use semiflows::{Semiflows, Vector, blocks, semiflows};
 pub(crate) use skeleton::Skeleton;
 
 use crate::diagnostic::Span;
-use crate::expr::{Condition, Constant, Distribution, Formula, Number, Parameters, Statistic};
+use crate::expr::{Condition, Constant, Distribution, Formula, Number, ParameterId, Parameters, Statistic};
 use crate::ids::ids;
 use crate::words::quote;
 
@@ -59,6 +59,8 @@ pub(crate) struct Net {
     pub measures: Vec<Measure>,
     /// What a reader of an exported net must know, such as that a time in it is approximated.
     pub remarks: Vec<String>,
+    /// The parameters that decided the net's shape, so that giving them other values in it is not enough.
+    pub fixed: Vec<ParameterId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

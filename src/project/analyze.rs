@@ -42,6 +42,13 @@ impl Project {
         findings
     }
 
+    /// The process of the largest group that the first measure depends on.
+    #[cfg(feature = "benchmarks")]
+    #[doc(hidden)]
+    pub fn bare_process(&mut self) -> Option<crate::BareProcess> {
+        crate::solve::Solver::new(&self.net().ok()?, &self.options.solver).bare_process()
+    }
+
     pub(super) fn subject<'a>(&'a self, net: &'a Net) -> Subject<'a> {
         Subject { net, system: self.checked().ok().map(|(_, system)| system), settings: &self.options.solver }
     }

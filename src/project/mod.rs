@@ -1,6 +1,7 @@
 //! The driver: calls the stages in order, and keeps what they find.
 
 mod analyze;
+mod designs;
 mod summary;
 
 use std::path::Path;
@@ -48,6 +49,8 @@ pub struct Project {
     options: Options,
     sources: Sources,
     diagnostics: Diagnostics,
+    /// What the sheet and the options say, for compiling other designs.
+    overrides: Overrides,
     input: Checked<Input>,
     system: Option<Checked<System>>,
 }
@@ -64,15 +67,19 @@ impl Project {
     pub fn open(model: impl AsRef<Path>, options: Options, files: &dyn Files) -> Self {
         let (path, (mut sources, mut diagnostics)) = (model.as_ref(), Default::default());
         let files = Peeked::new(path, files);
+        let mut overrides = Overrides::default();
         let input = match files.kind {
-            Some(kind) => read_net(path, kind, &options, &files, &mut sources, &mut diagnostics),
+            Some(kind) => read_overrides(&options, &files, &mut sources, &mut diagnostics).and_then(|read| {
+                overrides = read;
+                read_net(path, kind, (&options, &overrides), &files, &mut sources, &mut diagnostics)
+            }),
             None => xmi::read(path, &files, &mut sources, &mut diagnostics).and_then(|model| {
-                let overrides = read_overrides(&options, &files, &mut sources, &mut diagnostics)?;
+                overrides = read_overrides(&options, &files, &mut sources, &mut diagnostics)?;
                 let annotations = annotate(&model, &overrides, &mut diagnostics);
                 Ok(Input::Model(Box::new(model), Box::new(annotations)))
             }),
         };
-        Self { name: path.display().to_string(), options, sources, diagnostics, input, system: None }
+        Self { name: path.display().to_string(), options, sources, diagnostics, overrides, input, system: None }
     }
 
     /// Finds every fault that can be found without solving the model.
@@ -87,12 +94,17 @@ impl Project {
     }
 
     fn elaborate(&mut self) -> Option<Checked<System>> {
+        let choices = self.input.is_ok().then(|| self.choices())?;
         let Ok(Input::Model(model, annotations)) = &self.input else { return None };
-        let root = self.options.root.as_deref().map(|root| (root, self.sources.add_option("--root", root)));
+        Some(elaborate(model, annotations, &choices, &mut self.diagnostics))
+    }
+
+    fn choices(&mut self) -> Choices {
+        let root = self.options.root.clone().map(|root| (self.sources.add_option("--root", &root), root));
         let time_unit = self.options.time_unit.as_deref();
         let time_unit =
             time_unit.map_or(Unit::HOUR, |name| read_time_unit(name, &mut self.sources, &mut self.diagnostics));
-        Some(elaborate(model, annotations, &Choices { root, time_unit }, &mut self.diagnostics))
+        Choices { root: root.map(|(span, name)| (name, span)), time_unit }
     }
 
     fn model(&self) -> Option<&Model> {
@@ -148,14 +160,8 @@ impl Project {
         self.prepare(net)
     }
 
-    fn prepare(&mut self, mut net: Net) -> Result<Net, Error> {
-        if self.options.reduce && self.net_file().is_none() {
-            reduce::reduce(&mut net);
-        }
-        if let Some(phases) = self.options.phases {
-            rewrite::approximate(&mut net, phases, &mut self.diagnostics).map_err(|error| self.fail(error))?;
-        }
-        Ok(net)
+    fn prepare(&mut self, net: Net) -> Result<Net, Error> {
+        prepare(net, self.model().is_some(), &self.options, &mut self.diagnostics).map_err(|error| self.fail(error))
     }
 
     /// The Petri net, as the text of a file. Of a format with two files, this is the first.
@@ -182,10 +188,26 @@ impl Project {
     }
 }
 
+/// Reduces a net that comes from a model, and approximates its times if that is asked for.
+fn prepare(
+    mut net: Net,
+    is_lowered: bool,
+    options: &Options,
+    diagnostics: &mut Diagnostics,
+) -> Result<Net, Diagnostic> {
+    if options.reduce && is_lowered {
+        reduce::reduce(&mut net);
+    }
+    if let Some(phases) = options.phases {
+        rewrite::approximate(&mut net, phases, diagnostics)?;
+    }
+    Ok(net)
+}
+
 fn read_net(
     path: &Path,
     kind: read::Kind,
-    options: &Options,
+    (options, overrides): (&Options, &Overrides),
     files: &dyn Files,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
@@ -196,7 +218,6 @@ fn read_net(
         diagnostics.push(error.at(sources.add_option("--time-unit", unit)));
     }
     let root = options.root.as_deref().map(|root| (root, sources.add_option("--root", root)));
-    let overrides = &read_overrides(options, files, sources, diagnostics)?;
     let file = read::read(path, kind, &read::Choices { root, overrides }, files, sources, diagnostics)?;
     Ok(Input::Net(Box::new(file)))
 }

@@ -4,7 +4,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::net::{Origin, PlaceKind, REMARK};
 use crate::words::{fold, list, quote};
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Draft {
     pub format: &'static str,
     pub dialect: Dialect,
@@ -29,7 +29,7 @@ impl Draft {
 }
 
 /// The ways in which tools read one expression differently.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Dialect {
     #[default]
     Plain,
@@ -39,7 +39,7 @@ pub(super) enum Dialect {
     GreatSpn,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Text {
     pub text: String,
     pub span: Span,
@@ -65,6 +65,7 @@ impl Text {
 }
 
 /// A named number or expression.
+#[derive(Clone, Debug)]
 pub(super) struct Definition {
     pub name: Text,
     /// Empty, if the file leaves the value open.
@@ -73,6 +74,7 @@ pub(super) struct Definition {
     pub is_whole: bool,
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Node {
     /// What arcs call the node.
     pub id: String,
@@ -88,6 +90,7 @@ impl Node {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Place {
     pub node: Node,
     pub initial: Text,
@@ -102,12 +105,14 @@ impl Place {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Transition {
     pub node: Node,
     pub timing: Timing,
     pub guard: Option<Text>,
 }
 
+#[derive(Clone, Debug)]
 pub(super) enum Timing {
     Immediate {
         priority: Text,
@@ -123,7 +128,7 @@ pub(super) enum Timing {
 }
 
 /// What the value of a timed transition says.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Law {
     Rate,
     MeanDelay,
@@ -163,6 +168,7 @@ impl Timing {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Arc {
     /// The ids of its ends.
     pub from: Text,
@@ -171,7 +177,7 @@ pub(super) struct Arc {
     pub multiplicity: Text,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
     /// An input or an output, as its direction says.
     Ordinary,
@@ -182,6 +188,7 @@ pub(super) enum Role {
     Reset,
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Measure {
     pub name: Text,
     pub formula: Text,

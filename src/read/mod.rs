@@ -16,6 +16,7 @@ mod timenet;
 mod xml;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use recognize::{Kind, Peeked};
 
@@ -34,6 +35,14 @@ pub(crate) struct NetFile {
     pub net: Net,
     /// Why the net cannot be solved, if the file gives its transitions no times.
     pub untimed: Option<Diagnostic>,
+    draft: Arc<Draft>,
+}
+
+impl NetFile {
+    /// The same file with other overrides.
+    pub fn with(&self, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Checked<NetFile> {
+        build::build(&self.draft, overrides, diagnostics)
+    }
 }
 
 /// What the caller adds to the file.
@@ -57,7 +66,7 @@ pub(crate) fn read(
     if draft.name.is_empty() {
         draft.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
-    build::build(draft, choices.overrides, diagnostics)
+    build::build(&Arc::new(draft), choices.overrides, diagnostics)
 }
 
 fn load(

@@ -1,6 +1,7 @@
 //! Numbers in the units that people think in, with no more digits than are known.
 
 use crate::solve::Value;
+pub(super) use crate::words::without_copies;
 use crate::words::{count, significant};
 
 const UNKNOWN: &str = "unknown";
@@ -74,14 +75,6 @@ pub(super) fn fine_duration(hours: &Value, digits: usize) -> String {
     } else {
         number(hours, 1.0, digits)
     }
-}
-
-/// `racks[3].servers` becomes `racks.servers`.
-pub(super) fn without_copies(path: &str) -> String {
-    let pieces = path.split('[').map(|piece| {
-        piece.split_once(']').filter(|(copy, _)| copy.parse::<u32>().is_ok()).map_or(piece, |(_, rest)| rest)
-    });
-    pieces.collect()
 }
 
 #[cfg(test)]

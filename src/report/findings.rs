@@ -75,9 +75,10 @@ impl Findings {
         String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()
     }
 
-    /// A chart of the findings as an SVG picture, if they have one.
-    pub fn to_svg(&self) -> Option<&str> {
-        self.chart.as_deref()
+    /// A chart of the findings as an SVG picture, which says so if there is nothing to draw.
+    pub fn to_svg(&self) -> String {
+        let blank = r#"<svg xmlns="http://www.w3.org/2000/svg" width="240" height="40"><text x="8" y="24">Nothing to draw</text></svg>"#;
+        self.chart.as_deref().unwrap_or(blank).to_owned()
     }
 }
 

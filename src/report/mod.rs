@@ -1,9 +1,16 @@
 //! Results, put into words for people and into JSON for programs.
 
+mod chart;
+mod costs;
 mod figures;
 mod findings;
 mod json;
+mod sensitivity;
+mod sweep;
 mod table;
 mod text;
 
+pub(crate) use costs::improvement;
 pub use findings::Findings;
+pub(crate) use sensitivity::sensitivity;
+pub(crate) use sweep::{optimum, sweep};

@@ -9,6 +9,7 @@ use super::combine::{Atom, atomize};
 use super::failure::Failure;
 use super::firing::Rules;
 use super::markov::Algorithm;
+use super::memory::Memory;
 use super::phase::{are_in_step, possible_beat};
 use super::settings::{Method, Settings};
 use super::slice::{Influence, Slice};
@@ -39,6 +40,8 @@ pub(super) struct Groups<'a> {
     pub shapes: IndexVec<ShapeId, Shape>,
     /// What was assumed or approximated.
     pub notes: Vec<Diagnostic>,
+    /// The solutions of a net that differs from this one in a parameter or two.
+    pub earlier: Memory,
     with_place: IndexVec<PlaceId, Vec<GroupId>>,
     shape_of: HashMap<Arc<Rules>, ShapeId>,
 }
@@ -85,9 +88,9 @@ pub(crate) enum How {
 
 impl<'a> Groups<'a> {
     pub fn new(net: &'a Net, settings: &'a Settings) -> Self {
-        let (all, shapes, notes, shape_of) = Default::default();
+        let (all, shapes, notes, earlier, shape_of) = Default::default();
         let (influence, with_place) = (Influence::new(net), index_vec![Vec::new(); net.places.len()]);
-        Self { net, settings, influence, all, shapes, notes, with_place, shape_of }
+        Self { net, settings, influence, all, shapes, notes, earlier, with_place, shape_of }
     }
 
     pub fn steady(&self, group: GroupId) -> Option<&Arc<Steady>> {
@@ -182,9 +185,9 @@ impl<'a> Groups<'a> {
         let effort = if briefly { self.settings.effort_of(BRIEF_TRY) } else { self.settings.effort() };
         let steady = match self.settings.method {
             Method::Simulate => Err(None),
-            method => match Steady::solve(&rules, &effort) {
+            method => match self.earlier.solve(&rules, &effort) {
                 Err(failure) if method == Method::Exact || !failure.allows_simulation() => return Err(failure),
-                solved => solved.map(Arc::new).map_err(Some),
+                solved => solved.map_err(Some),
             },
         };
         self.shape_of.insert(Arc::clone(&rules), self.shapes.next_idx());

@@ -31,6 +31,8 @@ use crate::net::{Guard, PlaceKind};
 
 /// With more places than this, exploring several causes together is not worth a try.
 const MOST_PLACES_TOGETHER: usize = 400;
+/// The work that such a try may take.
+const BRIEF_TRY: f64 = 1e7;
 
 /// The chances that the condition has not held by some time, and that it has.
 #[derive(Clone, Debug)]
@@ -124,7 +126,7 @@ impl Solver<'_> {
         };
         let slice = Slice::union(self.groups.influence.slices_of(&Number::indicator(condition.clone())));
         if slice.places.len() <= MOST_PLACES_TOGETHER
-            && let Ok(estimate) = at_once(self, &slice, &self.settings.slight_effort())
+            && let Ok(estimate) = at_once(self, &slice, &self.settings.effort_of(BRIEF_TRY))
         {
             return Ok(Ok(estimate));
         }

@@ -12,7 +12,7 @@ use super::failure::Failure;
 use super::firing::RuleId;
 use super::groups::{GroupId, ShapeId, Split};
 use super::precision::{Goal, Need, Value};
-use super::simulate::{Observed, Rounds, STREAMS, Stationary};
+use super::simulate::{Doubt, Observed, Rounds, STREAMS, Stationary};
 use super::slice::Slice;
 use super::steady::Steady;
 use super::view::View;
@@ -298,7 +298,7 @@ impl Solver<'_> {
                 before.len() < goals.len() || goals.iter().zip(&before).any(|(now, before)| now.contradicts(before));
             let mut verdict = self.verdict(&goals);
             verdict.is_premature |=
-                drifts || observed.iter().any(|each| each.neglected.is_some() || each.growing.is_some());
+                drifts || observed.iter().any(|each| each.doubt.is_some() || each.growing.is_some());
             if !rounds.go_on(observed.iter().map(|each| each.firings).sum(), verdict) {
                 break;
             }
@@ -309,14 +309,19 @@ impl Solver<'_> {
         }
         for ((shape, _), (observed, slice)) in experiments.all.iter().zip(observed.iter().zip(&slices)) {
             self.groups.shapes[*shape].simulated_firings = observed.firings;
-            if let Some((rule, firings)) = observed.neglected {
-                let (name, times) = (
-                    net.transitions[slice.transitions[rule.index()]].origin.describe(),
-                    count(firings as usize, "time"),
-                );
-                self.warn(format!(
-                    "{name} happened only {times} in the simulation, so the results may lack its effect"
-                ));
+            let name = |rule: RuleId| net.transitions[slice.transitions[rule.index()]].origin.describe();
+            match observed.doubt {
+                Some(Doubt::Rare(rule, firings)) => self.warn(format!(
+                    "{} happened only {} in the simulation, so the results may lack its effect",
+                    name(rule),
+                    count(firings as usize, "time")
+                )),
+                Some(Doubt::Drifting(first, second)) => self.warn(format!(
+                    "{} and {} drift against each other too slowly for the simulation to see all their phases",
+                    name(first),
+                    name(second)
+                )),
+                None => {}
             }
         }
         Ok(observed)

@@ -4,6 +4,8 @@
 //! place are independent [`groups`]: each is explored ([`space`]) and solved ([`markov`]) by itself,
 //! or else simulated ([`simulate`]), and the results are combined exactly ([`combine`]).
 
+#[cfg(feature = "benchmarks")]
+mod bare;
 mod combine;
 mod estimate;
 mod failure;
@@ -12,10 +14,12 @@ mod groups;
 mod lifetime;
 mod long_run;
 mod markov;
+mod memory;
 mod over_time;
 mod phase;
 mod precision;
 mod reachability;
+mod response;
 mod settings;
 mod simulate;
 mod slice;
@@ -27,13 +31,17 @@ mod time;
 mod timeline;
 mod view;
 
+#[cfg(feature = "benchmarks")]
+pub use bare::BareProcess;
 pub(crate) use groups::{Grounds, GroupId, How};
 pub(crate) use lifetime::Survival;
 pub(crate) use long_run::{Question, Term};
 pub(crate) use markov::Algorithm;
+pub(crate) use memory::Memory;
 pub(crate) use over_time::Reading;
 pub(crate) use precision::{Need, Value};
 pub(crate) use reachability::{Reachability, reachability};
+pub(crate) use response::Variation;
 pub use settings::Method;
 pub(crate) use settings::{Progress, Settings};
 
@@ -51,6 +59,18 @@ pub(crate) struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(net: &'a Net, settings: &'a Settings) -> Self {
         Self { net, settings, groups: Groups::new(net, settings) }
+    }
+
+    /// Makes use of what solving a similar net has left.
+    pub fn after(mut self, earlier: &Memory) -> Self {
+        self.groups.earlier = earlier.clone();
+        self
+    }
+
+    /// What will help to solve a similar net.
+    pub fn memory(&self) -> Memory {
+        let solved = self.groups.shapes.iter().filter_map(|shape| Some((&shape.rules, shape.steady.as_ref().ok()?)));
+        self.groups.earlier.followed_by(solved)
     }
 
     pub fn grounds(&self, group: GroupId) -> Grounds {

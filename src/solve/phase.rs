@@ -49,3 +49,11 @@ pub(super) fn possible_beat(net: &Net, slice: &Slice) -> Option<f64> {
 pub(super) fn are_in_step(beats: &[f64]) -> bool {
     (0..beats.len()).any(|index| beats[..index].iter().any(|other| common_beat(beats[index], *other).is_some()))
 }
+
+/// How long two periods take to go through all their phases against each other. If they have no
+/// short common multiple, it is the slowest drift between any small multiples of them.
+pub(super) fn time_to_realign(a: f64, b: f64) -> f64 {
+    let drift = |(m, n): (u8, u8)| (f64::from(m) / a - f64::from(n) / b).abs().recip();
+    let slowest = || itertools::iproduct!(1..=24, 1..=24).map(drift).fold(0.0, f64::max);
+    common_beat(a, b).map_or_else(slowest, |beat| a * b / beat)
+}

@@ -59,7 +59,12 @@ impl Steady {
     fn solve_bounded(rules: &Rules, cuts: &[Cut], effort: &Effort) -> Result<Self, Failure> {
         let capacities: Vec<_> = cuts.iter().map(|cut| (cut.place, cut.length)).collect();
         let space = space::explore(rules, &Bounds { capacities: &capacities, stop: None }, effort)?;
-        let long_run = markov::long_run(&space.process, effort)?;
+        Self::of(space, rules, LongRun::default(), effort)
+    }
+
+    /// `guess` is as for [`markov::long_run`].
+    pub fn of(space: Space, rules: &Rules, guess: LongRun, effort: &Effort) -> Result<Self, Failure> {
+        let long_run = markov::long_run(&space.process, guess, effort)?;
         let LongRun { probabilities, expiry_rates, .. } = &long_run;
 
         let mut throughputs = index_vec![0.0; rules.len()];

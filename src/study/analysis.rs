@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::measure::{OUTAGES, at_rest, nines, outage_formulas};
 use super::{Subject, failure};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::expr::{Comparison, Condition, Formula, Number, Statistic};
-use crate::net::{Guard, Measure, Net, Transition};
-use crate::solve::{Grounds, Need, Question, Reading, Solver, Survival, Term, Value};
+use crate::expr::{Condition, Formula, Statistic};
+use crate::net::{Measure, Net};
+use crate::solve::{Grounds, Need, Question, Reading, Solver, Survival, Value};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::system::{Meaning, PartId, System};
 use crate::words::quote;
@@ -73,17 +74,6 @@ pub(crate) struct Request<'a> {
     pub hours: &'a [f64],
     /// The net on which reliability and `mttf` are worked out, if it is another.
     pub unrepaired: Option<&'a Net>,
-}
-
-const OUTAGES: [&str; 3] = ["failure_frequency", "mean_up_time", "mean_down_time"];
-
-/// The names of all the measures that an analysis of the net can give.
-pub(crate) fn known_measures(net: &Net) -> Vec<&str> {
-    let own = net.measures.iter().filter(|measure| measure.exported).map(|measure| measure.name.as_str());
-    let mut names = own.collect_vec();
-    names.extend(names.contains(&"unavailability").then_some("nines"));
-    names.extend(failure(net).into_iter().flat_map(|_| OUTAGES.into_iter().chain(["mttf"])).chain(["mtta"]));
-    names.into_iter().unique().collect()
 }
 
 /// The analysis, and what the solver has to say of it.
@@ -153,14 +143,12 @@ impl<'a> Analyst<'a> {
         if let Some(down) =
             failure(net).filter(|down| !matches!(down, Condition::Always(_)) || !self.request.asked.is_empty())
         {
-            let share = |condition: Guard| Number::Variable(Term::Statistic(Statistic::Probability(condition)));
-            let outages = Number::Variable(Term::Entries(down.clone()));
             let described = [
-                (outages.clone(), "how often the system goes down", Unit::HOUR.of(Dimension::Rate)),
-                (share(!down.clone()) / outages.clone(), "mean time between two outages", Unit::HOUR),
-                (share(down) / outages, "mean length of an outage", Unit::HOUR),
+                ("how often the system goes down", Unit::HOUR.of(Dimension::Rate)),
+                ("mean time between two outages", Unit::HOUR),
+                ("mean length of an outage", Unit::HOUR),
             ];
-            for (name, (formula, description, unit)) in OUTAGES.into_iter().zip(described) {
+            for (name, formula, (description, unit)) in itertools::izip!(OUTAGES, outage_formulas(&down), described) {
                 questions.extend(self.need(name).map(|need| Question { name: name.to_owned(), formula, need }));
                 meanings.resize(questions.len(), described_as(description, unit));
             }
@@ -222,8 +210,7 @@ impl<'a> Analyst<'a> {
         let description =
             format!("mean time to the first outage{}", if unrepaired.is_some() { ", without repair" } else { "" });
         let (net, solver) = unrepaired.map_or((self.subject.net, &mut self.solver), |(net, solver)| (*net, solver));
-        let at_rest =
-            to_absorption.map(|_| Condition::all(net.transitions.iter().map(|transition| !is_enabled(transition))));
+        let at_rest = to_absorption.map(|_| at_rest(net));
         for (name, need, condition, description) in [
             ("mttf", to_failure, failure(net), description.as_str()),
             ("mtta", to_absorption, at_rest, "mean time until nothing can happen any more"),
@@ -245,14 +232,6 @@ impl<'a> Analyst<'a> {
 
 fn described_as(description: &str, unit: Unit) -> Meaning {
     Meaning::Described { description: description.to_owned(), unit, shown_in: None }
-}
-
-fn is_enabled(transition: &Transition) -> Guard {
-    let has = |arc: &crate::net::Arc| Number::Variable(arc.place).at_least(arc.multiplicity.clone());
-    let is_possible =
-        transition.timing.intensity().map(|each| Condition::compare(Comparison::Greater, each.clone(), Number::ZERO));
-    let arcs = transition.inputs.iter().map(has).chain(transition.inhibitors.iter().map(|arc| !has(arc)));
-    Condition::all(arcs.chain(is_possible).chain([transition.guard.clone()]))
 }
 
 fn part_figures(system: &System, part: PartId, unavailability: Value) -> PartFigures {
@@ -298,13 +277,7 @@ impl Analysis {
     pub(crate) fn figure(&self, measure: &str) -> Option<Value> {
         match self.figures.iter().find(|figure| figure.name == measure) {
             Some(figure) => Some(figure.value.clone()),
-            None if measure == "nines" => {
-                let down = self.figure("unavailability")?;
-                let nines = |unavailability: f64| -unavailability.log10() + 0.0;
-                let error = down.error / down.value / std::f64::consts::LN_10;
-                let interval = down.interval.map(|[low, high]| [high, low].map(nines));
-                Some(Value { value: nines(down.value), error, interval, ..down })
-            }
+            None if measure == "nines" => self.figure("unavailability").map(nines),
             None => None,
         }
     }

@@ -1,11 +1,30 @@
 //! What is asked of a model, put to the solver and taken back into the designer's names.
 
 mod analysis;
+mod axis;
+mod compare;
+mod designs;
+mod improve;
+mod measure;
+mod optimize;
 mod requirement;
+mod sensitivity;
+mod sweep;
 
 pub use analysis::Analysis;
-pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze, known_measures};
+pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze};
+pub(crate) use axis::{Axis, Extent};
+pub use compare::Candidate;
+pub(crate) use compare::{Ranked, rank};
+pub(crate) use designs::{Choice, Designs};
+pub(crate) use improve::{Improvement, MOST_STEPS, Standing, Step, improve};
+pub(crate) use measure::known_measures;
+pub use optimize::Aim;
+pub(crate) use optimize::{Optimum, optimize};
 pub(crate) use requirement::Requirement;
+pub use sensitivity::{Index, Ranking};
+pub(crate) use sensitivity::{Row, Sensitivity, sensitivity};
+pub(crate) use sweep::{Point, Sweep, choice, sweep};
 
 use crate::expr::{Condition, Number, Statistic};
 use crate::net::{Guard, Net};

@@ -3,6 +3,7 @@
 //! Reading, elaborating, lowering, reducing and writing the net all count. Each measurement is a
 //! process of its own. Times are the best of several rounds, in processor time where Linux tells it.
 
+mod large_models;
 #[path = "../it/sketch.rs"]
 mod sketch;
 
@@ -12,6 +13,7 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
+use large_models::{fleet, nested_conditions};
 use sysml2dspn::{Disk, Format, Options, Project};
 
 const ROUNDS: usize = 7;
@@ -70,30 +72,6 @@ fn processor_seconds() -> Option<f64> {
     std::thread::yield_now();
     let statistics = std::fs::read_to_string("/proc/self/schedstat").ok()?;
     Some(statistics.split(' ').next()?.parse::<f64>().ok().filter(|nanoseconds| *nanoseconds > 0.0)? / 1e9)
-}
-
-/// 40 servers a rack.
-fn fleet(racks: usize) -> String {
-    include_str!("../../fixtures/fleet.uml").replace("value=\"100\"", &format!("value=\"{racks}\""))
-}
-
-/// Every part has a block and a lifetime of its own, and every ten of a kind form an 8-of-10 composite.
-fn nested_conditions(parts: usize) -> String {
-    let mut text = String::new();
-    for part in 0..parts {
-        writeln!(text, "block L0x{part} | {{MTTF = $life, MTTR = 2}}\n  value life default={}", 1_000 + part).unwrap();
-    }
-    for (level, composites) in (1..=parts.ilog10()).map(|level| (level, parts / 10usize.pow(level))) {
-        for composite in 0..composites {
-            let members: Vec<_> = (0..10).map(|member| format!("m{member}")).collect();
-            writeln!(text, "block L{level}x{composite} | {{availability = atleast(8, {})}}", members.join(", "))
-                .unwrap();
-            for (member, name) in members.iter().enumerate() {
-                writeln!(text, "  part {name} type=L{}x{}", level - 1, 10 * composite + member).unwrap();
-            }
-        }
-    }
-    sketch::xmi(&text)
 }
 
 /// Each copy has a host, a guest with a machine, a clock, a signal and a «control» action.

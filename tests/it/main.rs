@@ -4,6 +4,7 @@ mod activities;
 mod clocks;
 mod command_line;
 mod costs;
+mod decisions;
 mod diagnostics;
 mod dialects;
 mod formats;

@@ -1,1 +1,106 @@
-//! Tests of the solver.
+//! Measures over time, outages and simulation, from diagrams to the report.
+
+use serde_json::Value;
+use sysml2dspn::{Disk, Error, Method, Options, Project};
+
+use crate::{analysis_of, assert_close, open};
+
+const PAIR: &str = "block Site\n  part pair type=Unit many=2\nblock Unit | {MTTF = 1000, MTTR = 4}";
+
+fn results(project: Project) -> Value {
+    serde_json::from_str(&analysis_of(project).to_json()).unwrap()
+}
+
+#[test]
+fn outages_of_a_pair() {
+    let (analysis, down) = (analysis_of(open(PAIR, Options::default())), 4.0_f64 / 1004.0);
+    assert_close(analysis.value("failure_frequency").unwrap(), down * down / 2.0);
+    assert_close(analysis.value("mean_down_time").unwrap(), 2.0);
+    assert_close(analysis.value("mean_up_time").unwrap(), 2.0 * (1.0 - down * down) / (down * down));
+    assert_close(analysis.value("mttf").unwrap(), 126_500.0);
+}
+
+#[test]
+fn without_repair_only_reliability_and_the_first_outage_change() {
+    let results = results(open(PAIR, Options::default().at("1 year").at(3).repair(false).measure("mttf", "mttf")));
+    assert_close(results["measures"]["mttf"]["value"].as_f64().unwrap(), 1500.0);
+    for (moment, hours) in results["transient"].as_array().unwrap().iter().zip([3.0_f64, 8760.0]) {
+        assert_eq!(moment["time"], hours);
+        assert_close(moment["reliability"].as_f64().unwrap(), 1.0 - (-hours / 1000.0).exp_m1().powi(2));
+        assert_close(moment["unavailability"].as_f64().unwrap(), (4.0 / 1004.0 * (-0.251 * hours).exp_m1()).powi(2));
+    }
+    assert!(results["diagnostics"].to_string().contains("without `pair.repair`"));
+}
+
+#[test]
+fn without_repair_a_machine_stays_in_its_failed_state() {
+    let sketch = "
+block Site
+  part pair type=Unit many=2
+block Unit
+  machine States
+    initial i
+    state Up | {available}
+    state Failed
+    state Found
+    i -> Up
+    Up -> Failed | {hostDemand = exp(100)}
+    Failed -> Found | {hostDemand = exp(1)}
+    Found -> Up | {hostDemand = exp(2)}";
+    assert_close(analysis_of(open(sketch, Options::default().repair(false))).value("mttf").unwrap(), 150.0);
+}
+
+#[test]
+fn twelve_nines_keep_eight_digits() {
+    let sketch = "block Site\n  part units type=Unit many=4\nblock Unit | {MTTF = 1000, MTTR = 1}";
+    let measure = &results(open(sketch, Options::default()))["measures"]["unavailability"];
+    assert_close(measure["value"].as_f64().unwrap(), 1001_f64.powi(-4));
+    assert!(measure["error"].as_f64().unwrap() < 1e-20);
+}
+
+#[test]
+fn each_group_gets_its_method_and_the_report_says_why() {
+    let sketch = "block Site\n  part a type=Worn\n  part b type=Unit\nblock Worn | {MTTF = uniform(50, 130), MTTR = 10}\nblock Unit | {MTTF = 99, MTTR = 1}";
+    let options = Options::default().relative_error(0.03).confidence(0.9999);
+    let analysis = analysis_of(open(sketch, options.clone()));
+    assert!(analysis.interval("availability").unwrap().contains(&(0.9 * 0.99)));
+    assert!(
+        analysis.to_string().contains("simulated, because the time of `Worn` of `a` is neither exponential nor fixed"),
+        "{analysis}"
+    );
+    let results: Value = serde_json::from_str(&analysis.to_json()).unwrap();
+    assert_eq!(results["measures"]["downtime"]["method"], "simulation");
+    assert_eq!([&results["groups"][0]["method"], &results["groups"][1]["method"]], ["simulation", "exact"]);
+    assert_eq!(open(sketch, options.method(Method::Exact)).analyze().err(), Some(Error::Analysis));
+}
+
+#[test]
+fn too_many_states_are_simulated() {
+    let options = Options::default().max_states(2).relative_error(0.05).confidence(0.9999).set("Unit.MTTR", 500);
+    assert!(analysis_of(open(PAIR, options)).interval("unavailability").unwrap().contains(&(1.0 / 9.0)));
+}
+
+#[test]
+fn a_simulation_that_saw_no_failure_gives_no_availability() {
+    let options = Options::default().method(Method::Simulate).max_firings(50_000).set("pair.multiplicity", 8);
+    let mut project = open(PAIR, options);
+    assert_eq!(project.analyze().err(), Some(Error::Analysis));
+    assert!(project.diagnostics(false).contains("never saw"));
+}
+
+/// The two methods share nothing but the firing rule.
+#[test]
+fn simulation_agrees_with_the_solver_on_a_clock_with_a_handshake() {
+    let eucalyptus = |options: Options| {
+        results(Project::open("fixtures/eucalyptus.uml", options.at(20).measure("mttf", "mttf"), &Disk))
+    };
+    let solved = eucalyptus(Options::default().method(Method::Exact));
+    let simulated = eucalyptus(Options::default().method(Method::Simulate).relative_error(0.3).confidence(0.9999));
+    let long_run = ["unavailability", "failure_frequency", "mttf"].map(|name| format!("/measures/{name}"));
+    let early = ["unavailability", "interval_unavailability", "reliability"]
+        .map(|name| format!("/transient/0/measures/{name}"));
+    for path in long_run.iter().chain(&early) {
+        let number = |results: &Value, key: &str| results.pointer(path).unwrap()[key].as_f64().unwrap();
+        assert!((number(&simulated, "low")..number(&simulated, "high")).contains(&number(&solved, "value")), "{path}");
+    }
+}

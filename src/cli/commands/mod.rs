@@ -2,12 +2,17 @@
 
 mod analyze;
 mod check;
+mod compare;
 mod compile;
 mod completions;
 mod example;
+mod improve;
 mod man;
+mod optimize;
 mod properties;
+mod sensitivity;
 mod sheet;
+mod sweep;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -35,6 +40,12 @@ pub enum Command {
     Sheet(sheet::Sheet),
     #[command(alias = "analyse")]
     Analyze(analyze::Analyze),
+    Sensitivity(sensitivity::Sensitivity),
+    Sweep(sweep::Sweep),
+    #[command(alias = "optimise")]
+    Optimize(optimize::Optimize),
+    Compare(compare::Compare),
+    Improve(improve::Improve),
     Compile(compile::Compile),
     Properties(properties::Properties),
     Example(example::Example),
@@ -52,6 +63,11 @@ impl Command {
             Command::Check(task) => task,
             Command::Sheet(task) => task,
             Command::Analyze(task) => task,
+            Command::Compare(task) => task,
+            Command::Improve(task) => task,
+            Command::Optimize(task) => task,
+            Command::Sensitivity(task) => task,
+            Command::Sweep(task) => task,
             Command::Compile(task) => task,
             Command::Properties(task) => task,
         };

@@ -21,7 +21,12 @@ use crate::words::{one_line, quote};
 /// The parameter that is the rate of every transition to which the file gives no time.
 const DEFAULT_RATE: &str = "rate";
 
-pub(super) fn build(mut draft: Draft, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Checked<NetFile> {
+pub(super) fn build(
+    original: &std::sync::Arc<Draft>,
+    overrides: &Overrides,
+    diagnostics: &mut Diagnostics,
+) -> Checked<NetFile> {
+    let mut draft = Draft::clone(original);
     let first_untimed = draft.transitions.iter().find(|each| matches!(each.timing, draft::Timing::Unknown));
     let first_untimed = first_untimed.map(|transition| transition.node.name.clone());
     if let Some(name) = first_untimed.as_ref().filter(|_| !draft.defines(DEFAULT_RATE)) {
@@ -50,7 +55,7 @@ pub(super) fn build(mut draft: Draft, overrides: &Overrides, diagnostics: &mut D
 
     let mut net = builder.net;
     queues::mark(&mut net, |place| draft.places[place.index()].kind.is_none());
-    Ok(NetFile { format: draft.format, net, untimed })
+    Ok(NetFile { format: draft.format, net, untimed, draft: original.clone() })
 }
 
 /// Unless the caller has set it, the default rate is 1, which is good for anything but a solution.

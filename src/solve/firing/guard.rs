@@ -4,7 +4,7 @@ use super::{Marking, evaluate};
 use crate::expr::{Comparison, Condition, Number};
 use crate::net::{Guard, Marked, PlaceId};
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::solve) enum Test {
     /// Whether the tokens in `places` add up to something in `least..=most` is `inside`.
     Total {

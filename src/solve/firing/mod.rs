@@ -2,6 +2,7 @@
 //! simulation both use it, and it allocates nothing.
 
 mod guard;
+mod law;
 mod markings;
 
 use std::cmp::Reverse;
@@ -9,13 +10,14 @@ use std::cmp::Reverse;
 use index_vec::{IndexVec, index_vec};
 
 pub(super) use guard::Test;
+pub(super) use law::Law;
 pub(super) use markings::Markings;
 
 use super::failure::Failure;
 use super::slice::Slice;
-use crate::expr::{Constant, Family, Number, Parameters, Real};
+use crate::expr::{Number, Parameters};
 use crate::ids::ids;
-use crate::net::{Arc, Marked, Net, PlaceId, PlaceKind, Servers, Timing, Transition, TransitionId};
+use crate::net::{Arc, Marked, Net, PlaceId, PlaceKind, Servers, Transition, TransitionId};
 
 ids! {
     /// A transition, numbered within its slice.
@@ -28,7 +30,7 @@ pub(super) type Marking = IndexVec<PlaceId, u32>;
 const MOST_TOKENS: u32 = i32::MAX as u32;
 
 /// A slice without its names. Two slices with equal rules behave alike.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Rules {
     pub initial: Marking,
     pub kinds: IndexVec<PlaceId, PlaceKind>,
@@ -39,7 +41,7 @@ pub(super) struct Rules {
     pub timers: Vec<RuleId>,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Rule {
     inputs: Box<[Arc<u32>]>,
     inhibitors: Box<[Arc<u32>]>,
@@ -59,14 +61,6 @@ enum Role {
     Input,
     Inhibitor,
     Output,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-pub(super) enum Law {
-    Immediate { priority: u32, weight: Marked },
-    Exponential { rate: Marked },
-    Deterministic { delay: Real },
-    General { family: Family, arguments: Box<[Real]> },
 }
 
 /// The value of a number whose parameters are bound.
@@ -121,7 +115,6 @@ impl Rule {
         reads.sort_unstable();
         reads.dedup();
         let guard = transition.guard.bind(&net.parameters, local);
-        let value = |constant: &Constant| Real(constant.value(&net.parameters));
         Some(Self {
             inputs: inputs.into(),
             inhibitors: inhibitors.into(),
@@ -129,22 +122,10 @@ impl Rule {
             varying: varying.into(),
             guard: (!guard.is_true()).then(|| Test::compile(&guard)),
             servers: match transition.timing.servers() {
-                Servers::Finite(count) => as_count(value(count).0)?,
+                Servers::Finite(count) => as_count(count.value(&net.parameters))?,
                 Servers::Infinite => u32::MAX,
             },
-            law: match &transition.timing {
-                Timing::Immediate { priority, weight } => {
-                    Law::Immediate { priority: *priority, weight: weight.bind(&net.parameters, local) }
-                }
-                Timing::Exponential { rate, .. } => Law::Exponential { rate: rate.bind(&net.parameters, local) },
-                Timing::Deterministic { delay, .. } => Law::Deterministic {
-                    delay: Some(value(delay)).filter(|Real(delay)| delay.is_finite() && *delay > 0.0)?,
-                },
-                Timing::General { distribution, .. } => Law::General {
-                    family: distribution.family,
-                    arguments: distribution.arguments.iter().map(value).collect(),
-                },
-            },
+            law: Law::compile(&transition.timing, net, slice)?,
             counted,
             reads: reads.into(),
             changes: transition.changed().filter_map(|place| slice.find(place)).collect(),
@@ -188,6 +169,18 @@ impl Rules {
 
     pub fn law(&self, id: RuleId) -> &Law {
         &self.rules[id].law
+    }
+
+    /// The same rules with other laws of the same kinds.
+    pub fn with_laws(&self, laws: impl IntoIterator<Item = (RuleId, Law)>) -> Self {
+        let mut rules = self.clone();
+        laws.into_iter().for_each(|(id, law)| rules.rules[id].law = law);
+        rules
+    }
+
+    /// The rules without their paces. Rules with equal skeletons have the same states and moves.
+    pub fn skeleton(&self) -> Self {
+        self.with_laws(self.ids().map(|id| (id, self.law(id).without_pace())))
     }
 
     /// Zero for a timed rule.

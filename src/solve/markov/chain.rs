@@ -37,6 +37,10 @@ pub(in crate::solve) fn stationary(inflows: &Sparse, effort: &Effort) -> Result<
 }
 
 impl Chain {
+    pub fn near(probabilities: Vec<f64>) -> Self {
+        Self { probabilities, ..Self::default() }
+    }
+
     pub fn solve(&mut self, inflows: &Sparse, tolerance: f64, effort: &Effort) -> Result<(), Failure> {
         let band = Band::of(inflows);
         if band.work() > QUICK_ELIMINATION && !self.must_eliminate {

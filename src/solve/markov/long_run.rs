@@ -18,20 +18,20 @@ pub(in crate::solve) struct LongRun {
     pub beat: Option<f64>,
 }
 
-/// The limit of the time average, from the initial distribution.
-pub(in crate::solve) fn long_run(process: &Process, effort: &Effort) -> Result<LongRun, Failure> {
-    let Some(classes) = process.closed_classes() else { return irreducible(process, effort) };
+/// The limit of the time average, from the initial distribution. An iteration starts from `guess`, unless that is empty.
+pub(in crate::solve) fn long_run(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Failure> {
+    let Some(classes) = process.closed_classes() else { return irreducible(process, guess, effort) };
     let zeros = vec![0.0; process.states];
     let mut whole = LongRun { probabilities: zeros.clone(), expiry_rates: zeros, ..LongRun::default() };
     let (mut shares, mut share_error) = (vec![1.0], 0.0);
     if classes.len() > 1 {
-        let restarted = irreducible(&process.restarting_from(&classes), effort)?;
+        let restarted = irreducible(&process.restarting_from(&classes), LongRun::default(), effort)?;
         shares = restarted.probabilities[restarted.probabilities.len() - classes.len()..].to_vec();
         normalize(&mut shares);
         (whole.algorithm, share_error) = (restarted.algorithm, restarted.error);
     }
     for (class, share) in classes.iter().zip(shares) {
-        let part = irreducible(&process.within(class), effort)?;
+        let part = irreducible(&process.within(class), LongRun::default(), effort)?;
         class.iter().zip(part.probabilities).for_each(|(state, each)| whole.probabilities[*state] = share * each);
         class.iter().zip(part.expiry_rates).for_each(|(state, rate)| whole.expiry_rates[*state] = rate);
         whole.algorithm = whole.algorithm.max(part.algorithm);
@@ -48,18 +48,19 @@ pub(in crate::solve) fn mean_time_to(process: &Process, end: usize, effort: &Eff
         return Ok(Estimate::exact(f64::INFINITY));
     }
     // Each pass spends an hour at the end on average.
-    let LongRun { probabilities, error, .. } = irreducible(&process.restarting_from(&classes), effort)?;
+    let LongRun { probabilities, error, .. } =
+        irreducible(&process.restarting_from(&classes), LongRun::default(), effort)?;
     let (before, at_end) = probabilities.split_at(probabilities.len() - 1);
     Ok(Estimate::within(before.iter().sum::<f64>() / at_end[0], 2.0 * error))
 }
 
-fn irreducible(process: &Process, effort: &Effort) -> Result<LongRun, Failure> {
+fn irreducible(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Failure> {
     // A small process gets nearly all the digits there are, since they cost no time.
     let tolerance = if process.states <= 2_000 { effort.tolerance.min(1e-13) } else { effort.tolerance };
     if !process.timers.is_empty() {
-        return Ok(LongRun { beat: process.beat(), ..regenerative::solve(process, tolerance, effort)? });
+        return Ok(LongRun { beat: process.beat(), ..regenerative::solve(process, guess, tolerance, effort)? });
     }
-    let mut chain = Chain::default();
+    let mut chain = Chain::near(guess.probabilities);
     chain.solve(&process.renewing, tolerance, effort)?;
     let Chain { probabilities, algorithm, error, .. } = chain;
     Ok(LongRun { probabilities, algorithm, error, ..LongRun::default() })

@@ -35,6 +35,13 @@ impl Timers {
         self.delays.insert(timer as u32, delay);
     }
 
+    pub fn with_delays(&self, delay: impl Fn(u32) -> f64) -> Self {
+        Self {
+            of_state: self.of_state.clone(),
+            delays: self.delays.keys().map(|timer| (*timer, delay(*timer))).collect(),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.delays.is_empty()
     }

@@ -15,14 +15,16 @@ use crate::solve::failure::Failure;
 use crate::solve::settings::Effort;
 use crate::words::count;
 
-pub(super) fn solve(process: &Process, tolerance: f64, effort: &Effort) -> Result<LongRun, Failure> {
+pub(super) fn solve(process: &Process, guess: LongRun, tolerance: f64, effort: &Effort) -> Result<LongRun, Failure> {
     let periods = Subchain::of_timers(process);
-    let mut expiry_rates = vec![0.0; process.states];
-    for (delay, period) in &periods {
-        period.states.iter().for_each(|state| expiry_rates[*state] = delay.recip());
+    let (mut chain, mut expiry_rates) = (Chain::near(guess.probabilities), guess.expiry_rates);
+    if expiry_rates.is_empty() {
+        expiry_rates = vec![0.0; process.states];
+        for (delay, period) in &periods {
+            period.states.iter().for_each(|state| expiry_rates[*state] = delay.recip());
+        }
+        chain.solve(&equivalent_chain(process, &expiry_rates), 0.1, effort)?;
     }
-    let mut chain = Chain::default();
-    chain.solve(&equivalent_chain(process, &expiry_rates), 0.1, effort)?;
 
     let mut starts = vec![0.0; process.states];
     find_starts(process, &chain.probabilities, &expiry_rates, &mut starts);

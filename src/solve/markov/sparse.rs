@@ -19,7 +19,8 @@ pub(in crate::solve) struct Sparse {
 #[derive(Clone, Debug, Default)]
 struct Codes {
     of_entry: Vec<u16>,
-    of_value: HashMap<u64, u16>,
+    /// By the value's bits and its cause.
+    of_value: HashMap<(u64, u32), u16>,
 }
 
 impl Sparse {
@@ -44,22 +45,39 @@ impl Sparse {
     /// Adds an entry to the last row or to a later one.
     #[inline]
     pub fn push(&mut self, row: usize, column: u32, value: f64) {
+        self.push_caused(row, column, value, 0);
+    }
+
+    /// The same for an entry that can be [`rescaled`](Self::rescaled) along with the others of its cause.
+    #[inline]
+    pub fn push_caused(&mut self, row: usize, column: u32, value: f64, cause: u32) {
         if row >= self.starts.len() {
             self.starts.resize(row + 1, self.columns.len() as u32);
             self.rows = self.rows.max(row + 1);
         }
         self.columns.push(column);
         let Some(codes) = &mut self.codes else { return self.values.push(value) };
-        if let Some(code) = codes.of_value.get(&value.to_bits()) {
+        if let Some(code) = codes.of_value.get(&(value.to_bits(), cause)) {
             codes.of_entry.push(*code);
         } else if let Ok(code) = u16::try_from(self.values.len()) {
-            codes.of_value.insert(value.to_bits(), code);
+            codes.of_value.insert((value.to_bits(), cause), code);
             codes.of_entry.push(code);
             self.values.push(value);
         } else {
             self.values = codes.of_entry.iter().map(|code| self.values[usize::from(*code)]).chain([value]).collect();
             self.codes = None;
         }
+    }
+
+    /// The matrix with each entry as it was pushed, times the factor of its cause; none if the causes are lost.
+    pub fn rescaled(&self, factor: impl Fn(u32) -> f64) -> Option<Self> {
+        let mut rescaled = self.clone();
+        if self.entries() > 0 {
+            for ((bits, cause), code) in &self.codes.as_ref()?.of_value {
+                rescaled.values[usize::from(*code)] = f64::from_bits(*bits) * factor(*cause);
+            }
+        }
+        Some(rescaled)
     }
 
     /// The same matrix, with empty rows added.

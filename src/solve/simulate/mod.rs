@@ -15,7 +15,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(super) use rounds::{Rounds, Verdict};
-pub(super) use stationary::{Observed, Stationary};
+pub(super) use stationary::{Doubt, Observed, Stationary};
 pub(super) use transient::{Horizon, Transient};
 
 pub(super) const STREAMS: usize = 64;

@@ -55,6 +55,9 @@ pub(super) struct Record {
     pub firings: u64,
     pub was_started: bool,
     pub was_cancelled: bool,
+    /// When it last fired, and how long after the firing before.
+    pub last: Time,
+    pub gap: Time,
 }
 
 impl Record {
@@ -62,6 +65,7 @@ impl Record {
         self.firings += other.firings;
         self.was_started |= other.was_started;
         self.was_cancelled |= other.was_cancelled;
+        self.gap = other.gap;
     }
 }
 
@@ -147,7 +151,8 @@ impl<'a> Run<'a> {
     fn fire(&mut self, rule: RuleId) -> Result<(), Failure> {
         let Stage { rules, readers, delays, .. } = self.stage;
         rules.fire(rule, &mut self.marking)?;
-        self.records[rule].firings += 1;
+        let record = &mut self.records[rule];
+        (record.firings, record.last, record.gap) = (record.firings + 1, self.now, self.now - record.last);
         self.firings += 1;
         for place in rules.changes(rule) {
             self.changed.push(*place);

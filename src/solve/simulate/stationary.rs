@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 use rand::RngExt;
 use rayon::prelude::*;
 
@@ -14,11 +15,14 @@ use crate::net::{Marked, PlaceId};
 use crate::solve::combine::{Change, Outcomes};
 use crate::solve::failure::Failure;
 use crate::solve::firing::{Law, RuleId, Rules};
+use crate::solve::phase::time_to_realign;
 use crate::solve::time::{self, NEVER, Time};
 use crate::solve::view::Numbering;
 
 /// A run must last this many times a fixed delay that is never cut short.
 const LEAST_PERIODS: f64 = 30.0;
+/// It must last this many times as long as two periods take to meet again.
+const LEAST_CYCLES: f64 = 10.0;
 
 pub(in crate::solve) struct Stationary<'a> {
     stage: Stage<'a>,
@@ -37,12 +41,19 @@ pub(in crate::solve) struct Observed {
     /// For each rule and each stream, the firings per hour.
     pub throughputs: IndexVec<RuleId, Vec<f64>>,
     pub firings: u64,
-    /// A rule that fired too seldom for its effect to be trusted, with how often it did.
-    pub neglected: Option<(RuleId, u64)>,
+    /// Why the runs may have been too short.
+    pub doubt: Option<Doubt>,
     /// A place that kept filling in every run, with the least number of tokens that it reached.
     pub growing: Option<(PlaceId, u32)>,
     /// Whether random times were still running.
     pub is_random: bool,
+}
+
+pub(in crate::solve) enum Doubt {
+    /// A rule fired only so often.
+    Rare(RuleId, u64),
+    /// Two periodic rules drift against each other, and had no time to go through all their phases.
+    Drifting(RuleId, RuleId),
 }
 
 /// What a monitor showed.
@@ -107,7 +118,7 @@ impl<'a> Stationary<'a> {
         let batches: Vec<_> = streams.par_iter_mut().with_max_len(1).map(|random| self.batch(random, rounds)).collect();
         let observed = self.gather(&batches.into_iter().collect::<Result<Vec<_>, _>>()?, rounds);
         let has_grown = observed.firings as f64 > rounds.growth.powf(0.3) * self.last_firings as f64;
-        self.is_alive = !lengthens || has_grown || observed.neglected.is_some();
+        self.is_alive = !lengthens || has_grown || observed.doubt.is_some();
         self.last_firings = observed.firings;
         Ok(observed)
     }
@@ -180,6 +191,26 @@ impl<'a> Stationary<'a> {
         Ok(())
     }
 
+    fn drifting(&self, batches: &[Batch]) -> Option<Doubt> {
+        let period = |rule: &RuleId| {
+            let gap = batches.iter().map(|batch| batch.records[*rule].gap).all_equal_value().ok();
+            gap.filter(|gap| *gap > 0).map(|gap| (*rule, time::hours(gap)))
+        };
+        let periods = self
+            .stage
+            .rules
+            .timers
+            .iter()
+            .filter_map(period)
+            .unique_by(|(_, hours)| hours.to_bits())
+            .take(100)
+            .collect_vec();
+        let mut pairs = periods.iter().array_combinations();
+        pairs
+            .find(|[(_, a), (_, b)]| LEAST_CYCLES * time_to_realign(*a, *b) > self.hours)
+            .map(|[a, b]| Doubt::Drifting(a.0, b.0))
+    }
+
     fn gather(&self, batches: &[Batch], rounds: &Rounds) -> Observed {
         let (rules, hours) = (self.stage.rules, self.hours * self.runs as f64);
         let neglected = |rule: RuleId| {
@@ -191,6 +222,7 @@ impl<'a> Stationary<'a> {
             };
             (total.was_started && is_neglected).then_some((rule, total.firings))
         };
+        let rarest = rules.ids().filter_map(neglected).min_by_key(|(_, firings)| *firings);
         let heap = |place: PlaceId| (place, batches.iter().map(|batch| batch.heaps[place]).min().unwrap_or(0));
         let per_hour = |rule: RuleId| batches.iter().map(|batch| batch.records[rule].firings as f64 / hours).collect();
         Observed {
@@ -200,7 +232,7 @@ impl<'a> Stationary<'a> {
                 .map(|rule| if rules.is_counted(rule) { per_hour(rule) } else { Vec::new() })
                 .collect(),
             firings: batches.iter().map(|batch| batch.firings).sum(),
-            neglected: rules.ids().filter_map(neglected).min_by_key(|(_, firings)| *firings),
+            doubt: rarest.map(|(rule, firings)| Doubt::Rare(rule, firings)).or_else(|| self.drifting(batches)),
             growing: rules
                 .initial
                 .indices()

@@ -3,6 +3,8 @@
 mod candidates;
 mod vanishing;
 
+use std::sync::Arc;
+
 use super::failure::Failure;
 use super::firing::{Law, Marking, Markings, RuleId, Rules, Test};
 use super::markov::{Process, Sparse, Timers};
@@ -12,7 +14,7 @@ use crate::words::count;
 use vanishing::{Arrival, Counts, Instant};
 
 pub(super) struct Space {
-    pub markings: Markings,
+    pub markings: Arc<Markings>,
     pub process: Process,
     /// For each state and counted rule: its firings per hour that an exponential firing sets off.
     pub firing_rates: Sparse,
@@ -20,6 +22,33 @@ pub(super) struct Space {
     pub firings_on_expiry: Sparse,
     /// The one state that stands for every marking in which [`Bounds::stop`] holds, if there is any.
     pub stopped: Option<usize>,
+    /// The pace that each rule had when the space was explored.
+    paces: Arc<[f64]>,
+}
+
+impl Space {
+    /// The space of rules with the same skeleton, without exploring it again, if that can be done.
+    pub fn at_paces_of(&self, rules: &Rules) -> Option<Self> {
+        let pace = |rule: u32| rules.law(RuleId::from_raw(rule)).pace();
+        let factor = |rule: u32| pace(rule) / self.paces[rule as usize];
+        let Process { states, initial, timers, keeping, renewing, expiring } = &self.process;
+        let process = Process {
+            states: *states,
+            initial: initial.clone(),
+            timers: timers.with_delays(pace),
+            keeping: keeping.rescaled(factor)?,
+            renewing: renewing.rescaled(factor)?,
+            expiring: expiring.clone(),
+        };
+        Some(Self {
+            markings: Arc::clone(&self.markings),
+            process,
+            firing_rates: self.firing_rates.rescaled(factor)?,
+            firings_on_expiry: self.firings_on_expiry.clone(),
+            stopped: self.stopped,
+            paces: Arc::clone(&self.paces),
+        })
+    }
 }
 
 /// What is not explored.
@@ -72,11 +101,11 @@ pub(super) fn explore(rules: &Rules, bounds: &Bounds, effort: &Effort) -> Result
                 let keeps = arrival.timer_survives && states.stopped != Some(to);
                 // Coming back to the same state matters only if it restarts a timer.
                 if to as usize != state || timer.is_some() && !keeps {
-                    (if keeps { &mut keeping } else { &mut renewing }).push(state, to, arrival.flow);
+                    (if keeps { &mut keeping } else { &mut renewing }).push_caused(state, to, arrival.flow, rule.raw());
                 }
             })?;
+            counts.drain(..).for_each(|(counted, rate)| firing_rates.push_caused(state, counted, rate, rule.raw()));
         }
-        counts.drain(..).for_each(|(rule, rate)| firing_rates.push(state, rule, rate));
 
         if let Some((rule, delay)) = running {
             timers.set(state, rule.index(), delay);
@@ -97,7 +126,15 @@ pub(super) fn explore(rules: &Rules, bounds: &Bounds, effort: &Effort) -> Result
     markings.close();
     let [keeping, renewing, expiring] = [keeping, renewing, expiring].map(|moves| moves.transposed(state));
     let process = Process { states: state, initial, timers, keeping, renewing, expiring };
-    Ok(Space { markings, process, firing_rates, firings_on_expiry, stopped: stopped.map(|state| state as usize) })
+    let (markings, paces) = (Arc::new(markings), rules.ids().map(|rule| rules.law(rule).pace()).collect());
+    Ok(Space {
+        markings,
+        process,
+        paces,
+        firing_rates,
+        firings_on_expiry,
+        stopped: stopped.map(|state| state as usize),
+    })
 }
 
 struct States<'a> {

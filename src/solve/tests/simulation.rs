@@ -105,6 +105,16 @@ fn fixed_cycles_stay_in_step() {
 }
 
 #[test]
+fn nearly_equal_periods_are_followed_through_all_their_phases() {
+    let mut net = Net::default();
+    let both = [9.0, 9.02].map(|up| marked(alternating(&mut net, deterministic(up), deterministic(1.0))));
+    net.measure(Formula::probability(Condition::all(both)));
+    let (values, notes) = long_run(&net, &Settings { method: Method::Auto, ..surely() }).unwrap();
+    assert_covers(&values[0], 0.9 * 9.02 / 10.02);
+    assert!(notes.is_empty());
+}
+
+#[test]
 fn runs_from_the_start_agree_with_the_numerical_solution() {
     let mut net = Net::default();
     let [up, down, choosing, retried] = [2, 0, 0, 0].map(|tokens| net.place("p", tokens));

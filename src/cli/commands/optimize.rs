@@ -1,0 +1,57 @@
+use clap::Args;
+use sysml2dspn::{Aim, Error, Options, Project};
+
+use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, assignment, borrowed, target};
+use crate::cli::solver_options::SolverOptions;
+use crate::cli::task::Task;
+
+/// Find the best value of a parameter, or the value at which a measure meets a target
+#[derive(Args)]
+pub struct Optimize {
+    #[command(flatten)]
+    common: Common,
+    /// A parameter and its range, A..B, or its values, V1,V2
+    #[arg(long, value_name = "NAME=VALUES", required = true, value_parser = assignment)]
+    vary: Vec<(String, String)>,
+    #[command(flatten)]
+    aim: AimOptions,
+    #[command(flatten)]
+    net: NetOptions,
+    #[command(flatten)]
+    format: FindingsFormat,
+    #[command(flatten)]
+    solver: SolverOptions,
+}
+
+impl Task for Optimize {
+    fn common(&self) -> &Common {
+        &self.common
+    }
+
+    fn options(&self, options: Options) -> Options {
+        self.solver.apply(self.net.apply(options))
+    }
+
+    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+        let (measure, aim) = match &self.aim {
+            AimOptions { target: Some((measure, value)), .. } => (measure.as_str(), Aim::Target(*value)),
+            AimOptions { minimize: Some(measure), .. } => (measure.as_str(), Aim::Minimum),
+            AimOptions { maximize, .. } => (maximize.as_deref().unwrap_or("availability"), Aim::Maximum),
+        };
+        Ok(self.format.write(&project.optimize(&borrowed(&self.vary), measure, aim)?))
+    }
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+struct AimOptions {
+    /// The measure to make greatest [default: availability]
+    #[arg(long, value_name = "MEASURE", alias = "maximise")]
+    maximize: Option<String>,
+    /// The measure to make least
+    #[arg(long, value_name = "MEASURE", alias = "minimise")]
+    minimize: Option<String>,
+    /// Find where a measure has a value, as in availability=0.999 or outage_cost=20000
+    #[arg(long, value_name = "MEASURE=VALUE", value_parser = target)]
+    target: Option<(String, f64)>,
+}

@@ -1,0 +1,76 @@
+//! What the solution of one net does for that of the next, when a parameter is varied.
+//!
+//! A group that has not changed is not solved again. One that has changed only in its rates and
+//! delays is not explored again, and its iteration starts from where the last solutions point.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::failure::Failure;
+use super::firing::Rules;
+use super::markov::{Algorithm, LongRun};
+use super::settings::Effort;
+use super::steady::Steady;
+
+#[derive(Clone, Default)]
+pub(crate) struct Memory {
+    solved: Arc<HashMap<Arc<Rules>, Arc<Steady>>>,
+    /// For each skeleton, its last few solutions, the latest first.
+    trails: Arc<HashMap<Rules, Vec<Arc<Steady>>>>,
+}
+
+impl Memory {
+    pub(super) fn solve(&self, rules: &Rules, effort: &Effort) -> Result<Arc<Steady>, Failure> {
+        if let Some(same) = self.solved.get(rules) {
+            return Ok(Arc::clone(same));
+        }
+        let trail = (!self.trails.is_empty()).then(|| self.trails.get(&rules.skeleton())).flatten();
+        match trail.and_then(|trail| Some((trail[0].space.at_paces_of(rules)?, trail))) {
+            Some((space, trail)) => Steady::of(space, rules, guess(trail), effort),
+            None => Steady::solve(rules, effort),
+        }
+        .map(Arc::new)
+    }
+
+    pub(super) fn followed_by<'s>(&self, solved: impl Iterator<Item = (&'s Arc<Rules>, &'s Arc<Steady>)>) -> Self {
+        let (mut same, mut trails) = (HashMap::default(), HashMap::default());
+        for (rules, steady) in solved {
+            same.insert(Arc::clone(rules), Arc::clone(steady));
+            // Where a queue is cut off depends on the rates.
+            if steady.cuts.is_empty() {
+                let skeleton = rules.skeleton();
+                let earlier =
+                    self.trails.get(&skeleton).into_iter().flatten().filter(|each| !Arc::ptr_eq(each, steady));
+                trails
+                    .entry(skeleton)
+                    .or_insert_with(|| [steady].into_iter().chain(earlier).take(3).cloned().collect());
+            }
+        }
+        Self { solved: Arc::new(same), trails: Arc::new(trails) }
+    }
+}
+
+/// The next solution, if the logarithms go on as they have.
+fn guess(trail: &[Arc<Steady>]) -> LongRun {
+    let onward = |of: fn(&LongRun) -> &Vec<f64>| {
+        let next = |state: usize| {
+            let past = |age: usize| of(&trail[age].long_run)[state];
+            let growth = match trail.len() {
+                1 => 1.0,
+                2 => past(0) / past(1),
+                _ => (past(0) / past(1)).powi(2) / (past(1) / past(2)),
+            };
+            past(0) * if growth.is_finite() { growth.clamp(0.25, 4.0) } else { 1.0 }
+        };
+        (0..of(&trail[0].long_run).len()).map(next).collect()
+    };
+    if trail[0].long_run.algorithm == Algorithm::Elimination {
+        return LongRun::default();
+    }
+    LongRun {
+        probabilities: onward(|each| &each.probabilities),
+        expiry_rates: onward(|each| &each.expiry_rates),
+        ..LongRun::default()
+    }
+}
