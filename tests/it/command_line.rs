@@ -14,28 +14,28 @@ use crate::{assert_close, sketch};
 const PUMP: &str = "block Site\n  part pump type=Pump\nblock Pump | {MTTF = 900, MTTR = 100}";
 const MISSPELT: &str = "block Site | {availability = pimp}\n  part pump type=Pump\nblock Pump | {MTTF = 9, MTTR = 1}";
 
-struct Folder(TempDir);
+pub struct Folder(TempDir);
 
-struct Outcome {
+pub struct Outcome {
     status: i32,
-    out: String,
-    err: String,
+    pub out: String,
+    pub err: String,
 }
 
 impl Folder {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Self(TempDir::new().unwrap());
         folder.save("pump.uml", &sketch::xmi(PUMP));
         folder.save("misspelt.uml", &sketch::xmi(MISSPELT));
         folder
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
     /// By renaming, as modelling tools do.
-    fn save(&self, name: &str, text: &str) {
+    pub fn save(&self, name: &str, text: &str) {
         fs::write(self.path("draft"), text).unwrap();
         fs::rename(self.path("draft"), self.path(name)).unwrap();
     }
@@ -55,7 +55,7 @@ impl Folder {
         command
     }
 
-    fn run(&self, line: &str) -> Outcome {
+    pub fn run(&self, line: &str) -> Outcome {
         outcome(&mut self.command(line))
     }
 

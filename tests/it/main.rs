@@ -11,6 +11,7 @@ mod formats;
 mod interpreter;
 mod limits;
 mod machines;
+mod manual;
 mod properties;
 mod reduction;
 mod sheets;
@@ -18,6 +19,7 @@ mod sketch;
 mod solver;
 mod structure;
 mod theses;
+mod tidy;
 mod workloads;
 
 use std::collections::HashMap;

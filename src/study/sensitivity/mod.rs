@@ -157,6 +157,11 @@ pub(crate) fn sensitivity(
         Index::Factorial => vec![effects()],
         Index::Combined => vec![effects(), bench.each(&rows, Bench::spread)?, bench.each(&rows, Bench::averaged)?],
     };
+    // A derivative that is lost in the rounding of the measure is none.
+    let noise = 10.0 * nominal.values[0].error / bench.ranked(nominal.values[0].value).0.abs();
+    if matches!(ranking.index, Index::Derivative | Index::Averaged) {
+        columns[0].iter_mut().filter(|index| index.abs() < noise).for_each(|index| *index = 0.0);
+    }
     let indices = if columns.len() == 1 { columns.remove(0) } else { combined(&columns) };
     for (position, row) in rows.iter_mut().enumerate() {
         (row.index, row.parts) = (indices[position] + 0.0, columns.iter().map(|column| column[position]).collect());
