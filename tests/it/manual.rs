@@ -9,8 +9,12 @@ use crate::command_line::Folder;
 fn shows(shown: &[&str], printed: &[&str]) -> bool {
     match shown {
         [] => printed.iter().all(|line| line.is_empty()),
-        [first, rest @ ..] if first.trim() == "..." => (0..=printed.len()).any(|skipped| shows(rest, &printed[skipped..])),
-        [first, rest @ ..] => printed.first().is_some_and(|line| line.trim_end() == *first) && shows(rest, &printed[1..]),
+        [first, rest @ ..] if first.trim() == "..." => {
+            (0..=printed.len()).any(|skipped| shows(rest, &printed[skipped..]))
+        }
+        [first, rest @ ..] => {
+            printed.first().is_some_and(|line| line.trim_end() == *first) && shows(rest, &printed[1..])
+        }
     }
 }
 
@@ -27,7 +31,8 @@ fn check(page: &Path) -> usize {
                 fs::create_dir_all(folder.path(fixture).parent().unwrap()).unwrap();
                 fs::copy(fixture, folder.path(fixture)).unwrap();
             }
-            let arguments = ["sysml2dspn ", "cargo run --release -- "].iter().find_map(|program| command.strip_prefix(program));
+            let arguments =
+                ["sysml2dspn ", "cargo run --release -- "].iter().find_map(|program| command.strip_prefix(program));
             let outcome = folder.run(arguments.unwrap_or_else(|| panic!("cannot run {command}")));
             let printed = outcome.err + &outcome.out;
             let [shown, lines] = [shown, &printed].map(|text| text.lines().collect::<Vec<_>>());
@@ -46,5 +51,8 @@ fn the_readme_prints_what_it_shows() {
 #[test]
 fn the_pages_print_what_they_show() {
     let files = fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
-    assert!(files.filter(|file| file.extension().is_some_and(|kind| kind == "md")).map(|page| check(&page)).sum::<usize>() > 10);
+    assert!(
+        files.filter(|file| file.extension().is_some_and(|kind| kind == "md")).map(|page| check(&page)).sum::<usize>()
+            > 10
+    );
 }

@@ -29,8 +29,11 @@ fn imports_point_one_way() {
         let own = layers.iter().position(|layer| layer == module).unwrap_or_else(|| panic!("{module} is not listed"));
         let text = fs::read_to_string(file).unwrap();
         for path in text.split("#[cfg(test)]\nmod tests {").next().unwrap().split("crate::").skip(1) {
-            let is_named = |layer: &&String| path.strip_prefix(layer.as_str()).is_some_and(|rest| rest.starts_with([':', ';']));
-            faults.extend(layers[own + 1..].iter().find(is_named).map(|later| format!("{} uses {later}", file.display())));
+            let is_named =
+                |layer: &&String| path.strip_prefix(layer.as_str()).is_some_and(|rest| rest.starts_with([':', ';']));
+            faults.extend(
+                layers[own + 1..].iter().find(is_named).map(|later| format!("{} uses {later}", file.display())),
+            );
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
@@ -38,16 +41,21 @@ fn imports_point_one_way() {
 
 #[test]
 fn links_in_the_manual_lead_somewhere() {
-    let anchor = |heading: &str| heading.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "");
+    let anchor = |heading: &str| {
+        heading.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
     let mut broken = Vec::new();
     for page in files_under(Path::new("docs")).into_iter().chain(["README.md".into()]) {
         let text = fs::read_to_string(&page).unwrap_or_default();
-        for link in text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|link| !link.contains("://")) {
+        for link in
+            text.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|link| !link.contains("://"))
+        {
             let (file, section) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             let headings = fs::read_to_string(&target).unwrap_or_default();
             let mut headings = headings.lines().filter_map(|line| line.strip_prefix('#'));
-            let has_section = section.is_empty() || headings.any(|heading| anchor(heading.trim_start_matches('#').trim()) == section);
+            let has_section =
+                section.is_empty() || headings.any(|heading| anchor(heading.trim_start_matches('#').trim()) == section);
             broken.extend((!target.exists() || !has_section).then(|| format!("{}: {link}", page.display())));
         }
     }

@@ -71,9 +71,7 @@ class Element:
         return own + [inner for child in own for inner in child.contents()]
 
     def behaviors(self) -> list["Element"]:
-        return [self] * self.is_behavior() + [
-            inner for child in self.children for inner in child.behaviors()
-        ]
+        return [self] * self.is_behavior() + [inner for child in self.children for inner in child.behaviors()]
 
     def is_behavior(self) -> bool:
         return self.metaclass in (*MACHINES, "Activity") and "xmi:id" in self.attributes
@@ -82,25 +80,13 @@ class Element:
         """The ids of the innermost states and the actions within it. A structured node with a time is one action."""
         found = []
         for child in (each for each in self.children if not each.is_behavior()):
-            is_step = child.is_innermost_state() or child.metaclass.endswith(
-                ("Action", "StructuredActivityNode")
-            )
-            found += (
-                [child.attributes["xmi:id"]]
-                if is_step and "xmi:id" in child.attributes
-                else child.steps()
-            )
+            is_step = child.is_innermost_state() or child.metaclass.endswith(("Action", "StructuredActivityNode"))
+            found += [child.attributes["xmi:id"]] if is_step and "xmi:id" in child.attributes else child.steps()
         return found
 
     def is_innermost_state(self) -> bool:
-        holds_states = any(
-            "State" in each.metaclass for each in self.contents() + self.behaviors()
-        )
-        return (
-            self.metaclass in ("State", "FinalState")
-            and not holds_states
-            and "submachine" not in self.attributes
-        )
+        holds_states = any("State" in each.metaclass for each in self.contents() + self.behaviors())
+        return self.metaclass in ("State", "FinalState") and not holds_states and "submachine" not in self.attributes
 
 
 def documents(path: Path) -> list[str]:
@@ -112,11 +98,7 @@ def documents(path: Path) -> list[str]:
                 "magicdraw.uml_model.shared_model",
                 ".mdxml",
             )
-            parts = [
-                archive.read(name)
-                for name in archive.namelist()
-                if name.endswith(endings)
-            ]
+            parts = [archive.read(name) for name in archive.namelist() if name.endswith(endings)]
     else:
         parts = [path.read_bytes()]
     # Only tags and ids matter here, and those are ASCII in every encoding of the corpus.
@@ -128,9 +110,7 @@ def read(path: Path) -> Element:
     open_elements = [Element("", {})]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        metaclass = attributes.get(
-            "xmi:type", attributes.get("xsi:type", tag)
-        ).removeprefix("uml:")
+        metaclass = attributes.get("xmi:type", attributes.get("xsi:type", tag)).removeprefix("uml:")
         element = Element(metaclass, attributes)
         if not tag.endswith(":Extension"):
             open_elements[-1].children.append(element)
@@ -159,11 +139,7 @@ def filled(annotation: str, value: str) -> str:
         return value if value.strip("[] ").lower() == "else" else "none"
     if annotation == "after":
         return MEAN_TIME
-    blank = (
-        "1"
-        if annotation.startswith("$")
-        else {"hostDemand": MEAN_TIME, "available": "true"}.get(annotation, "")
-    )
+    blank = "1" if annotation.startswith("$") else {"hostDemand": MEAN_TIME, "available": "true"}.get(annotation, "")
     return value or blank
 
 
@@ -173,53 +149,33 @@ def write_sheet(binary: str, model: Path, sheet: Path) -> None:
         csv.writer(file).writerows(
             [
                 header,
-                *(
-                    [element, name, filled(name, value)]
-                    for element, name, value in rows
-                ),
+                *([element, name, filled(name, value)] for element, name, value in rows),
             ]
         )
 
 
-def judge(
-    binary: str, name: str, options: list[str | Path], behavior: Element
-) -> tuple[str, str | None]:
+def judge(binary: str, name: str, options: list[str | Path], behavior: Element) -> tuple[str, str | None]:
     """What became of a behaviour, and what is wrong with that."""
     root, contents = behavior.attributes["xmi:id"], behavior.contents()
     expected = REFUSED.get((name, root), ([], ""))[0]
-    compiled = run(
-        binary, "compile", *options, "--root", root, "--no-reduce", "--to", "json"
-    )
+    compiled = run(binary, "compile", *options, "--root", root, "--no-reduce", "--to", "json")
     if compiled.returncode == 0:
         net = json.loads(compiled.stdout)
         origins = {node["origin"]["id"] for node in net["places"] + net["transitions"]}
         lost = [step for step in behavior.steps() if step not in origins]
         return (
             "compiled",
-            f"should be {expected}"
-            if expected
-            else f"the net lacks {lost}"
-            if lost
-            else None,
+            f"should be {expected}" if expected else f"the net lacks {lost}" if lost else None,
         )
     checked = run(binary, "check", *options, "--root", root, "--format", "json")
     if (compiled.returncode, checked.returncode) != (1, 1):
         return "refused", f"exit status {compiled.returncode}: {compiled.stderr}"
-    errors = [
-        each
-        for each in json.loads(checked.stdout)["diagnostics"]
-        if each["severity"] == "error"
-    ]
-    is_empty = not any(
-        each.metaclass.lower().endswith(("state", "action", "transition"))
-        for each in contents
-    )
+    errors = [each for each in json.loads(checked.stdout)["diagnostics"] if each["severity"] == "error"]
+    is_empty = not any(each.metaclass.lower().endswith(("state", "action", "transition")) for each in contents)
     if is_empty and any(" has no " in each["message"] for each in errors):
         return "empty", None
     codes = sorted({each["code"] for each in errors})
-    return "refused", None if codes == expected else "".join(
-        f"\n  {e['code']}: {e['message']}" for e in errors
-    )
+    return "refused", None if codes == expected else "".join(f"\n  {e['code']}: {e['message']}" for e in errors)
 
 
 def main(binary: str, corpus: str) -> int:
@@ -237,26 +193,18 @@ def main(binary: str, corpus: str) -> int:
                 Path(corpus, row["file"]),
                 Path(folder, "sheet.csv"),
             )
-            behaviors = {
-                each.attributes["xmi:id"]: each for each in read(model).behaviors()
-            }
+            behaviors = {each.attributes["xmi:id"]: each for each in read(model).behaviors()}
             if len(behaviors) < int(row["state_machines"]) + int(row["activities"]):
                 faults.append(f"{name}: only {len(behaviors)} behaviours were found")
             write_sheet(binary, model, sheet)
             for root, behavior in behaviors.items():
-                outcome, fault = judge(
-                    binary, name, [model, "--sheet", sheet], behavior
-                )
+                outcome, fault = judge(binary, name, [model, "--sheet", sheet], behavior)
                 tally[
-                    "state machines"
-                    if behavior.metaclass in MACHINES
-                    else "activities",
+                    "state machines" if behavior.metaclass in MACHINES else "activities",
                     outcome,
                 ] += 1
                 if fault:
-                    faults.append(
-                        f"{name} {root} {behavior.attributes.get('name')!r}: {fault}"
-                    )
+                    faults.append(f"{name} {root} {behavior.attributes.get('name')!r}: {fault}")
     for fault in faults:
         print("FAIL", fault)
     for (kind, outcome), number in sorted(tally.items()):

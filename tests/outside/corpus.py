@@ -28,9 +28,7 @@ CORPUS = FOLDER / "corpus"
 
 def run(*arguments: object) -> subprocess.CompletedProcess[str]:
     command = [BINARY, *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, encoding="utf-8", timeout=60, check=False
-    )
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=60, check=False)
     assert done.returncode in (0, 1), f"{command}: {done.stderr}"
     return done
 
@@ -83,18 +81,12 @@ def read_every_file(scratch: Path) -> None:
             path,
             found["counts"],
         )
-        assert all(
-            each["line"] for each in found["diagnostics"] if each["severity"] != "note"
-        ), path
+        assert all(each["line"] for each in found["diagnostics"] if each["severity"] != "note"), path
 
         sheet = scratch / "unchanged.csv"
         assert run("sheet", path, "-o", sheet).returncode == 0, path
         before, after = (
-            Counter(
-                each["code"]
-                for each in result["diagnostics"]
-                if each["severity"] == "error"
-            )
+            Counter(each["code"] for each in result["diagnostics"] if each["severity"] == "error")
             for result in (found, check(path, "--sheet", sheet))
         )
         assert before == after, f"{path}: its own sheet changes {before} to {after}"
@@ -133,48 +125,25 @@ def filled_in(sheet: str, machine: str) -> Iterator[list[str]]:
 
 
 def xmi(element: Element, name: str) -> str:
-    return next(
-        (value for key, value in element.items() if key.endswith(f"}}{name}")), ""
-    )
+    return next((value for key, value in element.items() if key.endswith(f"}}{name}")), "")
 
 
 def exact_availability(path: Path, name: str) -> Fraction:
     """For a machine of nested states, without orthogonal regions, whose times are all exponential."""
     is_archive = zipfile.is_zipfile(path)
-    xml = (
-        zipfile.ZipFile(path).read("com.nomagic.magicdraw.uml_model.model")
-        if is_archive
-        else path.read_bytes()
-    )
+    xml = zipfile.ZipFile(path).read("com.nomagic.magicdraw.uml_model.model") if is_archive else path.read_bytes()
     elements = ElementTree.fromstring(xml).iter()
-    machine = next(
-        each
-        for each in elements
-        if (xmi(each, "type"), each.get("name")) == ("uml:StateMachine", name)
-    )
+    machine = next(each for each in elements if (xmi(each, "type"), each.get("name")) == ("uml:StateMachine", name))
     vertices = {xmi(vertex, "id"): vertex for vertex in machine.iter("subvertex")}
-    arrows = [
-        (vertices[each.attrib["source"]], vertices[each.attrib["target"]])
-        for each in machine.iter("transition")
-    ]
+    arrows = [(vertices[each.attrib["source"]], vertices[each.attrib["target"]]) for each in machine.iter("transition")]
 
     def leaves(state: Element) -> list[Element]:
-        inner = (
-            each for each in state.iter("subvertex") if xmi(each, "type") == "uml:State"
-        )
+        inner = (each for each in state.iter("subvertex") if xmi(each, "type") == "uml:State")
         return [each for each in inner if each.find("region/subvertex") is None]
 
     def entered(state: Element) -> Element:
-        initial = [
-            each
-            for each in state.findall("region/subvertex")
-            if xmi(each, "type") == "uml:Pseudostate"
-        ]
-        return (
-            entered(next(target for source, target in arrows if source in initial))
-            if initial
-            else state
-        )
+        initial = [each for each in state.findall("region/subvertex") if xmi(each, "type") == "uml:Pseudostate"]
+        return entered(next(target for source, target in arrows if source in initial)) if initial else state
 
     states = leaves(machine)
     # Row i is the balance of state i. The last is replaced: the probabilities sum to one.
@@ -188,10 +157,7 @@ def exact_availability(path: Path, name: str) -> Fraction:
     for column in range(len(states)):
         rows[column:] = sorted(rows[column:], key=lambda row: row[column] == 0)
         pivot = [cell / rows[column][column] for cell in rows[column]]
-        rows = [
-            [a - row[column] * b for a, b in zip(row, pivot, strict=True)]
-            for row in rows
-        ]
+        rows = [[a - row[column] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
         rows[column] = pivot
     shares = zip(states, rows, strict=True)
     return sum(
@@ -204,9 +170,7 @@ def analyse_real_machines(scratch: Path) -> None:
     for file, machine in MACHINES.items():
         path, sheet = CORPUS / file, scratch / "filled.csv"
         with sheet.open("w", encoding="utf-16", newline="") as out:
-            csv.writer(out, delimiter="\t").writerows(
-                filled_in(run("sheet", path).stdout, machine)
-            )
+            csv.writer(out, delimiter="\t").writerows(filled_in(run("sheet", path).stdout, machine))
         got, want = (
             measure("availability", path, "--sheet", sheet),
             exact_availability(path, machine),
@@ -256,17 +220,13 @@ def site(stereotype: str, tag: str) -> str:
         return "start"
     if re.search("Scenario|Context|Service", stereotype):
         return "service"
-    return (
-        "step" if re.search("Step|Operation|Bolt|Spout|Usage", stereotype) else "node"
-    )
+    return "step" if re.search("Step|Operation|Bolt|Spout|Usage", stereotype) else "node"
 
 
 def number_in(text: str) -> float:
     """The value of a sample in hours, by patterns that share nothing with the compiler's grammar."""
     named = re.search(r"(?:expr|value)=(.*?)(,|\)$)", text)
-    arithmetic = re.sub(
-        r"\$\w+", str(PARAMETER), named[1] if named else text.strip("()").split(",")[0]
-    )
+    arithmetic = re.sub(r"\$\w+", str(PARAMETER), named[1] if named else text.strip("()").split(",")[0])
     assert re.fullmatch(r"[-+*/().\d\s]+", arithmetic), text
     unit = re.search(r"(?:unit=|, )(h|s|ms)\b", text)
     return float(eval(arithmetic)) * HOURS[unit[1] if unit else "h"]
@@ -283,9 +243,7 @@ def sample_model(row: dict[str, str], text: str) -> str:
     if outer:
         attribute, child = "", f"<{outer[0]}{attribute}>{child}</{outer[0]}>"
     base = site(stereotype, tag)
-    chance = (
-        number_in(text) if tag == "prob" and text and -1 < number_in(text) <= 1 else 0.5
-    )
+    chance = number_in(text) if tag == "prob" and text and -1 < number_in(text) <= 1 else 0.5
     defaults = {
         ("node", "MTTF"): "1 h",
         ("node", "MTTR"): "1 h",
@@ -299,9 +257,7 @@ def sample_model(row: dict[str, str], text: str) -> str:
         for (element, name), value in defaults.items()
         if (element, name) != (base, inner) or not text
     )
-    application = (
-        f'<P:{stereotype} base_Element="{base}"{attribute}>{child}</P:{stereotype}>'
-    )
+    application = f'<P:{stereotype} base_Element="{base}"{attribute}>{child}</P:{stereotype}>'
     return SERVICE.format(notes="".join(notes), application=application)
 
 
@@ -314,43 +270,22 @@ def read_every_spelling(scratch: Path) -> None:
             scratch / "sample.uml",
         )
         path.write_text(sample_model(row, text), encoding="utf-8")
-        names = (
-            set()
-            if tag == "context" or "calc" in text
-            else set(re.findall(r"\$(\w+)", text))
-        )
+        names = set() if tag == "context" or "calc" in text else set(re.findall(r"\$(\w+)", text))
         # Counts must be whole, and a rare visit leaves a probability within its range.
-        value = (
-            4
-            if tag in ("pattern", "poolSize", "resMult") or "Repetitions" in text
-            else PARAMETER
-        )
+        value = 4 if tag in ("pattern", "poolSize", "resMult") or "Repetitions" in text else PARAMETER
         options = [f"--set={name}={value}" for name in names]
         if tag == "prob" and value != PARAMETER:
-            path.write_text(
-                sample_model(row, re.sub(r"\$\w+", str(value), text)), encoding="utf-8"
-            )
+            path.write_text(sample_model(row, re.sub(r"\$\w+", str(value), text)), encoding="utf-8")
             options = []
-        faults = [
-            each
-            for each in check(path, *options)["diagnostics"]
-            if each["severity"] != "note"
-        ]
+        faults = [each for each in check(path, *options)["diagnostics"] if each["severity"] != "note"]
         for fault in faults:
-            assert (
-                fault["code"] in f"no-effect {EXPLAINED.get(tag)}".split()
-                and fault["hint"]
-            ), (row, fault)
+            assert fault["code"] in f"no-effect {EXPLAINED.get(tag)}".split() and fault["hint"], (row, fault)
         if {fault["code"] for fault in faults} - {"no-effect", "unused-parameter"}:
             print(f"  «{row['stereotype']}» {faults[0]['message']}")
             outcomes["explained"] += 1
             continue
         outcomes["understood"] += 1
-        if (
-            text
-            and "calc" not in text
-            and tag in ("hostDemand", "failure/MTTF", "repair/MTTR")
-        ):
+        if text and "calc" not in text and tag in ("hostDemand", "failure/MTTF", "repair/MTTR"):
             hours = number_in(text)
             name, want = {
                 "hostDemand": ("throughput", 1 / hours),
@@ -361,10 +296,7 @@ def read_every_spelling(scratch: Path) -> None:
             outcomes["of which are times, and give the right result"] += 1
     print(
         "Spellings:",
-        ", ".join(
-            f"{count} {outcome}"
-            for outcome, count in sorted(outcomes.items(), reverse=True)
-        ),
+        ", ".join(f"{count} {outcome}" for outcome, count in sorted(outcomes.items(), reverse=True)),
     )
 
 

@@ -55,18 +55,12 @@ def run(*arguments: str | Path) -> str:
 
 
 def analyze(*arguments: str | Path) -> Values:
-    measures = json.loads(
-        run("analyze", *arguments, "--method", "exact", "--format", "json")
-    )["measures"]
+    measures = json.loads(run("analyze", *arguments, "--method", "exact", "--format", "json"))["measures"]
     return {name: measure["value"] for name, measure in measures.items()}
 
 
-def assert_close(
-    got: float, want: float, what: str, tolerance: float = TOLERANCE
-) -> None:
-    assert abs(got - want) <= tolerance * abs(want) + 1e-14, (
-        f"{what} is {got!r}, not {want!r}"
-    )
+def assert_close(got: float, want: float, what: str, tolerance: float = TOLERANCE) -> None:
+    assert abs(got - want) <= tolerance * abs(want) + 1e-14, f"{what} is {got!r}, not {want!r}"
 
 
 @dataclass
@@ -83,9 +77,7 @@ class Case:
         return path
 
     def derive(self, net: Json, suffix: str = "") -> "Case":
-        path = (
-            Path(tempfile.mkdtemp(dir=self.folder)) / f"{self.model.stem}{suffix}.json"
-        )
+        path = Path(tempfile.mkdtemp(dir=self.folder)) / f"{self.model.stem}{suffix}.json"
         path.write_text(json.dumps(net))
         return Case(path, [], self.folder)
 
@@ -100,26 +92,20 @@ class Case:
     @cached_property
     def expected(self) -> Values:
         values = analyze(self.model, *self.options)
-        return {
-            measure["name"]: values[measure["name"]] for measure in self.net["measures"]
-        }
+        return {measure["name"]: values[measure["name"]] for measure in self.net["measures"]}
 
     def compare(self, got: Values, text: str) -> None:
         """Every measure is there, or the file says that it is left out."""
         for name, want in self.expected.items():
             if f"The measure `{name}` is left out" not in text:
-                assert_close(
-                    got[name if name in got else re.sub(r"\W+", "_", name)], want, name
-                )
+                assert_close(got[name if name in got else re.sub(r"\W+", "_", name)], want, name)
         assert got, "no measure was compared"
 
 
 def reference_cases(folder: Path, *options: str, smaller: bool) -> Iterator[Case]:
     for model in [*sorted(FIXTURES.glob("*.uml")), FIXTURES / "kanban.pnpro"]:
         settings = SMALLER.get(model.stem, "").split() if smaller else []
-        measure = (
-            ["--measure", "throughput=X{arrive}"] if model.stem == "kanban" else []
-        )
+        measure = ["--measure", "throughput=X{arrive}"] if model.stem == "kanban" else []
         yield Case(
             model,
             [*options, *measure, *settings],
@@ -128,13 +114,8 @@ def reference_cases(folder: Path, *options: str, smaller: bool) -> Iterator[Case
 
 
 def random_cases(folder: Path) -> Iterator[Case]:
-    texts = {
-        f"net-{seed}.json": json.dumps(random_nets.net(seed))
-        for seed in range(RANDOM_NETS)
-    }
-    texts |= {
-        f"model-{seed}.uml": random_nets.model(seed) for seed in range(RANDOM_MODELS)
-    }
+    texts = {f"net-{seed}.json": json.dumps(random_nets.net(seed)) for seed in range(RANDOM_NETS)}
+    texts |= {f"model-{seed}.uml": random_nets.model(seed) for seed in range(RANDOM_MODELS)}
     for name, text in texts.items():
         (folder / name).write_text(text)
         yield Case(folder / name, [], folder)
@@ -144,11 +125,9 @@ def groups(case: Case) -> Iterator[Case]:
     """One of each size of the net's independent groups, with the mean tokens of its places as measures."""
     found: list[tuple[set[str], list[Json]]] = []
     for transition in case.net["transitions"]:
-        places = {
-            name
-            for pair in re.findall(r'#(\w+)|"place": "(\w+)', json.dumps(transition))
-            for name in pair
-        } - {""}
+        places = {name for pair in re.findall(r'#(\w+)|"place": "(\w+)', json.dumps(transition)) for name in pair} - {
+            ""
+        }
         joined = [group for group in found if group[0] & places]
         found = [group for group in found if group not in joined]
         found.append(
@@ -157,16 +136,11 @@ def groups(case: Case) -> Iterator[Case]:
                 [transition, *(t for it in joined for t in it[1])],
             )
         )
-    for size, (places, transitions) in {
-        len(group[1]): group for group in found
-    }.items():
+    for size, (places, transitions) in {len(group[1]): group for group in found}.items():
         own = [place for place in case.net["places"] if place["name"] in places]
-        measures = [
-            {"name": f"in_{it['name']}", "formula": f"E{{#{it['name']}}}"} for it in own
-        ]
+        measures = [{"name": f"in_{it['name']}", "formula": f"E{{#{it['name']}}}"} for it in own]
         yield case.derive(
-            case.net
-            | {"places": own, "transitions": transitions, "measures": measures},
+            case.net | {"places": own, "transitions": transitions, "measures": measures},
             f"-{size}",
         )
 
@@ -180,15 +154,11 @@ def storm_checks(folder: Path, samples: Path) -> Iterator[Check]:
             Path(__file__).with_name("storm.py"),
             *files,
         ]
-        done = subprocess.run(
-            command, capture_output=True, text=True, timeout=900, check=False
-        )
+        done = subprocess.run(command, capture_output=True, text=True, timeout=900, check=False)
         assert done.returncode == 0, done.stdout + done.stderr
         constants = re.findall(r"const \w+ (\w+) = (\S+);", files[1].read_text())
         parameters = {name: float(value) for name, value in constants}
-        for file, result in zip(
-            files, json.loads(done.stdout.splitlines()[-1]), strict=True
-        ):
+        for file, result in zip(files, json.loads(done.stdout.splitlines()[-1]), strict=True):
             case.compare(
                 stand_ins.with_derived(result["values"], file.read_text(), parameters),
                 "",
@@ -224,16 +194,8 @@ def schema_checks(folder: Path, samples: Path) -> Iterator[Check]:
         timenet = etree.XMLSchema(etree.parse(samples / "timenet/schema/eDSPN.xsd"))
         timenet.assertValid(etree.parse(case.compile("timenet", "xml")))
         # No schema of the legacy format was found. It differs in its namespace and in one attribute.
-        legacy = (
-            case.compile("timenet-legacy", "xml")
-            .read_bytes()
-            .replace(b' DTSPNpriority="1"', b"")
-        )
-        timenet.assertValid(
-            etree.fromstring(
-                legacy.replace(b"pdv.cs.tu-berlin.de/TimeNET", b"timenet.tu-ilmenau.de")
-            )
-        )
+        legacy = case.compile("timenet-legacy", "xml").read_bytes().replace(b' DTSPNpriority="1"', b"")
+        timenet.assertValid(etree.fromstring(legacy.replace(b"pdv.cs.tu-berlin.de/TimeNET", b"timenet.tu-ilmenau.de")))
         pnml = etree.RelaxNG(etree.parse(samples / "pnml-iso/grammar/ptnet.pntd"))
         pnml.assertValid(etree.parse(case.compile("pnml", "pnml")))
         for to in ("pnpro", "svg"):
@@ -252,9 +214,7 @@ def stand_in_checks(folder: Path) -> Iterator[Check]:
         script = case.compile("mercury", "mry").read_text()
         case.compare(stand_ins.mercury(script, case.solve), script)
         path = case.compile("greatspn", "net")
-        values = stand_ins.greatspn(
-            path.read_text(), path.with_suffix(".def").read_text(), case.solve
-        )
+        values = stand_ins.greatspn(path.read_text(), path.with_suffix(".def").read_text(), case.solve)
         case.compare(values, path.read_text())
         if with_cspl:
             path = case.compile("spnp", "c")
@@ -262,21 +222,15 @@ def stand_in_checks(folder: Path) -> Iterator[Check]:
 
     for case in reference_cases(folder, smaller=True):
         yield case.model.name, partial(check, case, False)
-    yield from (
-        (case.model.name, partial(check, case, True)) for case in random_cases(folder)
-    )
+    yield from ((case.model.name, partial(check, case, True)) for case in random_cases(folder))
 
 
 def published(samples: Path, benchmark: str) -> tuple[int, Values]:
     """The number of states and the results of a QVBS benchmark, at its smallest size."""
-    index = json.loads(
-        (samples / f"qvbs-results/{benchmark}.json").read_text(encoding="utf-8-sig")
-    )
+    index = json.loads((samples / f"qvbs-results/{benchmark}.json").read_text(encoding="utf-8-sig"))
     smallest = index["files"][0]["open-parameter-values"][0]
     results = {it["property"]: it["value"] for it in smallest.get("results", [])}
-    return smallest["states"][0]["number"], {
-        k: it["approx"] for k, it in results.items() if isinstance(it, dict)
-    }
+    return smallest["states"][0]["number"], {k: it["approx"] for k, it in results.items() if isinstance(it, dict)}
 
 
 def time_to_reach(case: Case, goal: str) -> float:
@@ -288,30 +242,19 @@ def time_to_reach(case: Case, goal: str) -> float:
         "priority": 99,
         "guard": goal,
     }
-    restart["inputs"] = [
-        {"place": it["name"], "multiplicity": f"#{it['name']}"} for it in places
-    ]
-    restart["outputs"] = [
-        {"place": it["name"], "multiplicity": it["initial"]} for it in places
-    ]
+    restart["inputs"] = [{"place": it["name"], "multiplicity": f"#{it['name']}"} for it in places]
+    restart["outputs"] = [{"place": it["name"], "multiplicity": it["initial"]} for it in places]
     measures = [{"name": "time", "formula": "1 / X{restart}"}]
-    return case.solve(
-        case.net
-        | {"transitions": [*case.net["transitions"], restart], "measures": measures}
-    )["time"]
+    return case.solve(case.net | {"transitions": [*case.net["transitions"], restart], "measures": measures})["time"]
 
 
 def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
     def properties(case: Case, benchmark: str) -> tuple[Json, Values]:
         found, (states, results) = (
-            json.loads(
-                run("properties", case.model, *case.options, "--format", "json")
-            ),
+            json.loads(run("properties", case.model, *case.options, "--format", "json")),
             published(samples, benchmark),
         )
-        assert [group["markings"] for group in found["groups"]] == [states], found[
-            "groups"
-        ]
+        assert [group["markings"] for group in found["groups"]] == [states], found["groups"]
         return found, results
 
     def kanban() -> None:
@@ -327,10 +270,7 @@ def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
         case = Case(samples / "greatspn-pnpro/philosophers.4.PNPRO", [], folder)
         found, results = properties(case, "philosophers")
         assert found["deadlock_free"] is False and found["conservative"] is True
-        blocked = (
-            " or ".join(f"#{arc['place']} = 0" for arc in it["inputs"])
-            for it in case.net["transitions"]
-        )
+        blocked = (" or ".join(f"#{arc['place']} = 0" for arc in it["inputs"]) for it in case.net["transitions"])
         assert_close(
             time_to_reach(case, " and ".join(f"({it})" for it in blocked)),
             results["MinExpTimeDeadlock"],
@@ -338,13 +278,9 @@ def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
         )
 
     def readers_and_writers() -> None:
-        case = Case(
-            samples / "greatspn-pnpro/readers-writers.pnpro", ["--set", "K=5"], folder
-        )
+        case = Case(samples / "greatspn-pnpro/readers-writers.pnpro", ["--set", "K=5"], folder)
         want = published(samples, "readers-writers")[1]["exp_time_many_requests"]
-        assert_close(
-            time_to_reach(case, "#p_lan_w + #p_w + #p_lan_r + #p_r > 4"), want, "time"
-        )
+        assert_close(time_to_reach(case, "#p_lan_w + #p_w + #p_lan_r + #p_r > 4"), want, "time")
 
     def opens(path: Path) -> None:
         """Each net of a file is read and can be drawn, or is refused for a reason that is true of it."""
@@ -358,28 +294,18 @@ def sample_checks(folder: Path, samples: Path) -> Iterator[Check]:
                 "svg",
                 *(["--root", root] if root else []),
             ]
-            done = subprocess.run(
-                command, capture_output=True, text=True, timeout=60, check=False
-            )
+            done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
             reasons = "coloured nets|fluid nets|unset-parameter|distribution|FN:"
-            assert (
-                done.returncode == 0
-                or done.returncode == 1
-                and re.search(reasons, done.stderr)
-            ), root + done.stderr
+            assert done.returncode == 0 or done.returncode == 1 and re.search(reasons, done.stderr), root + done.stderr
 
-    yield from (
-        (check.__name__, check) for check in (kanban, philosophers, readers_and_writers)
-    )
+    yield from ((check.__name__, check) for check in (kanban, philosophers, readers_and_writers))
     for pattern in (
         "greatspn-pnpro/*",
         "pnml-gspn/*",
         "pnml-iso/*.pnml",
         "timenet/*.xml",
     ):
-        yield from (
-            (path.name, partial(opens, path)) for path in sorted(samples.glob(pattern))
-        )
+        yield from ((path.name, partial(opens, path)) for path in sorted(samples.glob(pattern)))
 
 
 def attempt(check: Check) -> bool:

@@ -27,8 +27,7 @@ def net(seed: int) -> Json:
 
     def condition() -> str:
         atoms = [
-            f"{count()} {rng.choice(['<', '<=', '=', '!=', '>', '>='])} {rng.choice([0, 1, 1, '$k'])}"
-            for _ in "ab"
+            f"{count()} {rng.choice(['<', '<=', '=', '!=', '>', '>='])} {rng.choice([0, 1, 1, '$k'])}" for _ in "ab"
         ]
         return rng.choice([atoms[0], " and ".join(atoms), " or ".join(atoms)])
 
@@ -41,14 +40,8 @@ def net(seed: int) -> Json:
         ]
         return rng.choice(["0.5", "2", "1 / $k", "$speed"] * 2 + varying)
 
-    def transition(
-        name: str, source: str, target: str, immediate: bool, plain: bool
-    ) -> Json:
-        tokens = (
-            "1"
-            if plain
-            else rng.choice(["1", "1", "1", "2", "$k", f"max(1, #{source})"])
-        )
+    def transition(name: str, source: str, target: str, immediate: bool, plain: bool) -> Json:
+        tokens = "1" if plain else rng.choice(["1", "1", "1", "2", "$k", f"max(1, #{source})"])
         made: Json = {
             "name": name,
             "inputs": [{"place": source, "multiplicity": tokens}],
@@ -78,15 +71,10 @@ def net(seed: int) -> Json:
         return made
 
     ring = zip(places, places[1:] + places[:1])
-    transitions = [
-        transition(f"r{number}", a, b, False, True)
-        for number, (a, b) in enumerate(ring)
-    ]
+    transitions = [transition(f"r{number}", a, b, False, True) for number, (a, b) in enumerate(ring)]
     for number in range(rng.randint(2, 5)):
         a, b = rng.sample(places, 2)
-        transitions.append(
-            transition(f"t{number}", a, b, a < b and rng.random() < 0.8, False)
-        )
+        transitions.append(transition(f"t{number}", a, b, a < b and rng.random() < 0.8, False))
     formulas = [
         f"P{{{condition()}}}",
         f"$speed * E{{{count()}}} + 2",
@@ -101,15 +89,9 @@ def net(seed: int) -> Json:
             {"name": "k", "value": 2},
             {"name": "speed", "value": 1.5},
         ],
-        "places": [
-            {"name": name, "initial": "$n" if name == "p0" else rng.choice([0, 0, 1])}
-            for name in places
-        ],
+        "places": [{"name": name, "initial": "$n" if name == "p0" else rng.choice([0, 0, 1])} for name in places],
         "transitions": transitions,
-        "measures": [
-            {"name": f"m{number}", "formula": formula}
-            for number, formula in enumerate(formulas)
-        ],
+        "measures": [{"name": f"m{number}", "formula": formula} for number, formula in enumerate(formulas)],
     }
 
 
@@ -150,8 +132,7 @@ def model(seed: int) -> str:
     ]
     availability = rng.choice(shapes).format(*rng.sample(names, 4))
     stereotypes = "".join(
-        f'<sysml:Block xmi:id="is{it}" base_Class="{it}"/>'
-        for it in ["S"] + [f"T{n}" for n in names]
+        f'<sysml:Block xmi:id="is{it}" base_Class="{it}"/>' for it in ["S"] + [f"T{n}" for n in names]
     )
     return (
         '<xmi:XMI xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="http://www.eclipse.org/uml2/5.0.0/UML" '

@@ -25,9 +25,7 @@ def arithmetic(text: str, values: Values) -> float:
 
 def with_derived(values: Values, text: str, parameters: Values) -> Values:
     """Adds the measures that the comments of a file say how to work out."""
-    for name, formula in re.findall(
-        r"(\w+) := ([\w .+\-*/()]+?)(?: \*/|\\n|\"|$)", text, re.MULTILINE
-    ):
+    for name, formula in re.findall(r"(\w+) := ([\w .+\-*/()]+?)(?: \*/|\\n|\"|$)", text, re.MULTILINE):
         values[name] = arithmetic(formula, parameters | values)
     return values
 
@@ -54,20 +52,12 @@ def compile_cspl(source: Path) -> Path:
 
 def cspl(source: Path) -> Values:
     """Runs the C against spnp/user.h, and solves the graph that it prints."""
-    output = subprocess.run(
-        [compile_cspl(source)], check=True, capture_output=True, text=True
-    ).stdout
+    output = subprocess.run([compile_cspl(source)], check=True, capture_output=True, text=True).stdout
     lines = [line.split() for line in output.splitlines()]
-    rewards = {
-        line[1]: np.array(line[2:], dtype=float)
-        for line in lines
-        if line[0] == "reward"
-    }
+    rewards = {line[1]: np.array(line[2:], dtype=float) for line in lines if line[0] == "reward"}
     size = len(next(iter(rewards.values())))
     rates, takes_time = np.zeros((size, size)), np.ones(size)
-    for _, source_marking, target, value, priority in (
-        line for line in lines if line[0] == "firing"
-    ):
+    for _, source_marking, target, value, priority in (line for line in lines if line[0] == "firing"):
         rates[int(source_marking), int(target)] += float(value)
         takes_time[int(source_marking)] = priority == "0"
 
@@ -85,14 +75,9 @@ def cspl(source: Path) -> Values:
             rates / np.maximum(totals, 1e-300)[:, None],
         )
     )
-    uniformized = np.eye(size) + takes_time[:, None] * (rates - np.diag(totals)) / (
-        2 * totals.max() + 1
-    )
+    uniformized = np.eye(size) + takes_time[:, None] * (rates - np.diag(totals)) / (2 * totals.max() + 1)
     shares = (settle @ limit(uniformized @ settle))[0]
-    values = {
-        name: float(shares[shares > 0] @ reward[shares > 0])
-        for name, reward in rewards.items()
-    }
+    values = {name: float(shares[shares > 0] @ reward[shares > 0]) for name, reward in rewards.items()}
     text = source.read_text()
     return with_derived(
         values,
@@ -113,20 +98,12 @@ def new_net(parameters: Values) -> Json:
 
 
 def mercury(script: str, solve: Solver) -> Values:
-    values = {
-        name: float(value)
-        for name, value in re.findall(r"^(\w+) = (\S+);", script, re.MULTILINE)
-    }
+    values = {name: float(value) for name, value in re.findall(r"^(\w+) = (\S+);", script, re.MULTILINE)}
     models = {
-        name: body
-        for _, name, body in re.findall(
-            r"^(SPN|RBD) (\w+) \{\n(.*?)^\}", script, re.MULTILINE | re.DOTALL
-        )
+        name: body for _, name, body in re.findall(r"^(SPN|RBD) (\w+) \{\n(.*?)^\}", script, re.MULTILINE | re.DOTALL)
     }
     parameters, solved = dict(values), dict[str, Values]()
-    for name, value in re.findall(
-        r"^  (\w+) = (.*);", script[script.index("\nmain {") :], re.MULTILINE
-    ):
+    for name, value in re.findall(r"^  (\w+) = (.*);", script[script.index("\nmain {") :], re.MULTILINE):
         if not (call := re.fullmatch(r"solve\((\w+), (\w+)\)", value)):
             values[name] = arithmetic(value, values)
         elif "  top " in models[call[1]]:
@@ -135,28 +112,19 @@ def mercury(script: str, solve: Solver) -> Values:
             if call[1] not in solved:
                 solved[call[1]] = solve(mercury_net(models[call[1]], parameters))
             values[name] = solved[call[1]][call[2]]
-    return {
-        label: values[name]
-        for label, name in re.findall(r'println\("(\w+): " \.\. (\w+)\);', script)
-    }
+    return {label: values[name] for label, name in re.findall(r'println\("(\w+): " \.\. (\w+)\);', script)}
 
 
 def mercury_diagram(body: str, values: Values) -> float:
     blocks: Values = {}
     used: list[str] = []
-    for kind, name, inside in re.findall(
-        r"(hierarchy|series|parallel) (\w+)\( (.*?) \);", body
-    ):
+    for kind, name, inside in re.findall(r"(hierarchy|series|parallel) (\w+)\( (.*?) \);", body):
         if kind == "hierarchy":
             used.append(inside.removeprefix("availability = "))
             blocks[name] = values[used[-1]]
         else:
             members = [blocks[member] for member in inside.split(", ")]
-            blocks[name] = (
-                prod(members)
-                if kind == "series"
-                else 1 - prod(1 - member for member in members)
-            )
+            blocks[name] = prod(members) if kind == "series" else 1 - prod(1 - member for member in members)
     assert len(set(used)) == len(used), "a block stands twice"
     return blocks[re.findall(r"top (\w+);", body)[0]]
 
@@ -165,19 +133,12 @@ def mercury_net(body: str, parameters: Values) -> Json:
     net = new_net(parameters)
     for name, tokens in re.findall(r"place (\w+)(?:\( tokens = (.*) \))?;", body):
         net["places"].append({"name": name, "initial": tokens or 0})
-    for kind, name, inside in re.findall(
-        r"(timed|immediate)Transition (\w+)\(\s*(.*?)\s*\);\n", body, re.DOTALL
-    ):
-        fields = dict(
-            re.findall(r"(\w+) = (\[.*?\]|.*?)(?:,\s+(?=\w+ = (?!\( Value))|$)", inside)
-        )
+    for kind, name, inside in re.findall(r"(timed|immediate)Transition (\w+)\(\s*(.*?)\s*\);\n", body, re.DOTALL):
+        fields = dict(re.findall(r"(\w+) = (\[.*?\]|.*?)(?:,\s+(?=\w+ = (?!\( Value))|$)", inside))
         made: Json = {"name": name}
         for key in ("inputs", "outputs", "inhibitors"):
             arcs = re.findall(r'(\w+)(?:\((\d+|".*?")\))?', fields.get(key, ""))
-            made[key] = [
-                {"place": place, "multiplicity": tokens.strip('"') or 1}
-                for place, tokens in arcs
-            ]
+            made[key] = [{"place": place, "multiplicity": tokens.strip('"') or 1} for place, tokens in arcs]
         fields = {key: value.strip('"') for key, value in fields.items()}
         if kind == "immediate":
             made |= {
@@ -197,32 +158,24 @@ def mercury_net(body: str, parameters: Values) -> Json:
             }
         net["transitions"].append(made)
     metrics = re.findall(r'metric (\w+) = \w+\( expression = "(.*)" \);', body)
-    return net | {
-        "measures": [{"name": name, "formula": formula} for name, formula in metrics]
-    }
+    return net | {"measures": [{"name": name, "formula": formula} for name, formula in metrics]}
 
 
 def greatspn(net_file: str, def_file: str, solve: Solver) -> Values:
     comments, body = net_file.removeprefix("|0|").split("\n|\n", 1)
     lines: Iterator[str] = iter(body.splitlines())
     counts = [int(count) for count in next(lines).split()[1:6]]
-    integers, places, reals, groups = (
-        [next(lines).split() for _ in range(counts[at])] for at in (0, 1, 2, 4)
-    )
+    integers, places, reals, groups = ([next(lines).split() for _ in range(counts[at])] for at in (0, 1, 2, 4))
     parameters = {row[0]: float(row[1]) for row in integers + reals}
     net = new_net(parameters)
     for name, tokens, *_ in places:
         net["places"].append(
             {
                 "name": name,
-                "initial": tokens
-                if int(tokens) >= 0
-                else integers[-int(tokens) - 1][0],
+                "initial": tokens if int(tokens) >= 0 else integers[-int(tokens) - 1][0],
             }
         )
-    varying = dict(
-        re.findall(r"^\|(\d+)\n(.*)", def_file.split("|256\n%")[0], re.MULTILINE)
-    )
+    varying = dict(re.findall(r"^\|(\d+)\n(.*)", def_file.split("|256\n%")[0], re.MULTILINE))
 
     def arc(line: str) -> Json:
         tokens, place, _, _, *rest = line.split(maxsplit=6)
@@ -235,11 +188,7 @@ def greatspn(net_file: str, def_file: str, solve: Solver) -> Values:
     for number in range(1, counts[3] + 1):
         name, value, servers, kind, inputs, *rest = next(lines).split(maxsplit=15)
         if float(value) < 0:
-            value = (
-                varying[str(number)]
-                if float(value) == -510
-                else reals[-int(value) - 1][0]
-            )
+            value = varying[str(number)] if float(value) == -510 else reals[-int(value) - 1][0]
         made: Json = {"name": name, "guard": rest[10][1:-1] if len(rest) > 8 else None}
         if kind == "0":
             made |= {
@@ -256,18 +205,8 @@ def greatspn(net_file: str, def_file: str, solve: Solver) -> Values:
                 "weight": value,
             }
         for key in ("inputs", "outputs", "inhibitors"):
-            made[key] = [
-                arc(next(lines))
-                for _ in range(int(inputs if key == "inputs" else next(lines)))
-            ]
+            made[key] = [arc(next(lines)) for _ in range(int(inputs if key == "inputs" else next(lines)))]
         net["transitions"].append(made)
     measures = re.findall(r"^\|(\w+) 0 0 : (.*);", def_file, re.MULTILINE)
-    values = solve(
-        net
-        | {
-            "measures": [
-                {"name": name, "formula": formula} for name, formula in measures
-            ]
-        }
-    )
+    values = solve(net | {"measures": [{"name": name, "formula": formula} for name, formula in measures]})
     return with_derived(values, comments, parameters)

@@ -29,9 +29,7 @@ def load(path: Path) -> tuple[Any, Any]:
     else:
         description = stormpy.parse_prism_program(str(path), prism_compatibility=True)
         lines = path.with_suffix(".props").read_text().splitlines()
-        queries = stormpy.parse_properties(
-            "".join(it for it in lines if not it.startswith("//")), description
-        )
+        queries = stormpy.parse_properties("".join(it for it in lines if not it.startswith("//")), description)
     description, queries = stormpy.instantiate_constants(description, {}, queries)
     model = stormpy.build_model(description, queries)
     if model.nr_states <= MOST_STATES_IN_FRACTIONS:
@@ -41,9 +39,7 @@ def load(path: Path) -> tuple[Any, Any]:
 
 
 def ask(model: Any, query: Any) -> float:
-    result = stormpy.model_checking(
-        model, query, environment=stormpy.environments.exact()
-    )
+    result = stormpy.model_checking(model, query, environment=stormpy.environments.exact())
     return float(result[model.initial_states[0]].value)
 
 
@@ -52,21 +48,11 @@ def visits(model: Any) -> list[float]:
     matrix, size = model.transition_matrix, model.nr_states
     if size <= MOST_STATES_IN_FRACTIONS:
         matrix.make_row_grouping_trivial()
-        parts = stormpy.models.SparseModelComponents[stormpy.Rational](
-            matrix, model.labeling, rate_transitions=True
-        )
+        parts = stormpy.models.SparseModelComponents[stormpy.Rational](matrix, model.labeling, rate_transitions=True)
         chain = stormpy.models.SparseCtmc[stormpy.Rational](parts)
-        shares = stormpy.analysis.compute_steady_state_distribution(
-            chain, environment=stormpy.environments.exact()
-        )
+        shares = stormpy.analysis.compute_steady_state_distribution(chain, environment=stormpy.environments.exact())
         return [float(shares[state].value) for state in range(size)]
-    entries = np.array(
-        [
-            (float(it.value), it.column, row)
-            for row in range(size)
-            for it in matrix.get_row(row)
-        ]
-    ).T
+    entries = np.array([(float(it.value), it.column, row) for row in range(size) for it in matrix.get_row(row)]).T
     flows = sparse.csc_array((entries[0], entries[1:].astype(int)), shape=(size, size))
     # Passing through the states that take no time first leaves a far smaller system.
     resting = np.array([bool(model.markovian_states[state]) for state in range(size)])
@@ -86,23 +72,13 @@ def visits(model: Any) -> list[float]:
 
 def weigh(model: Any, queries: Any) -> list[float]:
     jumps, states = visits(model), range(model.nr_states)
-    times = [
-        jumps[it] / float(model.exit_rates[it]) if model.markovian_states[it] else 0.0
-        for it in states
-    ]
+    times = [jumps[it] / float(model.exit_rates[it]) if model.markovian_states[it] else 0.0 for it in states]
 
     def earned(formula: Any) -> float:
         if not hasattr(formula, "reward_name"):
-            return sum(
-                times[it]
-                for it in model.labeling.get_states(str(formula.subformula).strip('"'))
-            )
+            return sum(times[it] for it in model.labeling.get_states(str(formula.subformula).strip('"')))
         rewards = model.reward_models[formula.reward_name]
-        total = (
-            np.dot(times, [float(it) for it in rewards.state_rewards])
-            if rewards.has_state_rewards
-            else 0
-        )
+        total = np.dot(times, [float(it) for it in rewards.state_rewards]) if rewards.has_state_rewards else 0
         if rewards.has_state_action_rewards:
             total += np.dot(jumps, [float(it) for it in rewards.state_action_rewards])
         return float(total)
@@ -112,22 +88,13 @@ def weigh(model: Any, queries: Any) -> list[float]:
 
 def solve(path: Path) -> dict[str, Any]:
     model, queries = load(path)
-    if (
-        model.model_type == stormpy.models.ModelType.CTMC
-        or model.nr_states <= MOST_STATES_FOR_A_LINEAR_PROGRAM
-    ):
+    if model.model_type == stormpy.models.ModelType.CTMC or model.nr_states <= MOST_STATES_FOR_A_LINEAR_PROGRAM:
         assert model.is_exact, "the chain is too large"
         method, values = "exact queries", [ask(model, query) for query in queries]
     else:
-        method = (
-            "exact jump chain"
-            if model.nr_states <= MOST_STATES_IN_FRACTIONS
-            else "floating point"
-        )
+        method = "exact jump chain" if model.nr_states <= MOST_STATES_IN_FRACTIONS else "floating point"
         values = weigh(model, queries)
-    named = {
-        query.get_name(): value for query, value in zip(queries, values, strict=True)
-    }
+    named = {query.get_name(): value for query, value in zip(queries, values, strict=True)}
     return {"method": method, "states": model.nr_states, "values": named}
 
 

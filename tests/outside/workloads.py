@@ -63,9 +63,7 @@ def mmc(rate: float, mean: float, servers: int) -> float:
 def analyze(model: str, values: dict[str, float]) -> subprocess.CompletedProcess[str]:
     settings = [f"--set={name}={value}" for name, value in values.items()]
     command = [BINARY, "analyze", str(FOLDER / model), "--format=json", *settings]
-    return subprocess.run(
-        command, capture_output=True, text=True, timeout=300, check=False
-    )
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
 
 
 def expect(model: str, values: dict[str, float], wanted: dict[str, float]) -> None:
