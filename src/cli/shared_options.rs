@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use sysml2dspn::{Findings, Options};
 
+use super::solver_options::SolverOptions;
+
 #[derive(Args)]
 pub struct Common {
     /// An XMI export (.uml, .xmi, .xml, .mdzip, .mdxml), or a Petri net (TimeNET, PNPRO, PNML, our JSON)
@@ -83,6 +85,23 @@ fn measure(text: &str) -> Result<(String, String), &'static str> {
         Some((start, _)) if !start.contains('=') => Ok((text.to_owned(), text.to_owned())),
         None if !text.contains('=') => Ok((text.to_owned(), text.to_owned())),
         _ => assignment(text).map_err(|_| "write it as NAME=FORMULA, such as 'twoUp=P{#web >= 2}'"),
+    }
+}
+
+/// The options of a command that solves many designs.
+#[derive(Args)]
+pub struct StudyOptions {
+    #[command(flatten)]
+    net: NetOptions,
+    #[command(flatten)]
+    pub format: FindingsFormat,
+    #[command(flatten)]
+    solver: SolverOptions,
+}
+
+impl StudyOptions {
+    pub fn apply(&self, options: Options) -> Options {
+        self.solver.apply(self.net.apply(options))
     }
 }
 

@@ -21,9 +21,9 @@ use super::precision::{Goal, Need, Value};
 use super::settings::{Effort, Method};
 use super::simulate::Horizon;
 use super::slice::Slice;
-use super::space::{Bounds, Space, explore};
+use super::space::{Bounds, explore};
 use super::time::{self, NEVER, Time};
-use super::timeline::{Integral, Timeline};
+use super::timeline::{Input, Integral, Timeline};
 use super::view::View;
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Condition, Number};
@@ -47,7 +47,7 @@ struct Causes {
     timeline: Timeline,
     others: Vec<Guard>,
     obstacle: Obstacle,
-    explored: HashMap<(Rules, Test), (Arc<Space>, Arc<View>)>,
+    explored: HashMap<(Rules, Test), Input>,
 }
 
 impl Solver<'_> {
@@ -206,7 +206,7 @@ impl Solver<'_> {
         slice: &Slice,
         causes: &mut Causes,
         effort: &Effort,
-    ) -> Result<(Arc<Space>, Arc<View>), Failure> {
+    ) -> Result<Input, Failure> {
         let holds = slice.localize(&Number::indicator(cause.clone()));
         let key = (self.groups.rules(slice)?, Test::compile(&holds.clone().nonzero()));
         if let Some(known) = causes.explored.get(&key) {
@@ -222,7 +222,7 @@ impl Solver<'_> {
 }
 
 /// Whether no change in any group can make the condition cease to hold.
-fn is_lasting(combination: &Combination, inputs: &[(Arc<Space>, Arc<View>)]) -> bool {
+fn is_lasting(combination: &Combination, inputs: &[Input]) -> bool {
     let trends = combination.trends();
     inputs.iter().enumerate().all(|(group, (space, view))| {
         let moves = space.process.moves().into_iter().flat_map(|moves| moves.iter());

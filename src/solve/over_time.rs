@@ -13,10 +13,8 @@ use super::precision::{Goal, Need, Value};
 use super::settings::{Effort, Method};
 use super::simulate::{Horizon, Rounds, Transient};
 use super::slice::Slice;
-use super::space::Space;
 use super::time::{self, Time};
-use super::timeline::{Integral, Timeline};
-use super::view::View;
+use super::timeline::{Input, Integral, Timeline};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Number, Statistic};
 use crate::net::{Marked, Measure};
@@ -103,7 +101,7 @@ impl Solver<'_> {
 
     /// The states of each group, as the split sees them. An obstacle here is not named, since the
     /// group's own grounds do that.
-    pub(super) fn inputs(&mut self, split: &Split) -> Result<Vec<(Arc<Space>, Arc<View>)>, Obstacle> {
+    pub(super) fn inputs(&mut self, split: &Split) -> Result<Vec<Input>, Obstacle> {
         let input = |(group, columns): (_, &Vec<Marked>)| {
             self.groups.view(group, columns).map(|(steady, view)| (Arc::clone(&steady.space), view)).ok_or(None)
         };

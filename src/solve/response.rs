@@ -20,7 +20,7 @@ use super::view::View;
 use super::{Memory, Solver};
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Number, ParameterId, Statistic};
-use crate::net::{Marked, Net, Quantity, Timing, TransitionId};
+use crate::net::{Marked, Net, PlaceId, Quantity, Timing, TransitionId};
 
 /// A parameter, where it stands in some of the net's transitions.
 #[derive(Clone, Debug)]
@@ -60,6 +60,11 @@ enum Channel {
     Outcomes { columns: Vec<Marked>, outcomes: Outcomes, slopes: Vec<f64> },
     Firings(RuleId),
 }
+
+type Channels = Vec<(GroupId, Channel)>;
+
+/// Shapes with some of their laws replaced.
+type Solved = HashMap<(ShapeId, Vec<(RuleId, Law)>), Arc<Steady>>;
 
 impl Channel {
     /// The statistic, as far as it varies with this group.
@@ -138,11 +143,10 @@ impl Solver<'_> {
     }
 
     /// The value of a statistic, and how each of its groups bears on it.
-    #[allow(clippy::type_complexity)]
     fn channels(
         &mut self,
-        statistic: &Statistic<crate::net::PlaceId, TransitionId>,
-    ) -> Result<Option<(f64, Vec<(GroupId, Channel)>)>, Diagnostic> {
+        statistic: &Statistic<PlaceId, TransitionId>,
+    ) -> Result<Option<(f64, Channels)>, Diagnostic> {
         let number = match statistic {
             Statistic::Probability(condition) => Number::indicator(condition.clone()),
             Statistic::Mean(number) => number.clone(),
@@ -178,7 +182,7 @@ impl Solver<'_> {
         variation: &Variation,
         transitions: &[TransitionId],
         memory: &Memory,
-        solved: &mut HashMap<(ShapeId, Vec<(RuleId, Law)>), Arc<Steady>>,
+        solved: &mut Solved,
     ) -> Result<Vec<Arc<Steady>>, Failure> {
         let (slice, shape) = (&self.groups.all[group].slice, self.groups.all[group].shape);
         let at_step = |(steps, _): (f64, f64)| {

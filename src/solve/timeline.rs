@@ -16,6 +16,12 @@ use crate::expr::Number;
 /// A panel is cut into 1, 2, 4 and this many pieces.
 const PIECES: usize = 8;
 
+/// A group's states, and how an expression sees them.
+pub(super) type Input = (Arc<Space>, Arc<View>);
+
+/// For each of a timeline's groups, a number for each of its states.
+pub(super) type ByState = Vec<Vec<f64>>;
+
 /// Expressions over groups, each of which is followed once however many of them use it.
 #[derive(Default)]
 pub(super) struct Timeline {
@@ -42,14 +48,14 @@ impl Curve {
 }
 
 impl Timeline {
-    pub fn add(&mut self, number: Number<Atom>, inputs: Vec<(Arc<Space>, Arc<View>)>) -> Result<(), Failure> {
+    pub fn add(&mut self, number: Number<Atom>, inputs: Vec<Input>) -> Result<(), Failure> {
         let combination =
             Combination::new(number, inputs.iter().map(|(_, view)| Arc::clone(&view.outcomes)).collect())?;
         self.add_combined(combination, inputs);
         Ok(())
     }
 
-    pub fn add_combined(&mut self, combination: Combination, inputs: Vec<(Arc<Space>, Arc<View>)>) {
+    pub fn add_combined(&mut self, combination: Combination, inputs: Vec<Input>) {
         let position = |(space, view): (Arc<Space>, _)| {
             let position = *self.positions.entry(Arc::as_ptr(&space)).or_insert(self.spaces.len());
             self.spaces.extend((position == self.spaces.len()).then_some(space));
@@ -77,7 +83,7 @@ pub(super) struct Courses<'t> {
 
 impl Courses<'_> {
     /// For each group: its probabilities at a time, and the hours in each state up to then. Times must not fall.
-    pub fn at(&mut self, time: Time, effort: &Effort) -> Result<(Vec<Vec<f64>>, Vec<Vec<f64>>), Failure> {
+    pub fn at(&mut self, time: Time, effort: &Effort) -> Result<(ByState, ByState), Failure> {
         effort.spend(2.0 * self.work_of_reading)?;
         let parts = |Outcome { at_end, time_spent }| (at_end, time_spent);
         self.all.iter_mut().map(|course| course.at(time, effort).map(parts)).collect()
@@ -93,7 +99,7 @@ pub(super) struct Integral<'t, F> {
     courses: Courses<'t>,
     integrand: F,
     pub now: Time,
-    spent: Vec<Vec<f64>>,
+    spent: ByState,
     panel: Time,
     /// For each function: a size that the integral is expected to reach, its value so far, and the error of that.
     scales: Vec<f64>,
@@ -145,7 +151,7 @@ impl<'t, F: Fn(&[Vec<f64>]) -> Vec<f64>> Integral<'t, F> {
         Ok(())
     }
 
-    fn extrapolate(&self, ends: &[Time], spent: &[Vec<Vec<f64>>]) -> (Vec<f64>, Vec<f64>) {
+    fn extrapolate(&self, ends: &[Time], spent: &[ByState]) -> (Vec<f64>, Vec<f64>) {
         let by_pieces_of = |stride: usize| {
             let mut sums = vec![0.0; self.totals.len()];
             for (from, to) in (0..PIECES)

@@ -4,8 +4,7 @@ use clap::Args;
 use sysml2dspn::{Disk, Error, Findings, Options, Project};
 
 use crate::cli::output::complain;
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, amount, assignment, borrowed};
-use crate::cli::solver_options::SolverOptions;
+use crate::cli::shared_options::{Common, StudyOptions, amount, assignment, borrowed};
 use crate::cli::task::{Task, wants_color};
 
 /// Rank architectures by cost against downtime
@@ -26,11 +25,7 @@ pub struct Compare {
     #[arg(long, value_name = "COST,DOWNTIME", default_value = "1,1", value_parser = weights)]
     weights: (f64, f64),
     #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 impl Task for Compare {
@@ -39,7 +34,7 @@ impl Task for Compare {
     }
 
     fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
+        self.study.apply(options)
     }
 
     fn run(&self, _: &mut Project) -> Result<Vec<String>, Error> {
@@ -68,8 +63,10 @@ impl Task for Compare {
             }
             complain(&project.diagnostics(wants_color()));
         }
-        failure
-            .map_or_else(|| Ok(self.format.write(&Findings::compare(&candidates, self.weights.0, self.weights.1))), Err)
+        failure.map_or_else(
+            || Ok(self.study.format.write(&Findings::compare(&candidates, self.weights.0, self.weights.1))),
+            Err,
+        )
     }
 
     fn inputs(&self) -> Vec<&PathBuf> {

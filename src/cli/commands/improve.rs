@@ -1,8 +1,7 @@
 use clap::Args;
 use sysml2dspn::{Error, Options, Project};
 
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, amount, target};
-use crate::cli::solver_options::SolverOptions;
+use crate::cli::shared_options::{Common, StudyOptions, amount, target};
 use crate::cli::task::Task;
 
 /// Propose where added instances buy most, within a budget or towards a target
@@ -17,11 +16,7 @@ pub struct Improve {
     #[arg(long, value_name = "MEASURE=VALUE", value_parser = availability)]
     target: Option<f64>,
     #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 impl Task for Improve {
@@ -30,11 +25,11 @@ impl Task for Improve {
     }
 
     fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
+        self.study.apply(options)
     }
 
     fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
-        Ok(self.format.write(&project.improve(self.budget, self.target)?))
+        Ok(self.study.format.write(&project.improve(self.budget, self.target)?))
     }
 }
 

@@ -1,8 +1,7 @@
 use clap::Args;
 use sysml2dspn::{Aim, Error, Options, Project};
 
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, assignment, borrowed, target};
-use crate::cli::solver_options::SolverOptions;
+use crate::cli::shared_options::{Common, StudyOptions, assignment, borrowed, target};
 use crate::cli::task::Task;
 
 /// Find the best value of a parameter, or the value at which a measure meets a target
@@ -16,11 +15,7 @@ pub struct Optimize {
     #[command(flatten)]
     aim: AimOptions,
     #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 impl Task for Optimize {
@@ -29,7 +24,7 @@ impl Task for Optimize {
     }
 
     fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
+        self.study.apply(options)
     }
 
     fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
@@ -38,7 +33,7 @@ impl Task for Optimize {
             AimOptions { minimize: Some(measure), .. } => (measure.as_str(), Aim::Minimum),
             AimOptions { maximize, .. } => (maximize.as_deref().unwrap_or("availability"), Aim::Maximum),
         };
-        Ok(self.format.write(&project.optimize(&borrowed(&self.vary), measure, aim)?))
+        Ok(self.study.format.write(&project.optimize(&borrowed(&self.vary), measure, aim)?))
     }
 }
 

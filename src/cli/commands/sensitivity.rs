@@ -1,8 +1,7 @@
 use clap::{Args, ValueEnum};
 use sysml2dspn::{Error, Index, Options, Project, Ranking};
 
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, assignment};
-use crate::cli::solver_options::SolverOptions;
+use crate::cli::shared_options::{Common, StudyOptions, assignment};
 use crate::cli::task::Task;
 
 /// Rank the parameters by how much they matter
@@ -26,11 +25,7 @@ pub struct Sensitivity {
     #[arg(long, value_name = "N")]
     runs: Option<usize>,
     #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 impl Task for Sensitivity {
@@ -39,7 +34,7 @@ impl Task for Sensitivity {
     }
 
     fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
+        self.study.apply(options)
     }
 
     fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
@@ -54,7 +49,7 @@ impl Task for Sensitivity {
             .vary
             .iter()
             .fold(self.of.iter().fold(ranking, Ranking::of), |ranking, (name, range)| ranking.vary(name, range));
-        Ok(self.format.write(&project.sensitivity(&self.runs.into_iter().fold(ranking, Ranking::runs))?))
+        Ok(self.study.format.write(&project.sensitivity(&self.runs.into_iter().fold(ranking, Ranking::runs))?))
     }
 }
 

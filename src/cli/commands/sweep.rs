@@ -1,8 +1,7 @@
 use clap::Args;
 use sysml2dspn::{Error, Options, Project};
 
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions, assignment, borrowed};
-use crate::cli::solver_options::SolverOptions;
+use crate::cli::shared_options::{Common, StudyOptions, assignment, borrowed};
 use crate::cli::task::Task;
 
 /// Work out the measures over a range of one parameter, or a grid of several
@@ -17,11 +16,7 @@ pub struct Sweep {
     #[arg(long, value_name = "K/N", default_value = "1/1", hide_default_value = true, value_parser = shard)]
     shard: (usize, usize),
     #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 impl Task for Sweep {
@@ -30,11 +25,11 @@ impl Task for Sweep {
     }
 
     fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options)).shard(self.shard.0, self.shard.1)
+        self.study.apply(options).shard(self.shard.0, self.shard.1)
     }
 
     fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
-        Ok(self.format.write(&project.sweep(&borrowed(&self.vary))?))
+        Ok(self.study.format.write(&project.sweep(&borrowed(&self.vary))?))
     }
 }
 

@@ -107,7 +107,7 @@ impl<'a> Stationary<'a> {
 
     pub fn round(&mut self, rounds: &Rounds) -> Result<Observed, Failure> {
         let mut streams = streams(rounds.simulation().seed, self.experiment, rounds.number);
-        let lengthens = self.is_alive && (rounds.is_improving || rounds.number % 2 == 0) && self.hours < 1e15;
+        let lengthens = self.is_alive && (rounds.is_improving || rounds.number.is_multiple_of(2)) && self.hours < 1e15;
         if rounds.number == 0 {
             self.hours = self.hours_of(rounds.simulation().batch_size, &mut streams[0].clone())?;
         } else if lengthens {

@@ -17,7 +17,8 @@ impl Design {
         let bases = (most_runs.max(1).ilog2() as usize).max(fewest).min(factors);
         // Products of an odd number of columns are never the product of two others of their kind, so
         // they keep main effects clear of pairs. Long products are confounded only with long interactions.
-        let rank = |column: &usize| (column.count_ones() != 1, column.count_ones() % 2 == 0, column.count_zeros());
+        let rank =
+            |column: &usize| (column.count_ones() != 1, column.count_ones().is_multiple_of(2), column.count_zeros());
         Self { runs: 1 << bases, columns: (1..1 << bases).sorted_by_key(rank).take(factors).collect() }
     }
 

@@ -29,21 +29,21 @@ fn main() {
         return solve_kanban(n);
     }
     let folder = tempfile::tempdir().unwrap();
-    let benchmarks: [(&str, &dyn Fn(&Path)); 6] = [
-        ("kanban4", &|folder| kanban(4, folder)),
-        ("kanban5", &|folder| kanban(5, folder)),
-        ("zones", &|_| two_zones()),
-        ("scaling", &scaling),
-        ("simulation", &simulation),
-        ("sweep", &|_| sweep()),
-    ];
-    benchmarks
-        .iter()
-        .filter(|(name, _)| words.is_empty() || words.iter().any(|word| word == name))
-        .for_each(|(_, run)| run(folder.path()));
+    let all = ["kanban4", "kanban5", "zones", "scaling", "simulation", "sweep"].map(str::to_owned);
+    for word in if words.is_empty() { &all[..] } else { &words } {
+        match word.as_str() {
+            "kanban4" => kanban(4, folder.path()),
+            "kanban5" => kanban(5, folder.path()),
+            "zones" => two_zones(),
+            "scaling" => scaling(folder.path()),
+            "simulation" => simulation(folder.path()),
+            "sweep" => sweep(),
+            _ => panic!("the benchmarks are {all:?}"),
+        }
+    }
 }
 
-/// The wall-clock seconds of a command, and the words of its last line or its JSON.
+/// The wall-clock seconds of a command, and what it printed.
 fn timed(command: &mut Command) -> (f64, String) {
     let began = Instant::now();
     let output = command.output().unwrap();
