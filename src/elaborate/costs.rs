@@ -15,6 +15,10 @@ impl<'a> Elaborator<'a> {
     pub(super) fn add_costs(&mut self, availability: &Quantity, downtime: &Quantity) {
         let mut during_downtime = |key| Some(self.figure_of(None, key)?.widen() * downtime.clone());
         let (outage, lost_requests) = (during_downtime(Key::DowntimeCost), during_downtime(Key::RequestRate));
+        for part in self.system.parts.indices() {
+            let each = self.figure_of(Some(part), Key::Cost);
+            self.system.costs.extend(each.map(|each| (part, each)));
+        }
         let (acquisition, operating) = (self.sum_of(Key::Cost), self.operating_cost(availability));
         for (name, formula, description) in [
             ("outage_cost", &outage, "what the downtime of a year costs"),

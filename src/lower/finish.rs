@@ -12,7 +12,7 @@ use super::machine::FragmentId;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Duration, Formula, Number};
 use crate::net::{Arc, Guard, Marked, Measure, Namer, Net, PlaceId, Timing, Transition, TransitionId};
-use crate::system::{self, Body, Event, Meaning, Observed};
+use crate::system::{self, Body, Event, Meaning, Observed, PartId, StateId};
 use crate::words::count;
 
 struct Finisher<'f, 's> {
@@ -123,9 +123,7 @@ impl<'f, 's> Finisher<'f, 's> {
             Symbol::Inside(fragment, state) => lowering.fragments[fragment].inside(state),
             Symbol::Served(part, route) => sum(lowering.draft.served.get(&(part, route))),
             Symbol::Observed(Observed::Available(part)) => match &system.parts[part].body {
-                Body::Chart(_) => {
-                    Number::sum(lowering.fragments_of(part).map(|fragment| lowering.fragments[fragment].available()))
-                }
+                Body::Chart(_) => self.instances(part, None),
                 Body::Composite(copies) => Number::sum(copies.iter().map(|copy| observed(&Observed::Assembly(*copy)))),
                 Body::Perfect => {
                     system.parts[part].instances.widen()
@@ -135,14 +133,24 @@ impl<'f, 's> Finisher<'f, 's> {
             Symbol::Observed(Observed::Assembly(assembly)) => {
                 Number::indicator(system.assemblies[assembly].availability.substitute(&mut observed))
             }
-            Symbol::Observed(Observed::InState(part, state)) => {
-                Number::sum(lowering.fragments_of(part).map(|fragment| lowering.fragments[fragment].in_state(state)))
-            }
+            Symbol::Observed(Observed::InState(part, state)) => self.instances(part, Some(state)),
             Symbol::Observed(Observed::Requests(run)) => sum(lowering.hooks.requests.get(&run)),
             Symbol::Observed(Observed::Holders(resource)) => {
                 lowering.hooks.holders.get(&resource).map_or(Number::ZERO, |place| Number::Variable(*place))
             }
         }
+    }
+
+    /// How many instances of a leaf are in the state, or else available.
+    fn instances(&mut self, part: PartId, state: Option<StateId>) -> Marked {
+        let (lowering, system) = (self.lowering, self.lowering.system);
+        let fragments = lowering.fragments_of(part).map(|fragment| &lowering.fragments[fragment]);
+        let counts = fragments.map(|each| state.map_or_else(|| each.available(), |state| each.in_state(state)));
+        let Some((hold, chart)) = system.holds.get(&part).zip(system.parts[part].chart()) else {
+            return Number::sum(counts);
+        };
+        let hosted = system.hosts_are_available(part).substitute(&mut |each| self.number(&Symbol::Observed(*each)));
+        super::holds::count(counts.collect(), state, chart, hold, hosted)
     }
 
     fn transition(&mut self, mut step: Step) -> Transition {

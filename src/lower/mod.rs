@@ -10,6 +10,7 @@ mod draft;
 mod finish;
 mod fixed;
 mod handshakes;
+mod holds;
 mod machine;
 mod signals;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod designs;
+mod importance;
 mod summary;
 
 use std::path::Path;

@@ -4,6 +4,7 @@ mod chart;
 mod costs;
 mod figures;
 mod findings;
+mod importance;
 mod json;
 mod sensitivity;
 mod sweep;

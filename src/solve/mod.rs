@@ -7,6 +7,7 @@
 #[cfg(feature = "benchmarks")]
 mod bare;
 mod combine;
+mod contrast;
 mod estimate;
 mod failure;
 mod firing;
@@ -33,6 +34,7 @@ mod view;
 
 #[cfg(feature = "benchmarks")]
 pub use bare::BareProcess;
+pub(crate) use contrast::{Period, Variant};
 pub(crate) use groups::{Grounds, GroupId, How};
 pub(crate) use lifetime::Survival;
 pub(crate) use long_run::{Question, Term};

@@ -3,12 +3,15 @@
 
 mod chart;
 mod flow;
+mod holds;
 mod repairs;
 
+use foldhash::HashMap;
 use index_vec::IndexVec;
 
 pub(crate) use chart::*;
 pub(crate) use flow::*;
+pub(crate) use holds::Hold;
 
 use crate::expr::{Condition, Constant, Formula, Number, Parameters};
 use crate::ids::ids;
@@ -73,6 +76,10 @@ pub(crate) struct System {
     pub handshakes: IndexVec<HandshakeId, Handshake>,
     pub resources: IndexVec<ResourceId, Resource>,
     pub measures: Vec<Measure>,
+    /// What one instance costs, for the parts that say.
+    pub costs: HashMap<PartId, Constant>,
+    /// Empty, unless a study asks for them.
+    pub holds: HashMap<PartId, Hold>,
 }
 
 pub(crate) const WHOLE: AssemblyId = AssemblyId::from_raw_unchecked(0);

@@ -8,6 +8,7 @@ mod decisions;
 mod diagnostics;
 mod dialects;
 mod formats;
+mod importance;
 mod interpreter;
 mod limits;
 mod machines;

@@ -6,6 +6,7 @@ mod compare;
 mod compile;
 mod completions;
 mod example;
+mod importance;
 mod improve;
 mod man;
 mod optimize;
@@ -46,6 +47,7 @@ pub enum Command {
     Optimize(optimize::Optimize),
     Compare(compare::Compare),
     Improve(improve::Improve),
+    Importance(importance::Importance),
     Compile(compile::Compile),
     Properties(properties::Properties),
     Example(example::Example),
@@ -68,6 +70,7 @@ impl Command {
             Command::Optimize(task) => task,
             Command::Sensitivity(task) => task,
             Command::Sweep(task) => task,
+            Command::Importance(task) => task,
             Command::Compile(task) => task,
             Command::Properties(task) => task,
         };

@@ -113,6 +113,16 @@ impl Circuit {
     /// The slope of the mean along the probability of each outcome of each group. The difference
     /// between two slopes of a group is what moving it from the one outcome to the other does to the mean.
     pub fn slopes(&self, tables: &Tables) -> Tables {
+        self.backwards(tables, false)
+    }
+
+    /// The slopes of each group less a constant, which leaves the differences between them all their
+    /// digits, however small they are beside the mean.
+    pub fn relative_slopes(&self, tables: &Tables) -> Tables {
+        self.backwards(tables, true)
+    }
+
+    fn backwards(&self, tables: &Tables, is_relative: bool) -> Tables {
         let probabilities = self.forwards(tables);
         let mut results: Tables = tables.iter().map(|table| vec![0.0; table.len()]).collect();
         let mut slopes = vec![0.0; probabilities.len()];
@@ -123,6 +133,11 @@ impl Circuit {
         for node in self.nodes.iter().rev() {
             let (earlier, own) = slopes.split_at_mut(node.first);
             let input = |id: NodeId| &probabilities[self.nodes[id].cells()];
+            if is_relative {
+                let cases = probabilities[node.cells()].iter().zip(&*own);
+                let likeliest = cases.max_by(|a, b| a.0.total_cmp(b.0)).map_or(0.0, |(_, slope)| *slope);
+                own[..node.values.len()].iter_mut().for_each(|slope| *slope -= likeliest);
+            }
             // Passes slopes on to the cases of a node, and gives the slope along their common factor.
             let pass_on = |earlier: &mut [f64], factor: f64, to: NodeId, positions: &[u32]| -> f64 {
                 let cases = earlier[self.nodes[to].cells()].iter_mut().zip(input(to)).zip(positions);

@@ -1,0 +1,162 @@
+//! The ranking of the parts. `docs/importance.md` lists the keys.
+
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+use super::figures::{availability, duration, number, without_copies};
+use super::findings::{Findings, Section};
+use crate::solve::Value;
+use crate::study::{HOURS_A_YEAR, Importance, Importances, Mission};
+use crate::words::{count, quote, significant};
+
+const MOST_ROWS: usize = 40;
+
+type Index = fn(&Importance) -> Option<Value>;
+
+const INDICES: [(&str, Index); 4] = [
+    ("birnbaum", |part| Some(part.birnbaum.clone())),
+    ("criticality", |part| Some(part.criticality.clone())),
+    ("structural", |part| part.structural.map(Value::exact)),
+    ("cost_weighted", |part| part.cost_weighted.clone()),
+];
+
+impl Importances {
+    pub(crate) fn findings(&self) -> Findings {
+        let rows = self.rows();
+        let sections = vec![Section::new("", self.summary()), self.shares(&rows), self.indices(&rows)];
+        let title = format!("{}: what each part matters", self.system);
+        Findings { title, sections, json: self.json(), records: "parts", ..Findings::default() }
+    }
+
+    /// Copies that matter alike share a row, which is named without their numbers.
+    fn rows(&self) -> Vec<(String, &Importance)> {
+        let key = |part: &Importance| (without_copies(&part.name), index(&part.share), index(&part.birnbaum));
+        let alike = self.parts.iter().counts_by(key);
+        let named = self.parts.iter().unique_by(|part| key(part)).map(|part| match alike[&key(part)] {
+            1 => (part.name.clone(), part),
+            copies => (format!("{} (each of {copies})", without_copies(&part.name)), part),
+        });
+        named.collect()
+    }
+
+    fn summary(&self) -> String {
+        let (state, loss) = match self.mission {
+            None => {
+                let downtime = duration(HOURS_A_YEAR * self.failure.value);
+                (
+                    format!("Availability is {}; the downtime a year is {downtime}.", availability(&self.failure)),
+                    "downtime",
+                )
+            }
+            Some(mission) => {
+                (format!("{} is {}.", reliability(mission), availability(&self.failure)), "risk of an outage")
+            }
+        };
+        let Some(first) = self.parts.first().filter(|first| first.share.value > 0.0) else { return state };
+        format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(&first.share))
+    }
+
+    fn shares(&self, rows: &[(String, &Importance)]) -> Section {
+        let (heading, saved) = match self.mission {
+            None => ("Where the downtime comes from", ">Saved a year"),
+            Some(_) => ("Where the risk comes from", ">Reliability gained"),
+        };
+        let mut lead =
+            "A part's share is what would go if it never failed. Shares need not add up to 100 %: an outage \
+                        that takes two failures counts for both parts."
+                .to_owned();
+        if rows.len() > MOST_ROWS {
+            lead += &format!(" Only `--format json` or `csv` lists the last {}.", count(rows.len() - MOST_ROWS, "row"));
+        }
+        let row = |(name, part): &(String, &Importance)| {
+            let relief = part.share.times(self.failure.value);
+            let saved = match self.mission {
+                None if relief.value < 0.0 => format!("loses {}", duration(-HOURS_A_YEAR * relief.value)),
+                None => duration(HOURS_A_YEAR * relief.value),
+                Some(_) => percent(&relief),
+            };
+            vec![name.clone(), part.instances.to_string(), percent(&part.share), saved]
+        };
+        Section::new(heading, lead).table(["Part", ">Instances", ">Share", saved], rows.iter().take(MOST_ROWS).map(row))
+    }
+
+    fn indices(&self, rows: &[(String, &Importance)]) -> Section {
+        let measure = self.measure();
+        let mut lead = format!(
+            "Birnbaum is the {measure} with the instance always working, less that with it always failed. Criticality \
+             is the instance's own share. Structural is Birnbaum by the layout alone, as if everything worked half the \
+             time."
+        );
+        let mut columns = vec!["Part", ">Birnbaum", ">relative", ">Criticality", ">Structural"];
+        if self.parts.iter().any(|part| part.cost_weighted.is_some()) {
+            lead += " By cost is Birnbaum less the instance's share of the price, so cheap parts move up.";
+            columns.extend([">By cost", ">relative"]);
+        }
+        let greatest = self.greatest();
+        let row = |(name, part): &(String, &Importance)| {
+            let raw = |n: usize| INDICES[n].1(part).map_or(String::new(), |value| index(&value));
+            let relative =
+                |n: usize| INDICES[n].1(part).map_or(String::new(), |value| index(&value.times(greatest[n].recip())));
+            [name.clone(), raw(0), relative(0), raw(1), raw(2), raw(3), relative(3)][..columns.len()].to_vec()
+        };
+        Section::new("Indices, for one instance", lead).table(&columns, rows.iter().take(MOST_ROWS).map(row))
+    }
+
+    fn measure(&self) -> &'static str {
+        if self.mission.is_some() { "reliability" } else { "availability" }
+    }
+
+    /// The largest value of each index, by which it is normalized.
+    fn greatest(&self) -> [f64; 4] {
+        INDICES.map(|(_, index)| self.parts.iter().filter_map(index).map(|each| each.value).fold(0.0, f64::max))
+    }
+
+    fn json(&self) -> Json {
+        let greatest = self.greatest();
+        let part = |part: &Importance| {
+            let mut record = json!({ "name": part.name, "instances": part.instances, "cost": part.cost });
+            put(&mut record, "share", Some(&part.share));
+            for ((key, index), greatest) in INDICES.iter().zip(greatest) {
+                put(&mut record, key, index(part).as_ref());
+                record[format!("{key}_normalized")] = json!(index(part).map(|value| value.value / greatest));
+            }
+            record["birnbaum_error"] = json!(part.birnbaum.error);
+            record
+        };
+        let mut whole = json!({
+            "system": self.system,
+            "measure": self.measure(),
+            "time": self.mission.map(|mission| mission.hours),
+            "repair": self.mission.is_none_or(|mission| mission.repair),
+        });
+        put(&mut whole, "value", Some(&self.failure.complement()));
+        put(&mut whole, "complement", Some(&self.failure));
+        whole["parts"] = self.parts.iter().map(part).collect();
+        whole
+    }
+}
+
+/// Adds a value to a record, with its confidence interval if it has one.
+pub(super) fn put(record: &mut Json, key: &str, value: Option<&Value>) {
+    record[key] = json!(value.map(|value| value.value));
+    if let Some([low, high]) = value.and_then(|value| value.interval) {
+        (record[format!("{key}_low")], record[format!("{key}_high")]) = (json!(low), json!(high));
+    }
+}
+
+pub(super) fn reliability(Mission { hours, repair }: Mission) -> String {
+    let repair = if repair { "" } else { ", without repair," };
+    format!("The chance of no outage in {} hours{repair}", significant(hours, 6))
+}
+
+/// An index, with no more digits than rounding has left it.
+fn index(value: &Value) -> String {
+    match value.error {
+        error if value.value == 0.0 && error > 0.0 => format!("< {}", significant(error, 1)),
+        error => number(value, 1.0, (value.value.abs() / error).log10().clamp(0.0, 4.0).max(1.0) as usize),
+    }
+}
+
+fn percent(share: &Value) -> String {
+    if share.value.is_nan() { "unknown".to_owned() } else { format!("{} %", number(share, 100.0, 3)) }
+}
