@@ -56,7 +56,7 @@ mod stages;
 
 pub use files::{Disk, Files};
 pub use options::Options;
-pub use project::{Error, Project};
+pub use project::{Cuts, Error, Log, Project};
 pub use properties::Properties;
 pub use report::Findings;
 #[cfg(feature = "benchmarks")]

@@ -1,11 +1,16 @@
 //! The driver: calls the stages in order, and keeps what they find.
 
 mod analyze;
+mod cuts;
 mod designs;
 mod importance;
 mod summary;
+mod validate;
 
 use std::path::Path;
+
+pub use cuts::Cuts;
+pub use validate::Log;
 
 use crate::annotate::{Annotations, Overrides, Setting, annotate};
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources};

@@ -2,14 +2,17 @@
 
 mod chart;
 mod costs;
+mod cuts;
 mod figures;
 mod findings;
+mod functions;
 mod importance;
 mod json;
 mod sensitivity;
 mod sweep;
 mod table;
 mod text;
+mod validate;
 
 pub(crate) use costs::improvement;
 pub use findings::Findings;

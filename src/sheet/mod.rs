@@ -2,10 +2,12 @@
 
 mod code_page;
 mod numbers;
+mod outages;
 mod read;
 mod wanted;
 mod write;
 
+pub(crate) use outages::{Cycle, DateOrder, Reading, read as read_outages};
 pub(crate) use read::read;
 pub(crate) use write::write;
 

@@ -67,7 +67,7 @@ pub(crate) fn read(
     Ok(rows)
 }
 
-fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (std::ops::Range<usize>, StringRecord)> {
+pub(super) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (std::ops::Range<usize>, StringRecord)> {
     let mut reader =
         ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     std::iter::from_fn(move || {
@@ -143,7 +143,7 @@ impl Layout {
 }
 
 /// A space after the delimiter keeps the parser from seeing the quotes.
-fn trimmed(cell: &str) -> &str {
+pub(super) fn trimmed(cell: &str) -> &str {
     let inner = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'));
     let unquoted = inner
         .strip_prefix('"')

@@ -3,6 +3,7 @@
 mod analysis;
 mod axis;
 mod compare;
+mod cuts;
 mod designs;
 mod importance;
 mod improve;
@@ -12,12 +13,14 @@ mod requirement;
 mod sensitivity;
 mod structure;
 mod sweep;
+mod validate;
 
 pub use analysis::Analysis;
 pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze};
 pub(crate) use axis::{Axis, Extent};
 pub use compare::Candidate;
 pub(crate) use compare::{Ranked, rank};
+pub(crate) use cuts::{Anatomy, CutsRequest, Equivalent, dissect};
 pub(crate) use designs::{Choice, Designs};
 pub(crate) use importance::{Importance, Importances, Mission, rank_parts};
 pub(crate) use improve::{Improvement, MOST_STEPS, Standing, Step, improve};
@@ -27,7 +30,9 @@ pub(crate) use optimize::{Optimum, optimize};
 pub(crate) use requirement::Requirement;
 pub use sensitivity::{Index, Ranking};
 pub(crate) use sensitivity::{Row, Sensitivity, sensitivity};
+pub(crate) use structure::{Gap, Sets, Structure, UnitId};
 pub(crate) use sweep::{Point, Sweep, choice, sweep};
+pub(crate) use validate::{Validation, validate};
 
 use crate::expr::{Condition, Number, Statistic};
 use crate::net::{Guard, Net};

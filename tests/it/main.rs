@@ -4,6 +4,7 @@ mod activities;
 mod clocks;
 mod command_line;
 mod costs;
+mod cuts;
 mod decisions;
 mod diagnostics;
 mod dialects;
@@ -21,6 +22,7 @@ mod solver;
 mod structure;
 mod theses;
 mod tidy;
+mod validate;
 mod workloads;
 
 use std::collections::HashMap;

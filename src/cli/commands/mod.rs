@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod compile;
 mod completions;
+mod cuts;
 mod example;
 mod importance;
 mod improve;
@@ -14,6 +15,7 @@ mod properties;
 mod sensitivity;
 mod sheet;
 mod sweep;
+mod validate;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -48,6 +50,8 @@ pub enum Command {
     Compare(compare::Compare),
     Improve(improve::Improve),
     Importance(importance::Importance),
+    Cuts(cuts::Cuts),
+    Validate(validate::Validate),
     Compile(compile::Compile),
     Properties(properties::Properties),
     Example(example::Example),
@@ -71,6 +75,8 @@ impl Command {
             Command::Sensitivity(task) => task,
             Command::Sweep(task) => task,
             Command::Importance(task) => task,
+            Command::Cuts(task) => task,
+            Command::Validate(task) => task,
             Command::Compile(task) => task,
             Command::Properties(task) => task,
         };

@@ -54,7 +54,7 @@ impl Diagram {
         if self.steps > MOST_STEPS { Err(TooLarge) } else { Ok(()) }
     }
 
-    fn node(&mut self, level: u32, branches: [NodeId; 2]) -> NodeId {
+    pub fn node(&mut self, level: u32, branches: [NodeId; 2]) -> NodeId {
         *self.unique.entry(Node { level, branches }).or_insert_with_key(|node| self.nodes.push(*node))
     }
 

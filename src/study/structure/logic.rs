@@ -57,6 +57,11 @@ impl Logic {
         is_single
     }
 
+    /// The chance that the system is down, if each unit is by its own chance, independently.
+    pub fn chance_of_failure(&self, down: impl Fn(UnitId) -> f64) -> f64 {
+        self.diagram.fold([1.0, 0.0], |level, branches| mix(down(self.units[level]), branches))[self.works]
+    }
+
     /// For each unit, the share of the other units' states in which it decides (Birnbaum 1969).
     pub fn structural_importance(&self) -> IndexVec<UnitId, f64> {
         let halves = |_, [a, b]: [&[f64; 2]; 2]| [0, 1].map(|side| (a[side] + b[side]) / 2.0);
@@ -147,6 +152,11 @@ impl Logic {
         }
         Ok(cases)
     }
+}
+
+/// The chance at a node whose unit is down with the given chance.
+pub(super) fn mix(down: f64, [failed, working]: [&f64; 2]) -> f64 {
+    down * failed + (1.0 - down) * working
 }
 
 fn scaled(terms: Terms, factor: f64) -> Terms {

@@ -4,14 +4,18 @@
 //! its hosts are available, and a spare that works takes over at once.
 
 mod diagram;
+mod gaps;
 mod logic;
+mod sets;
 
 use std::ops::Range;
 
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
+pub(crate) use gaps::{Gap, gaps};
 pub(crate) use logic::{Logic, with_deep_stack};
+pub(crate) use sets::{Kind, Sets};
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Comparison, Condition, Number, Operator};

@@ -1,0 +1,56 @@
+//! What a model has that its structure does not show.
+
+use crate::expr::Number;
+use crate::system::{Act, Chart, Observed, Part, PartId, System};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Gap {
+    /// A guest needs its own repair after its host's.
+    Restart,
+    /// A spare takes time to take over, and fails differently while it waits.
+    Failover,
+    /// An activity or a signal moves the part.
+    Mechanism,
+    /// The part's behaviour depends on the state of others.
+    Guard,
+    /// Its instances wait for each other.
+    Queue,
+    /// An availability condition names one of its states.
+    State,
+}
+
+/// Each gap with a part that it concerns, in order. Without any, the instances fail independently.
+pub(crate) fn gaps(system: &System) -> Vec<(Gap, PartId)> {
+    let mut gaps = Vec::new();
+    for (id, chart) in system.charts() {
+        let instances = system.all_instances(id).value(&system.parameters);
+        gaps.extend(of_leaf(&system.parts[id], chart, instances).map(|gap| (gap, id)));
+    }
+    for assembly in &system.assemblies {
+        assembly.availability.each_variable(&mut |observed| {
+            if let Observed::InState(part, _) = observed {
+                gaps.push((Gap::State, *part));
+            }
+        });
+    }
+    gaps.sort_unstable();
+    gaps.dedup();
+    gaps
+}
+
+fn of_leaf(part: &Part, chart: &Chart, instances: f64) -> impl Iterator<Item = Gap> {
+    let routes = || chart.routes.iter();
+    let reads = |number: Number<Observed>| number.as_constant().is_none();
+    let mut branches = routes().flat_map(|route| &route.branches);
+    let found = [
+        (Gap::Restart, !part.hosts.is_empty()),
+        (Gap::Failover, routes().any(|route| route.needs_active.is_some())),
+        (
+            Gap::Mechanism,
+            routes().any(|route| route.is_claimed()) || chart.acts().any(|act| matches!(act, Act::Send(..))),
+        ),
+        (Gap::Guard, branches.any(|branch| reads(Number::indicator(branch.guard.clone()) + branch.share.clone()))),
+        (Gap::Queue, instances > 1.0 && routes().any(|route| route.servers.is_some())),
+    ];
+    found.into_iter().filter(|(_, is_there)| *is_there).map(|(gap, _)| gap)
+}
