@@ -97,6 +97,10 @@ impl Sources {
         self.0.push(Source { name, text: Arc::new(text), entry: None, is_file, line_starts: OnceLock::new() })
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.0.iter()
+    }
+
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|source| source.text.as_str())
     }

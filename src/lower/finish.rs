@@ -87,7 +87,10 @@ impl<'f, 's> Finisher<'f, 's> {
             |event: &Event| Number::sum(counting.get(event).into_iter().flatten().copied().map(Formula::throughput));
         let formula =
             measure.formula.translate(&mut |observed| self.number(&Symbol::Observed(*observed)), &mut throughput);
-        let exported = !matches!(measure.meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_));
+        let exported = !matches!(
+            measure.meaning,
+            Meaning::PartUnavailability(_) | Meaning::PartCapacity(_) | Meaning::TimeInState(..)
+        );
         Measure { name: measure.name.clone(), formula, exported }
     }
 

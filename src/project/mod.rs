@@ -4,6 +4,7 @@ mod analyze;
 mod cuts;
 mod designs;
 mod importance;
+mod report;
 mod summary;
 mod validate;
 

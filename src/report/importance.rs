@@ -29,7 +29,7 @@ impl Importances {
     }
 
     /// Copies that matter alike share a row, which is named without their numbers.
-    fn rows(&self) -> Vec<(String, &Importance)> {
+    pub(super) fn rows(&self) -> Vec<(String, &Importance)> {
         let key = |part: &Importance| (without_copies(&part.name), index(&part.share), index(&part.birnbaum));
         let alike = self.parts.iter().counts_by(key);
         let named = self.parts.iter().unique_by(|part| key(part)).map(|part| match alike[&key(part)] {
@@ -37,6 +37,11 @@ impl Importances {
             copies => (format!("{} (each of {copies})", without_copies(&part.name)), part),
         });
         named.collect()
+    }
+
+    /// Each row's name and share, and the share in words.
+    pub(super) fn bars(&self) -> Vec<(String, f64, String)> {
+        self.rows().into_iter().map(|(name, part)| (name, part.share.value, percent(&part.share))).collect()
     }
 
     fn summary(&self) -> String {
@@ -56,7 +61,7 @@ impl Importances {
         format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(&first.share))
     }
 
-    fn shares(&self, rows: &[(String, &Importance)]) -> Section {
+    pub(super) fn shares(&self, rows: &[(String, &Importance)]) -> Section {
         let (heading, saved) = match self.mission {
             None => ("Where the downtime comes from", ">Saved a year"),
             Some(_) => ("Where the risk comes from", ">Reliability gained"),

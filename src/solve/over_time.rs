@@ -19,11 +19,14 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Number, Statistic};
 use crate::net::{Marked, Measure};
 
+/// The means so far take some thirty runs of a circuit for each time, where the values take one.
+const MOST_WORK_FOR_MEANS: f64 = 3e6;
+
 /// A measure at one time.
 #[derive(Clone, Debug)]
 pub(crate) struct Reading {
     pub then: Value,
-    /// Its mean from the start up to then.
+    /// Its mean from the start up to then. Unknown if it is incidental and would cause a wait.
     pub so_far: Value,
 }
 
@@ -71,7 +74,7 @@ impl Solver<'_> {
 
         let goals = match self
             .timeline(&numbers)?
-            .and_then(|timeline| follow(&timeline, &times, &self.effort(need)).map_err(Some))
+            .and_then(|timeline| follow(&timeline, &times, need, &self.effort(need)).map_err(Some))
         {
             Ok(estimates) => goals(&estimates),
             Err(_) if need == Need::Incidental => return Ok(None),
@@ -153,7 +156,12 @@ impl Solver<'_> {
 }
 
 /// For each time and each curve: its value, and its mean so far.
-fn follow(timeline: &Timeline, times: &[Time], effort: &Effort) -> Result<Vec<Estimate>, Failure> {
+fn follow(timeline: &Timeline, times: &[Time], need: Need, effort: &Effort) -> Result<Vec<Estimate>, Failure> {
+    let work =
+        (times.len() * timeline.curves.iter().map(|curve| curve.combination.circuit.work()).sum::<usize>()) as f64;
+    if need == Need::Incidental && work > MOST_WORK_FOR_MEANS {
+        return glance(timeline, times, work, effort);
+    }
     let (start, curves) = (timeline.start(effort)?, &timeline.curves);
     let (mut courses, mut estimates) = (start.clone(), Vec::new());
     for time in times {
@@ -188,6 +196,20 @@ fn follow(timeline: &Timeline, times: &[Time], effort: &Effort) -> Result<Vec<Es
             (estimate.value, estimate.error) =
                 (total / time::hours(*time), estimate.error + error / time::hours(*time));
         }
+    }
+    Ok(estimates)
+}
+
+/// The same without the means, and with no estimate of the errors.
+fn glance(timeline: &Timeline, times: &[Time], work: f64, effort: &Effort) -> Result<Vec<Estimate>, Failure> {
+    // A circuit's products lie side by side in memory, and cost less than those of a sparse matrix.
+    effort.spend(work / 10.0)?;
+    let (mut courses, mut estimates) = (timeline.start(effort)?, Vec::new());
+    for time in times {
+        let (then, _) = courses.at(*time, effort)?;
+        let values =
+            timeline.curves.iter().flat_map(|curve| [curve.combination.circuit.mean(&curve.tables(&then)), f64::NAN]);
+        estimates.extend(values.map(|value| Estimate { error: f64::NAN, ..Estimate::exact(value) }));
     }
     Ok(estimates)
 }

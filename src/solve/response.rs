@@ -29,11 +29,18 @@ pub(crate) struct Variation {
     pub transitions: Vec<TransitionId>,
     /// The relative step by which it is varied.
     pub step: f64,
+    /// Whether four digits will do, which takes one solution and not four.
+    pub is_rough: bool,
 }
 
 impl Variation {
     /// The steps at which a function is taken, and their weights in its derivative, to the fourth order.
     pub const STENCIL: [(f64, f64); 4] = [(-2.0, 1.0 / 12.0), (-1.0, -2.0 / 3.0), (1.0, 2.0 / 3.0), (2.0, -1.0 / 12.0)];
+
+    /// The one that is used. A rough one is a forward difference, over a hundredth of the step.
+    fn stencil(&self) -> &'static [(f64, f64)] {
+        if self.is_rough { &[(0.0, -100.0), (0.01, 100.0)] } else { &Self::STENCIL }
+    }
 
     pub fn timing(&self, net: &Net, transition: TransitionId, value: f64) -> Timing {
         let mut timing = net.transitions[transition].timing.clone();
@@ -112,6 +119,8 @@ impl Solver<'_> {
                 .for_each(|each| groups_with.entry(*each).or_default().push(*group));
         }
 
+        let nominal: HashMap<_, _> =
+            ties.keys().filter_map(|group| Some((*group, Arc::clone(self.groups.steady(*group)?)))).collect();
         let (solver, memory) = (&*self, self.memory());
         let response = |variation: &Variation| {
             let touched = variation
@@ -121,11 +130,13 @@ impl Solver<'_> {
             let (mut changes, mut solved) = (vec![0.0; values.len()], HashMap::default());
             for (group, transitions) in touched.into_group_map().into_iter().sorted() {
                 let explain = |failure: Failure| failure.explain(solver.net, &solver.groups.all[group].slice);
-                let varied = solver.varied(group, variation, &transitions, &memory, &mut solved).map_err(explain)?;
+                let varied = solver
+                    .varied((group, &nominal[&group]), variation, &transitions, &memory, &mut solved)
+                    .map_err(explain)?;
                 for Tie { statistic, through } in &ties[&group] {
                     let terms = varied
                         .iter()
-                        .zip(Variation::STENCIL)
+                        .zip(variation.stencil())
                         .map(|(steady, (_, weight))| weight * through.read(steady));
                     changes[*statistic] += terms.sum::<f64>() / variation.step;
                 }
@@ -178,14 +189,17 @@ impl Solver<'_> {
     /// A group's solutions at each step of the stencil. Groups of one shape that vary alike share them.
     fn varied(
         &self,
-        group: GroupId,
+        (group, nominal): (GroupId, &Arc<Steady>),
         variation: &Variation,
         transitions: &[TransitionId],
         memory: &Memory,
         solved: &mut Solved,
     ) -> Result<Vec<Arc<Steady>>, Failure> {
         let (slice, shape) = (&self.groups.all[group].slice, self.groups.all[group].shape);
-        let at_step = |(steps, _): (f64, f64)| {
+        let at_step = |&(steps, _): &(f64, f64)| {
+            if steps == 0.0 {
+                return Ok(Arc::clone(nominal));
+            }
             let value = self.net.parameters[variation.parameter].value * (steps * variation.step).exp();
             let law = |transition: &TransitionId| {
                 let (rule, timing) = (slice.rule(*transition), variation.timing(self.net, *transition, value));
@@ -199,6 +213,6 @@ impl Solver<'_> {
                 memory.solve(&self.groups.shapes[shape].rules.with_laws(key.1.clone()), &self.settings.effort())?;
             Ok(Arc::clone(solved.entry(key).or_insert(steady)))
         };
-        Variation::STENCIL.into_iter().map(at_step).collect()
+        variation.stencil().iter().map(at_step).collect()
     }
 }

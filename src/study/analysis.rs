@@ -136,7 +136,8 @@ impl<'a> Analyst<'a> {
         let net = self.subject.net;
         let mut meanings = (0..net.measures.len()).map(|measure| self.meaning(measure)).collect_vec();
         let question = |(measure, meaning): (&Measure, &Meaning)| {
-            let is_of_part = matches!(meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_));
+            let is_of_part =
+                matches!(meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_) | Meaning::TimeInState(..));
             Question::of(measure, if is_of_part { Need::Incidental } else { Need::Precise })
         };
         let mut questions = net.measures.iter().zip(&meanings).map(question).collect_vec();

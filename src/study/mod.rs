@@ -3,6 +3,7 @@
 mod analysis;
 mod axis;
 mod compare;
+mod curves;
 mod cuts;
 mod designs;
 mod importance;
@@ -20,6 +21,7 @@ pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze};
 pub(crate) use axis::{Axis, Extent};
 pub use compare::Candidate;
 pub(crate) use compare::{Ranked, rank};
+pub(crate) use curves::{Curves, curves};
 pub(crate) use cuts::{Anatomy, CutsRequest, Equivalent, dissect};
 pub(crate) use designs::{Choice, Designs};
 pub(crate) use importance::{Importance, Importances, Mission, rank_parts};

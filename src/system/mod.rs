@@ -5,6 +5,7 @@ mod chart;
 mod flow;
 mod holds;
 mod repairs;
+mod states;
 
 use foldhash::HashMap;
 use index_vec::IndexVec;
@@ -173,6 +174,8 @@ pub(crate) enum Meaning {
     PartUnavailability(PartId),
     /// The expected share of a part's instances that are available.
     PartCapacity(PartId),
+    /// The expected share of a part's instances that are in a state.
+    TimeInState(PartId, StateId),
 }
 
 impl Part {

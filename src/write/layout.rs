@@ -18,7 +18,7 @@ const GAP: f64 = 30.0;
 
 /// A position or a size, in pixels; `y` grows downward.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Point {
+pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
 }

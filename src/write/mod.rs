@@ -7,7 +7,7 @@ mod format;
 mod greatspn;
 mod jani;
 mod json;
-mod layout;
+pub(crate) mod layout;
 mod mercury;
 mod pnml;
 mod pnpro;
@@ -16,7 +16,7 @@ mod spelling;
 mod spnp;
 pub(crate) mod svg;
 mod timenet;
-mod xml;
+pub(crate) mod xml;
 
 pub use format::Format;
 

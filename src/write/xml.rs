@@ -7,14 +7,14 @@ use quick_xml::escape::escape;
 use crate::words::one_line;
 
 #[must_use]
-pub(super) struct Element {
+pub(crate) struct Element {
     tag: &'static str,
     attributes: String,
     text: String,
     children: Vec<Element>,
 }
 
-pub(super) fn element(tag: &'static str) -> Element {
+pub(crate) fn element(tag: &'static str) -> Element {
     Element { tag, attributes: String::new(), text: String::new(), children: Vec::new() }
 }
 

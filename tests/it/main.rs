@@ -16,6 +16,7 @@ mod machines;
 mod manual;
 mod properties;
 mod reduction;
+mod report;
 mod sheets;
 mod sketch;
 mod solver;

@@ -12,6 +12,7 @@ mod improve;
 mod man;
 mod optimize;
 mod properties;
+mod report;
 mod sensitivity;
 mod sheet;
 mod sweep;
@@ -43,6 +44,7 @@ pub enum Command {
     Sheet(sheet::Sheet),
     #[command(alias = "analyse")]
     Analyze(analyze::Analyze),
+    Report(report::Report),
     Sensitivity(sensitivity::Sensitivity),
     Sweep(sweep::Sweep),
     #[command(alias = "optimise")]
@@ -67,6 +69,7 @@ impl Command {
             Command::Completions(completions) => return completions.run(Arguments::program()),
             Command::Man(man) => return man.run(Arguments::program()),
             Command::Check(task) => task,
+            Command::Report(task) => task,
             Command::Sheet(task) => task,
             Command::Analyze(task) => task,
             Command::Compare(task) => task,

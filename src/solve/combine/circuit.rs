@@ -63,6 +63,17 @@ impl Node {
 }
 
 impl Circuit {
+    /// About how many multiplications one run forwards takes.
+    pub fn work(&self) -> usize {
+        let cases = |node: &Node| match &node.gate {
+            Gate::Certain => 1,
+            Gate::Read { positions, .. } | Gate::Join { positions, .. } => positions.len(),
+            Gate::Add { inputs } => inputs.iter().map(|input| self.nodes[*input].values.len()).product(),
+            Gate::Mix { branches, .. } => branches.iter().map(|(_, positions)| positions.len()).sum(),
+        };
+        self.nodes.iter().map(cases).sum()
+    }
+
     pub fn mean(&self, tables: &Tables) -> f64 {
         self.mean_of(&self.forwards(tables), |value| value)
     }

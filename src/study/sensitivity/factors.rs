@@ -117,7 +117,7 @@ pub(super) fn factors(net: &Net, by_part: bool) -> (Vec<Factor>, Vec<Diagnostic>
         let factor = |name: String, transitions, is_in_measures| Factor {
             name,
             value,
-            variation: Variation { parameter, transitions, step },
+            variation: Variation { parameter, transitions, step, is_rough: false },
             is_in_measures,
             role,
         };

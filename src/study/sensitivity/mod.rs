@@ -43,6 +43,8 @@ pub struct Ranking {
     pub(crate) by_part: bool,
     pub(crate) ranges: Vec<(String, String)>,
     pub(crate) runs: Option<usize>,
+    /// Whether four digits of the largest derivatives will do.
+    pub(crate) is_rough: bool,
 }
 
 impl Ranking {
@@ -86,6 +88,14 @@ pub(crate) struct Sensitivity {
     pub notes: Vec<Diagnostic>,
 }
 
+impl Sensitivity {
+    /// Keeps the parameters that matter at least a ten-thousandth as much as the first.
+    pub fn drop_negligible(&mut self) {
+        let least = self.rows.first().map_or(0.0, |first| 1e-4 * first.index.abs());
+        self.rows.retain(|row| row.index.abs() >= least);
+    }
+}
+
 pub(crate) struct Row {
     pub factor: Factor,
     pub range: [f64; 2],
@@ -103,6 +113,7 @@ pub(crate) fn sensitivity(
 ) -> Result<Sensitivity, Diagnostic> {
     let (factors, mut notes) = factors::factors(subject.net, ranking.by_part);
     let mut rows = rows(factors, ranges)?;
+    rows.iter_mut().for_each(|row| row.factor.variation.is_rough = ranking.is_rough);
     let is_complement =
         name == "availability" && subject.net.measures.iter().any(|measure| measure.name == "unavailability");
     let names = [if is_complement { "unavailability" } else { name }.to_owned()];

@@ -21,11 +21,14 @@ pub(super) fn write(net: &Net) -> String {
     picture(net, &parts(net)).document()
 }
 
-/// Each part that has nodes, with its picture as an element to put in a page. The pictures have no
-/// ids and no style sheet, so they cannot disturb each other or the page.
-#[cfg_attr(not(test), expect(dead_code, reason = "for a page that shows a model part by part"))]
-pub(crate) fn by_part(net: &Net) -> impl Iterator<Item = (&str, String)> {
-    parts(net).into_iter().map(|part| (part.0, picture(net, &[part]).fragment()))
+/// Each part that is wanted, given its number of nodes, with its picture as an element to put in a page.
+/// The pictures have no ids and no style sheet, so they cannot disturb each other or the page.
+pub(crate) fn by_part(
+    net: &Net,
+    mut is_wanted: impl FnMut(&str, usize) -> bool,
+) -> impl Iterator<Item = (&str, String)> {
+    let wanted = parts(net).into_iter().filter(move |(part, nodes)| is_wanted(part, nodes.len()));
+    wanted.map(|part| (part.0, picture(net, &[part]).fragment()))
 }
 
 fn picture(net: &Net, parts: &[(&str, Vec<Node>)]) -> Element {

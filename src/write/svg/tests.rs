@@ -9,7 +9,7 @@ fn a_part_is_drawn_alone_with_the_places_that_it_borrows() {
     (net.places[own].origin.part, net.transitions[transition].origin.part) = ("a".into(), "a".into());
     net.places[borrowed].origin.part = "b".into();
 
-    let pictures: Vec<_> = by_part(&net).collect();
+    let pictures: Vec<_> = by_part(&net, |_, _| true).collect();
     let [("a", first), ("b", second)] = &pictures[..] else { panic!("{pictures:?}") };
     assert!(first.starts_with("<svg") && first.contains(">mean 2<") && first.contains("place of another part"));
     assert!(second.contains(">borrowed<") && !second.contains("lend"));
