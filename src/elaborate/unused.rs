@@ -1,5 +1,6 @@
 //! Accounts for everything in the model that did not make it into the system.
 
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::Elaborator;
@@ -91,8 +92,9 @@ impl Elaborator<'_> {
     /// Warns of what the designer probably meant to be analysed, and lists the rest.
     fn report_left_out(&mut self) {
         let (model, mut quiet) = (self.model, Vec::new());
+        let set_aside = self.blocks_of_ignored_parts();
         for element in self.left_out() {
-            match self.why_it_may_matter(element) {
+            match self.why_it_may_matter(element).filter(|_| !set_aside.contains(&element)) {
                 Some((predicate, hint)) => self.report(Code::LeftOut, element, predicate, hint),
                 None => quiet.push(element),
             }
@@ -103,6 +105,23 @@ impl Elaborator<'_> {
         }
         let idle = std::mem::take(&mut self.index.idle_behaviors).into_iter().sorted_unstable().dedup().collect_vec();
         self.note_ignored(&idle, "behaviour", "of states and transitions, with no time and no signal");
+    }
+
+    /// The blocks that an ignored part would have brought in, at any depth.
+    fn blocks_of_ignored_parts(&self) -> HashSet<ElementId> {
+        let (model, mut found) = (self.model, HashSet::default());
+        let parts = model.blocks.iter().flat_map(|block| &block.parts);
+        let mut pending = parts.filter(|part| self.annotations.has(model[**part].element, Key::Ignore)).collect_vec();
+        while let Some(part) = pending.pop() {
+            let mut blocks = Vec::from_iter(model[*part].block.as_ref().ok());
+            while let Some(block) = blocks.pop() {
+                if found.insert(model[*block].element) {
+                    pending.extend(&model[*block].parts);
+                    blocks.extend(model[*block].generals.iter().flatten());
+                }
+            }
+        }
+        found
     }
 
     fn left_out(&self) -> Vec<ElementId> {

@@ -63,3 +63,45 @@ fn f3_architectures() {
         assert_digits(got.1, reliability);
     }
 }
+
+/// Checks a table of an index over a year without repair, relative to that of a feed.
+#[track_caller]
+fn assert_importance(case: &str, index: &str, table: &str) {
+    let mut table = rows::<7>(table);
+    let [_, parts @ ..] = table.next().unwrap();
+    for [name, values @ ..] in table {
+        let options = sheet(&format!("figueiredo/{case}/{name}")).at("1 year").repair(false);
+        let found = study(POWER, options, Project::importance);
+        assert_eq!(entry(&found["parts"], "feed1", index), 1.0);
+        for (part, want) in parts.into_iter().zip(values).filter(|(_, want)| *want != "-") {
+            assert_within(entry(&found["parts"], part, index), want, 0.001);
+        }
+    }
+}
+
+#[test]
+fn f1_importance_weighted_by_cost() {
+    let table = "
+        -  switch1 ups1 transformer1 box1 subpanel1 panel1
+        A1 -       .056 .158         .157 .158      .158
+        A2 .343    .147 .333         .333 .334      .334
+        A3 .343    .147 .333         .332 .334      .155
+        A4 .342    .148 .333         .332 .002      .155
+        A5 .342    .149 .004         .332 .004      .155
+        A6 .342    .148 .004         .004 .004      .155";
+    assert_importance("case-2", "cost_weighted_normalized", table);
+}
+
+#[test]
+fn f2_reliability_importance() {
+    let table = "
+        -  panel1 ups1 transformer1 subpanel1 box1 switch1
+        A1 .136   .140 .137         .136      .136 -
+        A2 .293   .302 .295         .293      .294 .303
+        A3 .293   .010 .295         .293      .294 .303
+        A4 .293   .013 .013         .293      .294 .303
+        A5 .293   .013 .013         .293      .002 .303
+        A6 .136   .140 .137         .292      .002 .301
+        A7 .136   .140 .137         .136      .136 -";
+    assert_importance("case-1", "birnbaum_normalized", table);
+}

@@ -8,7 +8,7 @@ mod melo;
 mod oliveira;
 
 use serde_json::Value as Json;
-use sysml2dspn::{Analysis, Disk, Options, Project};
+use sysml2dspn::{Aim, Analysis, Disk, Error, Findings, Index, Options, Project, Ranking};
 
 /// Opens a model in `fixtures/`.
 fn open(model: &str, options: Options) -> Project {
@@ -36,6 +36,34 @@ fn measure(analysis: &Analysis, name: &str) -> f64 {
 #[track_caller]
 fn availability(model: &str, options: Options) -> f64 {
     measure(&analyze(model, options), "availability")
+}
+
+#[track_caller]
+fn study(model: &str, options: Options, study: impl FnOnce(&mut Project) -> Result<Findings, Error>) -> Json {
+    let mut project = open(model, options);
+    json(&study(&mut project).unwrap_or_else(|_| panic!("{}", project.diagnostics(false))).to_json())
+}
+
+/// A number in the entry of that name, in a list of a study's results.
+#[track_caller]
+fn entry(list: &Json, name: &str, key: &str) -> f64 {
+    let found = list.as_array().unwrap().iter().find(|each| each["name"] == name);
+    number(&found.unwrap_or_else(|| panic!("no {name} in {list:#}"))[key])
+}
+
+/// A measure at each point of a sweep.
+#[track_caller]
+fn curve(sweep: &Json, measure: &str) -> Vec<f64> {
+    sweep["points"].as_array().unwrap().iter().map(|point| number(&point["measures"][measure])).collect()
+}
+
+/// Checks a table of parameters and their indices.
+#[track_caller]
+fn assert_indices(model: &str, options: Options, ranking: &Ranking, table: &str) {
+    let found = study(model, options, |project| project.sensitivity(ranking));
+    for [name, want] in rows(table) {
+        assert_digits(entry(&found["parameters"], name, "value"), want);
+    }
 }
 
 fn json(text: &str) -> Json {

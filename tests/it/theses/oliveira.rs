@@ -13,7 +13,7 @@ fn o1_architectures() {
 
     let offline = "studies/oliveira/store-and-forward";
     assert_digits(availability(offline, Options::default()), "0.99067922");
-    assert_digits(availability(offline, Options::default().set("MemoryCard.ignore", true)), "0.99068022");
+    assert_digits(availability(offline, Options::default().set("card.ignore", true)), "0.99068022");
 }
 
 #[test]
@@ -68,4 +68,11 @@ fn o4_battery_life_is_the_time_to_absorption() {
     let discharge = analysis_of(open("studies/oliveira/battery-life", options));
     assert_digits(measure(&discharge, "mtta"), "11.691");
     assert_close(measure(&discharge, "mttf"), measure(&phone, "batteryLife"));
+}
+
+/// The ceiling that Equation 5.2 estimates as 0.99289.
+#[test]
+fn o4_a_signal_that_is_never_blocked() {
+    let options = Options::default().set("wifiSignal.MTTF", 1e9);
+    assert_digits(measure(&analyze("studies/oliveira/connectivity", options), "factoredAvailability"), "0.992898");
 }
