@@ -105,3 +105,49 @@ fn f2_reliability_importance() {
         A7 .136   .140 .137         .136      .136 -";
     assert_importance("case-1", "birnbaum_normalized", table);
 }
+
+/// The sets and bounds of case III, for availability and for reliability. The order of the sets is inferred.
+fn bounds(architecture: &str) -> [Json; 2] {
+    let branch = |n| ["box", "panel", "transformer", "ups", "subpanel", "feed"].map(|part| format!("{part}{n}"));
+    let by_branch = Cuts::default().order([1, 2].into_iter().flat_map(branch));
+    let (model, options, cuts) = match architecture {
+        "A1" => (POWER, Options::default(), by_branch),
+        "A2" => (POWER, sheet("figueiredo/case-3/A2"), by_branch),
+        _ => ("shared-feeds", Options::default(), Cuts::default().order(["branch1.sts", "branch1", "branch2.sts"])),
+    };
+    [options.clone(), options.at("1 year").repair(false)]
+        .map(|options| study(model, options, |power| power.cuts(&cuts)))
+}
+
+#[test]
+fn f3_upper_bounds_at_every_third_cut() {
+    let table = [
+        "13.0278 10.8781 9.2405 9.0965 7.9819 7.9719 7.6772 7.6497 7.0920 7.0908 7.0395 6.7707 5.4556",
+        "6.9491 4.8096 3.5313 3.2534 2.2756 2.2531 1.9720 1.9127 1.3947 1.3920 1.3434 1.0810 0.1193",
+    ];
+    for (found, row) in bounds("A1").iter().zip(table) {
+        for (third, want) in row.split(' ').enumerate() {
+            assert_digits(number(&found["bounds"][3 * third]["upper_nines"]), want);
+        }
+    }
+}
+
+/// Table 5.7: the lower bound after one path and after half of them, and the upper bound after one
+/// cut. Its 13.0278 has lost a digit to 1 - p, and is recomputed here.
+#[test]
+fn f3_sets_and_first_bounds() {
+    for (name, paths, cuts, table) in [
+        ("A1", 4, 37, "2.72779 2.72780 13.02777\n0.05964 0.05965 6.94908"),
+        ("A2", 8, 37, "2.72779 2.72910 13.02777\n0.05964 0.06004 6.94908"),
+        ("A3", 16, 38, "2.72015 4.10000 8.95566\n0.05736 0.11473 2.89258"),
+    ] {
+        for (found, [first, half, upper]) in bounds(name).iter().zip(rows(table)) {
+            assert_eq!([&found["path_count"], &found["cut_count"]], [paths, cuts]);
+            for (step, bound, want) in
+                [(1, "lower_nines", first), (paths / 2, "lower_nines", half), (1, "upper_nines", upper)]
+            {
+                assert_within(number(&found["bounds"][step - 1][bound]), want, 1e-5);
+            }
+        }
+    }
+}

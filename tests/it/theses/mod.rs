@@ -8,7 +8,7 @@ mod melo;
 mod oliveira;
 
 use serde_json::Value as Json;
-use sysml2dspn::{Aim, Analysis, Disk, Error, Findings, Index, Options, Project, Ranking};
+use sysml2dspn::{Aim, Analysis, Cuts, Disk, Error, Findings, Index, Options, Project, Ranking};
 
 /// Opens a model in `fixtures/`.
 fn open(model: &str, options: Options) -> Project {
