@@ -24,6 +24,16 @@ fn the_best_rejuvenation_interval() {
 }
 
 #[test]
+fn the_shortest_worthwhile_rejuvenation_interval() {
+    let never = Aim::Target(0.984_713_103_908);
+    let found = study("eucalyptus", Options::default(), |cloud| {
+        cloud.optimize(&[("interval", "12..24:2")], "availability", never)
+    });
+    let there = Options::default().set("interval", number(&found["best"]["interval"]));
+    assert_digits(availability("eucalyptus", there), "0.984713104");
+}
+
+#[test]
 fn scaling_works_better_with_a_shorter_interval() {
     let sweep = study("auto-scaling-one-zone", Options::default(), |zone| zone.sweep(&[("interval", "0.0833,0.25")]));
     let availabilities = curve(&sweep, "availability");
@@ -31,29 +41,20 @@ fn scaling_works_better_with_a_shorter_interval() {
     assert!(availabilities[1] < availabilities[0]);
 }
 
-/// What a year costs with recovery, at an unavailability.
-fn with_recovery(unavailability: f64) -> f64 {
-    13_390.0 + 1_967.93 + 913.0 * 8760.0 * unavailability
+fn outage_cost(unavailability: f64) -> f64 {
+    913.0 * 8760.0 * unavailability
 }
 
-#[test]
-fn recovery_costs_more_than_the_outages_that_it_saves() {
-    let without = measure(&analyze("disaster-no-recovery", sheet("andrade/no-recovery-costs")), "total_cost");
-    assert_digits(without / (913.0 * 8760.0), "0.0024061233");
-    let sweep = study(RECOVERY, sheet("andrade/recovery-costs"), |site| site.sweep(&[("interval", "0.5")]));
-    let with = curve(&sweep, "total_cost")[0];
-    assert!((with - with_recovery(0.001_681_580_3)).abs() < 0.001, "{with}");
-    assert!(with > without);
-}
-
-/// Only the published availability without recovery, which is lower than ours, leaves a break-even.
 #[test]
 fn the_longest_worthwhile_monitoring_interval() {
-    let (without, options) = (913.0 * 8760.0 * (1.0 - 0.996_372_3), sheet("andrade/recovery-costs"));
-    let found = study(RECOVERY, options.clone(), |site| {
-        site.optimize(&[("interval", "1.35..1.45:2")], "total_cost", Aim::Target(without))
-    });
-    let interval = number(&found["best"]["interval"]).to_string();
-    let there = study(RECOVERY, options, |site| site.sweep(&[("interval", &interval)]));
-    assert!((with_recovery(curve(&there, "unavailability")[0]) - without).abs() < 0.01);
+    // The last two are 82.5 and 83.5 minutes.
+    let intervals = [("interval", "0.5,1.375,1.3917")];
+    let sweep = study(RECOVERY, sheet("andrade/recovery-costs"), |site| site.sweep(&intervals));
+    let [usual, before, after] = curve(&sweep, "total_cost").try_into().unwrap();
+    assert!((usual - 13_390.0 - 1_967.93 - outage_cost(0.001_681_580_3)).abs() < 0.001, "{usual}");
+    assert!((before..after).contains(&outage_cost(1.0 - 0.996_372_3)), "{before} {after}");
+
+    // That is against the published availability without recovery. Against ours, it does not pay.
+    let without = measure(&analyze("disaster-no-recovery", sheet("andrade/no-recovery-costs")), "total_cost");
+    assert!((without - outage_cost(0.002_406_123_3)).abs() < 0.001 && without < usual, "{without}");
 }

@@ -124,8 +124,16 @@ fn v4_importance_of_the_subsystems() {
         leaves.split(' ').map(relative).product()
     };
     let position = subsystem("floors.positions.", "camera apache ffmpeg");
-    for [computer, want] in rows("frontEnd. 0.999564\nclusters[1].node. 0.998644\ntransmitter. 0.998393") {
-        assert_digits(subsystem(computer, "hardware os program") / position, want);
+    let of_position = 10_000.0 / 10_024.0 * (60.0 / 60.005_714_286_f64).powi(2);
+    let table = "
+        frontEnd.         0.9978502825 0.999564
+        clusters[1].node. 0.9987691532 0.998644
+        transmitter.      0.9990208029 0.998393";
+    for [computer, availability, published] in rows(table) {
+        let index = subsystem(computer, "hardware os program") / position;
+        assert_digits(of_position / index, availability);
+        // The thesis cuts its digits off.
+        assert_digits((index * 1e6).floor() / 1e6, published);
     }
     assert_digits(subsystem("", "wifi") / position, "0.997432");
 }

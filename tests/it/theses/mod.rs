@@ -33,9 +33,17 @@ fn measure(analysis: &Analysis, name: &str) -> f64 {
     analysis.value(name).unwrap_or_else(|| panic!("no measure {name}"))
 }
 
+/// The model's own measures. A sweep of one point spends no time on the first outage, as an analysis does.
+#[track_caller]
+fn long_run(model: &str, options: Options) -> Json {
+    let mut project = open(model, options);
+    let sweep = project.sweep(&[]).ok().filter(|_| project.warnings() == 0);
+    json(&sweep.unwrap_or_else(|| panic!("{}", project.diagnostics(false))).to_json())["points"][0]["measures"].take()
+}
+
 #[track_caller]
 fn availability(model: &str, options: Options) -> f64 {
-    measure(&analyze(model, options), "availability")
+    number(&long_run(model, options)["availability"])
 }
 
 #[track_caller]

@@ -34,12 +34,12 @@ fn o3_downtime_with_spare_nodes() {
         (sheet("oliveira/two-interfaces"), "87.629"),
         (Options::default(), "83.866"),
     ] {
-        assert_digits(measure(&analyze(SPARES, options), "downtime"), want);
+        assert_digits(number(&long_run(SPARES, options)["downtime"]), want);
     }
 }
 
-fn scenario(number: &str) -> Analysis {
-    analyze("studies/oliveira/connectivity", sheet(&format!("oliveira/scenarios/{number}")))
+fn scenario(name: &str) -> Json {
+    long_run("studies/oliveira/connectivity", sheet(&format!("oliveira/scenarios/{name}")))
 }
 
 #[test]
@@ -50,13 +50,13 @@ fn o4_connectivity() {
         3 0.97979 11.980
         4 0.97502 12.040
         5 0.96488 11.691";
-    for [number, factored, life] in rows(table) {
-        let phone = scenario(number);
-        assert_digits(measure(&phone, "factoredAvailability"), factored);
-        assert_digits(measure(&phone, "batteryLife"), life);
+    for [name, factored, life] in rows(table) {
+        let phone = scenario(name);
+        assert_digits(number(&phone["factoredAvailability"]), factored);
+        assert_digits(number(&phone["batteryLife"]), life);
         // With one interface the battery drains at one rate, so taking it apart loses nothing.
-        if matches!(number, "1" | "2") {
-            assert_close(measure(&phone, "availability"), measure(&phone, "factoredAvailability"));
+        if matches!(name, "1" | "2") {
+            assert_close(number(&phone["availability"]), number(&phone["factoredAvailability"]));
         }
     }
 }
@@ -64,15 +64,15 @@ fn o4_connectivity() {
 #[test]
 fn o4_battery_life_is_the_time_to_absorption() {
     let phone = scenario("5");
-    let options = Options::default().set("wifiShare", measure(&phone, "wifiShare")).measure("mtta", "mtta");
+    let options = Options::default().set("wifiShare", number(&phone["wifiShare"])).measure("mtta", "mtta");
     let discharge = analysis_of(open("studies/oliveira/battery-life", options));
     assert_digits(measure(&discharge, "mtta"), "11.691");
-    assert_close(measure(&discharge, "mttf"), measure(&phone, "batteryLife"));
+    assert_close(measure(&discharge, "mttf"), number(&phone["batteryLife"]));
 }
 
 /// The ceiling that Equation 5.2 estimates as 0.99289.
 #[test]
 fn o4_a_signal_that_is_never_blocked() {
     let options = Options::default().set("wifiSignal.MTTF", 1e9);
-    assert_digits(measure(&analyze("studies/oliveira/connectivity", options), "factoredAvailability"), "0.992898");
+    assert_digits(number(&long_run("studies/oliveira/connectivity", options)["factoredAvailability"]), "0.992898");
 }
