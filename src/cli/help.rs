@@ -32,7 +32,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("Fail unless a requirement is met.", "cloudlet.uml --require 'availability >= 0.99'"),
     ]),
     ("report", &[
-        ("One page for a design review.", "cloudlet.uml -o report.html"),
+        ("One page for a design review.", "eucalyptus.uml -o report.html"),
         ("With a sweep.", "eucalyptus.uml --vary interval=12..96:8 -o report.html"),
     ]),
     ("compile", &[
@@ -52,6 +52,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("One node or several?", "video-on-demand.uml --set Node.cost=2500 --vary node.multiplicity=1..3"),
     ]),
     ("improve", &[("Which three instances are worth adding?", "video-on-demand.uml --budget 3")]),
+    ("validate", &[("Set the model beside a log with the columns start and end.", "eucalyptus.uml --log outages.csv")]),
     ("example", &[
         ("List the examples.", ""),
         ("Write one into this folder.", "web-server"),

@@ -245,10 +245,11 @@ fn the_examples_in_the_help_run() {
     for name in ["web-server", "eucalyptus", "eucalyptus-unrejuvenated", "cloudlet", "tagged"] {
         folder.succeed(&format!("example {name}"));
     }
+    folder.save("outages.csv", "start,end\n10,10.2\n31,31.4\n48,48.3\n70,70.2\n");
     for command in folder.commands() {
         let help = folder.succeed(&format!("{command} --help"));
         assert_eq!(help.contains("--watch"), help.contains("--sheet"), "{command}");
-        let examples = help.split_once("Examples:\n").unwrap_or_default().1;
+        let examples = help.split_once("Examples:\n").expect(&command).1;
         let lines = examples.lines().filter_map(|line| line.strip_prefix("  sysml2dspn "));
         for line in lines.filter(|line| !line.contains("--watch")) {
             let own = line.split(" > ").next().unwrap().split(" | ").next().unwrap();
