@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
+use super::chart::bars;
 use super::figures::{availability, duration, number, without_copies};
 use super::findings::{Findings, Section};
 use crate::solve::Value;
@@ -25,7 +26,10 @@ impl Importances {
         let rows = self.rows();
         let sections = vec![Section::new("", self.summary()), self.shares(&rows), self.indices(&rows)];
         let title = format!("{}: what each part matters", self.system);
-        Findings { title, sections, json: self.json(), records: "parts", ..Findings::default() }
+        let bar = |(name, part): &(String, &Importance)| (name.clone(), part.share.value, percent(&part.share));
+        let known = rows.iter().filter(|(_, part)| part.share.value.is_finite());
+        let chart = bars(&known.take(MOST_ROWS).map(bar).collect_vec());
+        Findings { title, sections, chart, json: self.json(), records: "parts", ..Findings::default() }
     }
 
     /// Copies that matter alike share a row, which is named without their numbers.

@@ -10,7 +10,7 @@ use crate::words::{count, significant};
 
 impl Validation {
     pub(crate) fn findings(&self) -> Findings {
-        let sections = vec![Section::new("", self.verdict()), self.side_by_side(), self.ranges()];
+        let sections = vec![Section::new("", self.verdict() + self.caveat()), self.side_by_side(), self.ranges()];
         let title = format!("{}: the model against the log", self.system);
         Findings { title, sections, json: self.json(), records: "intervals", ..Findings::default() }
     }
@@ -30,6 +30,18 @@ impl Validation {
             _ => format!(
                 "The log leaves it open: the model has {leaning} downtime, and lies within only one of the two ranges."
             ),
+        }
+    }
+
+    /// Many short outages and a few long ones can make the same availability.
+    fn caveat(&self) -> &'static str {
+        let Some(between) = &self.model_times[0] else { return "" };
+        let expected = self.total.up / between.value;
+        // The root of a Poisson count has a standard deviation of a half.
+        match expected.sqrt() - (self.cycles as f64).sqrt() {
+            2.0.. => " The model has far more outages than the log: perhaps short ones are not logged.",
+            ..-2.0 => " The model has far fewer outages than the log.",
+            _ => "",
         }
     }
 

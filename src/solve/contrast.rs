@@ -9,6 +9,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
 
 use super::combine::{Combination, Tables};
 use super::failure::Failure;
@@ -18,7 +19,7 @@ use super::markov::Course;
 use super::slice::Slice;
 use super::steady::Steady;
 use super::view::{Numbering, View};
-use super::{Need, Question, Solver, Term, Value, time};
+use super::{Need, Question, Settings, Solver, Term, Value, time};
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Condition, Number, ParameterId, Statistic};
 use crate::net::{Guard, Marked, Net};
@@ -151,17 +152,13 @@ impl Comparison<'_, '_> {
         if matches!(self.period, Period::Within(_)) || self.changes.iter().any(|changes| changes.len() > 1) {
             return None;
         }
-        let mut solved: HashMap<&Case, Solved> = HashMap::default();
-        let own = self.cases.iter().zip(&self.split.groups).map(|(case, group)| (case, Some(*group)));
-        for (case, group) in own.chain(self.changes.iter().flatten().map(|(_, case)| (case, None))) {
-            if !solved.contains_key(case) {
-                let steady = match group {
-                    Some(group) => Arc::clone(groups.steady(group)?),
-                    None => Arc::new(Steady::solve(&case.0, &groups.settings.effort()).ok()?),
-                };
-                solved.insert(case, self.outcomes(&steady, &case.1).ok()?);
-            }
-        }
+        let own = self.split.groups.iter().map(|group| groups.steady(*group).map(Some)).collect::<Option<Vec<_>>>()?;
+        let changed = self.changes.iter().flatten().map(|(_, case)| (case, None));
+        let distinct = self.cases.iter().zip(own).chain(changed).unique_by(|(case, _)| *case).collect_vec();
+        let (settings, period) = (groups.settings, self.period);
+        let solved =
+            distinct.into_par_iter().map(|(case, steady)| Some((case, solve(case, steady, period, settings).ok()?)));
+        let solved: HashMap<&Case, Solved> = solved.collect::<Option<_>>()?;
 
         // A variant may have outcomes that its group otherwise never has.
         let mut numberings = vec![Numbering::default(); self.cases.len()];
@@ -196,18 +193,6 @@ impl Comparison<'_, '_> {
         let error = combination.error(&tables, own.iter().map(|(_, error)| *error));
         let chance = Value { error, ..Value::exact(combination.circuit.mean(&tables)) };
         Some(Contrasts { chance, levels: levels.collect() })
-    }
-
-    fn outcomes(&self, steady: &Steady, columns: &[Marked]) -> Result<Solved, Failure> {
-        let (view, effort) = (View::new(&steady.space.markings, columns), self.solver.settings.effort());
-        let (table, error) = match self.period {
-            Period::LastingWithin(hours) => {
-                let mut course = Course::new(&steady.space.process, None, &effort)?;
-                (view.table(&course.at(time::exactly(hours), &effort)?.at_end), Course::error(&effort))
-            }
-            _ => (view.table(&steady.long_run.probabilities), steady.long_run.error),
-        };
-        Ok((view.outcomes, table, error))
     }
 
     fn by_causes(&mut self, condition: &Guard) -> Result<Contrasts, Diagnostic> {
@@ -283,6 +268,21 @@ impl Comparison<'_, '_> {
         notes.extend(solver.into_notes());
         Ok(chance.unwrap_or(Value::exact(f64::NAN)))
     }
+}
+
+/// `known` is the group's solution, if it has one already.
+fn solve(case: &Case, known: Option<&Arc<Steady>>, period: Period, settings: &Settings) -> Result<Solved, Failure> {
+    let ((rules, columns), effort) = (&**case, settings.effort());
+    let steady = known.cloned().map_or_else(|| Steady::solve(rules, &effort).map(Arc::new), Ok)?;
+    let view = View::new(&steady.space.markings, columns);
+    let (table, error) = match period {
+        Period::LastingWithin(hours) => {
+            let mut course = Course::new(&steady.space.process, None, &effort)?;
+            (view.table(&course.at(time::exactly(hours), &effort)?.at_end), Course::error(&effort))
+        }
+        _ => (view.table(&steady.long_run.probabilities), steady.long_run.error),
+    };
+    Ok((view.outcomes, table, error))
 }
 
 impl Value {

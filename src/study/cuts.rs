@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::structure::{Gap, Kind, Logic, Sets, Structure, UnitId, gaps, with_deep_stack};
+use super::structure::{Gap, Kind, Logic, Sets, Structure, UnitId, gaps, is_coherent, with_deep_stack};
 use super::{Mission, Subject, failure};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Condition, Formula, Number, Statistic};
@@ -87,7 +87,7 @@ pub(crate) fn dissect(
 
     let (works, single_points, [cuts, paths], bounds) = with_deep_stack(|| {
         let mut logic = Logic::of(&structure)?;
-        if !logic.is_monotone()? {
+        if !is_coherent(system) && !logic.is_monotone()? {
             return Err(not_monotone());
         }
         let single_points =

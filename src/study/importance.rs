@@ -6,12 +6,12 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::structure::{Logic, Structure, with_deep_stack};
+use super::structure::{Logic, Structure, is_coherent, with_deep_stack};
 use super::{Subject, failure};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::expr::{Comparison, Condition, Number, Operator};
+use crate::expr::Condition;
 use crate::solve::{Period, Solver, Value, Variant};
-use crate::system::{Chart, Guard, Observed, PartId, System};
+use crate::system::{Chart, PartId, System};
 
 /// The time without an outage that reliability is about.
 #[derive(Clone, Copy, Debug)]
@@ -124,30 +124,4 @@ fn by_structure(system: &System) -> Result<HashMap<PartId, (f64, bool)>, Diagnos
 /// Whether it only fails, once it is not repaired.
 fn is_plain_block(chart: &Chart) -> bool {
     chart.states.len() == 3 && chart.states.iter().all(|state| state.element == chart.states[0].element)
-}
-
-/// Whether the form of the conditions shows that the loss of a part never brings the system back.
-fn is_coherent(system: &System) -> bool {
-    fn rises(number: &Number<Observed>) -> bool {
-        match number {
-            Number::Literal(value) => value.0 >= 0.0,
-            Number::Variable(observed) => matches!(observed, Observed::Available(_) | Observed::Assembly(_)),
-            Number::Sum(terms) => terms.iter().all(rises),
-            Number::Indicator(condition) => holds_with_more(condition),
-            Number::Binary(Operator::Multiply | Operator::Min | Operator::Max, operands) => operands.iter().all(rises),
-            Number::Parameter(_) | Number::Binary(..) => false,
-        }
-    }
-    fn holds_with_more(condition: &Guard) -> bool {
-        match condition {
-            Condition::Always(_) => true,
-            Condition::All(operands) | Condition::Any(operands) => operands.iter().all(holds_with_more),
-            Condition::Compare(Comparison::AtLeast | Comparison::Greater, sides) => {
-                rises(&sides[0]) && sides[1].as_literal().is_some()
-            }
-            Condition::Compare(..) => false,
-        }
-    }
-    let bound = |guard: &Guard| guard.bind(&system.parameters, &mut |observed| Number::Variable(*observed));
-    system.assemblies.iter().all(|assembly| holds_with_more(&bound(&assembly.availability)))
 }

@@ -4,6 +4,7 @@
 //! its hosts are available, and a spare that works takes over at once.
 
 mod diagram;
+mod form;
 mod gaps;
 mod logic;
 mod sets;
@@ -13,6 +14,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
+pub(crate) use form::is_coherent;
 pub(crate) use gaps::{Gap, gaps};
 pub(crate) use logic::{Logic, with_deep_stack};
 pub(crate) use sets::{Kind, Sets};
