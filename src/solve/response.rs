@@ -29,7 +29,7 @@ pub(crate) struct Variation {
     pub transitions: Vec<TransitionId>,
     /// The relative step by which it is varied.
     pub step: f64,
-    /// Whether four digits will do, which takes one solution and not four.
+    /// Whether three digits will do, which takes one solution and not four.
     pub is_rough: bool,
 }
 

@@ -43,7 +43,7 @@ pub struct Ranking {
     pub(crate) by_part: bool,
     pub(crate) ranges: Vec<(String, String)>,
     pub(crate) runs: Option<usize>,
-    /// Whether four digits of the largest derivatives will do.
+    /// Whether three digits of the largest derivatives will do.
     pub(crate) is_rough: bool,
 }
 
