@@ -52,9 +52,9 @@ impl Lines {
         let tall = (low > 0.0 && high > 1e3 * low).then(|| (low / 1.5..high * 1.5).log_scale());
         match (self.x_is_logarithmic && x.start > 0.0, tall) {
             (false, None) => self.draw(x, y),
-            (true, None) => self.draw(x.log_scale(), y),
+            (true, None) => self.draw((x.start / 1.02..x.end * 1.02).log_scale(), y),
             (false, Some(y)) => self.draw(x, y),
-            (true, Some(y)) => self.draw(x.log_scale(), y),
+            (true, Some(y)) => self.draw((x.start / 1.02..x.end * 1.02).log_scale(), y),
         }
     }
 
@@ -87,7 +87,10 @@ impl Lines {
         }
         chart.draw_series(self.marks.iter().map(|mark| Circle::new(*mark, 5, COLOURS[1].filled()))).ok()?;
         if self.lines.len() > 1 {
+            // The upper corner that the first line keeps away from.
+            let rises = self.lines[0].1.first().map(|(_, y)| y) < self.lines[0].1.last().map(|(_, y)| y);
             let mut legend = chart.configure_series_labels();
+            legend.position(if rises { SeriesLabelPosition::UpperLeft } else { SeriesLabelPosition::UpperRight });
             legend
                 .background_style(WHITE.mix(0.85))
                 .border_style(RULE)

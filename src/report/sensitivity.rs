@@ -100,7 +100,7 @@ pub(crate) fn sensitivity(system: &str, found: &Sensitivity) -> Findings {
             (
                 row.factor.name.clone(),
                 -hours,
-                format!("{}{} h/year", if hours > 0.0 { "+" } else { "" }, significant(hours, 3)),
+                format!("{} h {}", significant(hours.abs(), 3), if hours > 0.0 { "more" } else { "less" }),
             )
         }
         None => (row.factor.name.clone(), row.index, format!("{:.2e}", row.index)),
