@@ -29,8 +29,8 @@ use crate::diagnostic::Diagnostic;
 use crate::expr::{Condition, Number};
 use crate::net::{Guard, PlaceKind};
 
-/// With more places than this, exploring several causes together is not worth a try.
-const MOST_PLACES_TOGETHER: usize = 400;
+/// With more places than this, exploring groups together is worth a try only if nothing else will do.
+const MOST_PLACES_TOGETHER: usize = 100;
 /// The work that such a try may take.
 const BRIEF_TRY: f64 = 1e7;
 
@@ -154,7 +154,8 @@ impl Solver<'_> {
                 causes.timeline.add_combined(combination, inputs);
                 continue;
             }
-            let added = (self.settings.method != Method::Simulate).then(|| {
+            let is_worth_a_try = need == Need::Precise || slice.places.len() <= MOST_PLACES_TOGETHER;
+            let added = (self.settings.method != Method::Simulate && is_worth_a_try).then(|| {
                 let input = self.explore_until(&cause, &slice, &mut causes, effort)?;
                 causes.timeline.add(Number::Variable(Atom { group: 0, column: 0 }), vec![input])
             });

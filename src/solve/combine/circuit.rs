@@ -141,6 +141,9 @@ impl Circuit {
             let Node { values, first, .. } = &self.nodes[*node];
             slopes[*first..].iter_mut().zip(values).for_each(|(slope, value)| *slope += factor * value);
         }
+        // One group moves a sum by no more than this, so slopes further from its likely values are never used.
+        let addends = self.nodes.iter().filter(|node| !matches!(node.gate, Gate::Add { .. }));
+        let reach = addends.map(|node| node.values.len()).max().unwrap_or(0);
         for node in self.nodes.iter().rev() {
             let (earlier, own) = slopes.split_at_mut(node.first);
             let input = |id: NodeId| &probabilities[self.nodes[id].cells()];
@@ -176,7 +179,11 @@ impl Circuit {
                 Gate::Add { inputs: [a, b] } => {
                     for (to, other) in [(a, b), (b, a)] {
                         let (first, other) = likely(input(*other));
-                        for (shift, slope) in earlier[self.nodes[*to].cells()].iter_mut().enumerate() {
+                        let (from, own_likely) = likely(input(*to));
+                        let slopes = earlier[self.nodes[*to].cells()].iter_mut().enumerate();
+                        for (shift, slope) in
+                            slopes.take(from + own_likely.len() + reach).skip(from.saturating_sub(reach))
+                        {
                             *slope += own[first + shift..].iter().zip(other).map(|(own, q)| own * q).sum::<f64>();
                         }
                     }

@@ -15,6 +15,7 @@ pub(in crate::solve) struct Markings {
     stride: usize,
     words: Vec<u64>,
     len: usize,
+    repackings: u32,
     index: HashTable<u32>,
 }
 
@@ -53,7 +54,7 @@ impl Markings {
                 Field { word, shift: shift - bits, bits }
             })
             .collect();
-        Self { fields, stride: word as usize + 1, words: Vec::new(), len: 0, index: HashTable::new() }
+        Self { fields, stride: word as usize + 1, words: Vec::new(), len: 0, repackings: 0, index: HashTable::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -122,8 +123,11 @@ impl Markings {
     }
 
     fn widen_for(&mut self, marking: &Marking) {
-        let widths = marking.iter().zip(&self.fields).map(|(tokens, field)| field.bits.max(bits_for(*tokens)));
-        let mut wider = Self::with_widths(widths);
+        // Among thousands of places, widening one at a time would repack everything thousands of times.
+        let extra = u8::from(self.repackings >= 16 && marking.len() > 100);
+        let width = |(tokens, field): (&u32, &Field)| (field.bits + extra).min(32).max(bits_for(*tokens));
+        let widths = marking.iter().zip(&self.fields).map(width);
+        let mut wider = Self { repackings: self.repackings + 1, ..Self::with_widths(widths) };
         let mut old = index_vec![0; marking.len()];
         for state in 0..self.len {
             self.unpack(state, &mut old);
