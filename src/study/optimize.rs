@@ -228,28 +228,45 @@ impl Search<'_> {
         }
     }
 
-    /// Where the measure passes the target, by bisection. Among whole numbers or listed values, each
+    /// Where the measure passes the target. Among whole numbers or listed values, each
     /// pass gives the two on either side of it.
     fn crossings(&mut self, (values, between): &Scan, target: f64) -> Result<Vec<Vec<f64>>, Diagnostic> {
         self.line(&[0.0], 0, values)?;
         let solved = values.iter().copied().filter(|value| !self.value(&[*value]).is_nan()).collect_vec();
         let mut found = solved.iter().copied().filter(|value| self.value(&[*value]) == target).collect_vec();
-        for (mut low, mut high) in solved.into_iter().tuple_windows() {
-            let (side, finest) = (self.value(&[low]) - target, 0.01 * RESOLUTION * low.abs().max(high.abs()));
-            if side * (self.value(&[high]) - target) >= 0.0 {
-                continue;
+        for (low, high) in solved.into_iter().tuple_windows() {
+            if (self.value(&[low]) - target) * (self.value(&[high]) - target) < 0.0 {
+                found.extend(self.crossing([low, high], *between, target)?);
             }
-            loop {
-                let middle = match between {
-                    Between::WholeNumbers if high - low > 1.0 => low.midpoint(high).round(),
-                    Between::Anything if high - low > finest => low.midpoint(high),
-                    _ => break,
-                };
-                self.line(&[0.0], 0, &[middle])?;
-                *if side * (self.value(&[middle]) - target) > 0.0 { &mut low } else { &mut high } = middle;
-            }
-            found.extend([low, high].into_iter().take(if *between == Between::Anything { 1 } else { 2 }));
         }
         Ok(found.into_iter().sorted_by(f64::total_cmp).dedup().map(|value| vec![value]).collect())
+    }
+
+    /// Narrows down one pass by false position (Dowell and Jarratt 1971), or among whole numbers by bisection.
+    fn crossing(&mut self, mut ends: [f64; 2], between: Between, target: f64) -> Result<Vec<f64>, Diagnostic> {
+        let finest = 0.01 * RESOLUTION * ends[0].abs().max(ends[1].abs());
+        let (mut misses, mut last_moved) = (ends.map(|end| self.value(&[end]) - target), None);
+        let close_enough = finest * (misses[1] - misses[0]).abs() / (ends[1] - ends[0]);
+        loop {
+            let (halfway, share) = (ends[0].midpoint(ends[1]), misses[0] / (misses[0] - misses[1]));
+            let trial = match between {
+                Between::WholeNumbers if ends[1] - ends[0] > 1.0 => halfway.round(),
+                Between::Anything if ends[1] - ends[0] <= finest => return Ok(vec![ends[0]]),
+                Between::Anything if share > 0.0 && share < 1.0 => ends[0] + share * (ends[1] - ends[0]),
+                Between::Anything => halfway,
+                _ => return Ok(ends.to_vec()),
+            };
+            self.line(&[0.0], 0, &[trial])?;
+            let miss = self.value(&[trial]) - target;
+            if between == Between::Anything && miss.abs() <= close_enough {
+                return Ok(vec![trial]);
+            }
+            let moved = usize::from(miss * misses[0] <= 0.0 || miss.is_nan());
+            (ends[moved], misses[moved]) = (trial, miss);
+            // An end that never moves would slow the search to a crawl.
+            if last_moved.replace(moved) == Some(moved) {
+                misses[1 - moved] /= 2.0;
+            }
+        }
     }
 }
