@@ -223,6 +223,14 @@ impl Reader<'_> {
         self.enclosing(element, |role| if let Role::Activity(activity) = role { Some(activity) } else { None })
     }
 
+    /// Visual Paradigm stores the edges to and from an activity that stands as a step inside that activity.
+    fn is_stored_in_its_step(&self, edge: &Edge) -> bool {
+        let owner = self.model[edge.element].owner;
+        let calls_owner =
+            |end: NodeId| matches!(self.model[end].kind, NodeKind::Call(Ok(called)) if Some(called) == owner);
+        calls_owner(edge.source) || calls_owner(edge.target)
+    }
+
     fn assign_to_activities(&mut self) {
         let mut connected = UnionFind::new(self.model.nodes.len());
         for edge in &self.model.edges {
@@ -235,7 +243,8 @@ impl Reader<'_> {
         }
         let mut homes = HashMap::default();
         let nodes = self.model.nodes.iter_enumerated().map(|(id, node)| (id, node.element));
-        for (node, element) in nodes.chain(self.model.edges.iter().map(|edge| (edge.source, edge.element))) {
+        let edges = self.model.edges.iter().filter(|edge| !self.is_stored_in_its_step(edge));
+        for (node, element) in nodes.chain(edges.map(|edge| (edge.source, edge.element))) {
             if let Some(activity) = self.activity_around(element) {
                 homes.entry(connected.find(node.index())).or_insert(activity);
             }
@@ -244,7 +253,10 @@ impl Reader<'_> {
             let Edge { element, source, .. } = self.model[edge];
             let activity = *homes.entry(connected.find(source.index())).or_insert_with(|| {
                 // A diagram that lies directly in a package is named after it.
-                let package = self.model[element].owner.unwrap_or(element);
+                let is_package =
+                    |outer: &ElementId| !matches!(self.model[*outer].role, Role::Activity(_) | Role::Node(_));
+                let package =
+                    self.model.ancestry(element).filter(|outer| *outer != element).find(is_package).unwrap_or(element);
                 let invented = self.invent(package, Some(package), Role::Other);
                 self.add_activity(invented)
             });

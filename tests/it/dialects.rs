@@ -230,3 +230,17 @@ fn true_is_an_answer_only_beside_false() {
     let text = guarded(&guarded(&service, "first", "value='true'"), "second", "");
     assert_close(analysis_of(read(text)).value("throughput").unwrap(), 1.0);
 }
+
+#[test]
+fn edges_stored_in_an_activity_that_stands_as_a_step_lie_outside_it() {
+    let text = "<xmi:XMI xmi:version='2.1' xmlns:uml='http://schema.omg.org/spec/UML/2.0' \
+        xmlns:xmi='http://schema.omg.org/spec/XMI/2.1'><uml:Model xmi:id='m' name='Shop'>\
+        <ownedMember xmi:type='uml:Activity' xmi:id='pack' name='Pack'>\
+          <edge xmi:type='uml:ControlFlow' xmi:id='in' source='start' target='pack'/>\
+          <edge xmi:type='uml:ControlFlow' xmi:id='out' source='pack' target='end'/></ownedMember>\
+        <ownedMember xmi:type='uml:InitialNode' xmi:id='start'/>\
+        <ownedMember xmi:type='uml:ActivityFinalNode' xmi:id='end'/></uml:Model></xmi:XMI>";
+    let options = Options::default().set("Shop.pattern", "closed(population=1)").set("Shop.Shop.Pack.hostDemand", 4);
+    let project = open_files(&[("model.xmi", text.as_bytes())], options);
+    assert_close(analysis_of(project).value("throughput").unwrap(), 0.25);
+}
