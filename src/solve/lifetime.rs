@@ -33,6 +33,8 @@ use crate::net::{Guard, PlaceKind};
 const MOST_PLACES_TOGETHER: usize = 100;
 /// The work that such a try may take.
 const BRIEF_TRY: f64 = 1e7;
+/// A process counts as settled although probabilities below this still fall, so their digits mean nothing.
+const LEAST_CHANCE: f64 = 1e-30;
 
 /// The chances that the condition has not held by some time, and that it has.
 #[derive(Clone, Debug)]
@@ -242,6 +244,9 @@ fn follow(timeline: &Timeline, times: &[Time], effort: &Effort) -> Result<Vec<[E
     let mut courses = timeline.start(effort)?;
     let at = |time: &Time| {
         let [survived, failed] = chances(timeline, &courses.at(*time, effort)?.0);
+        if survived < LEAST_CHANCE {
+            return Ok([0.0, 1.0].map(|chance| Estimate { error: LEAST_CHANCE, ..Estimate::exact(chance) }));
+        }
         // An error in the rate of failing grows with the number of mean lives that have passed.
         let error = Course::error(effort) * (survived * (1.0 - survived.max(1e-300).ln())).min(failed);
         Ok([survived, failed].map(|chance| Estimate { error, ..Estimate::exact(chance) }))

@@ -4,9 +4,11 @@ use itertools::Itertools;
 
 use crate::expr::Number;
 use crate::syntax::unit::Unit;
-use crate::words::significant;
+use crate::words::{fold, significant};
 
 const MOST_POINTS: usize = 1_000_000;
+/// The annotations that take whole numbers only.
+const COUNTS: [&str; 4] = ["multiplicity", "required", "repairCrews", "population"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
@@ -66,11 +68,16 @@ impl Axis {
                 let is_short = from.fract() == 0.0
                     && to.fract() == 0.0
                     && span <= 30.0
-                    && from * to != 0.0
+                    && (from * to != 0.0 || self.is_count())
                     && !self.is_logarithmic;
-                self.spread(from, to, points.unwrap_or(if is_short { span as usize + 1 } else { 11 }))
+                let values = self.spread(from, to, points.unwrap_or(if is_short { span as usize + 1 } else { 11 }));
+                if self.is_count() { values.into_iter().map(f64::round).dedup().collect() } else { values }
             }
         }
+    }
+
+    fn is_count(&self) -> bool {
+        self.name.rsplit_once('.').is_some_and(|(_, last)| COUNTS.iter().any(|count| fold(count) == fold(last)))
     }
 
     /// Evenly spaced values, without the noise in their last digits.

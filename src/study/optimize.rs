@@ -210,8 +210,10 @@ impl Search<'_> {
         let at = scanned.iter().position_min_by(|a, b| a.total_cmp(b)).unwrap_or(0);
         let (mut best, mut least) = (values[at], scanned[at]);
         let mut ends = [values[at.saturating_sub(1)], values[(at + 1).min(values.len() - 1)]];
-        let finest = RESOLUTION * ends[0].abs().max(ends[1].abs());
+        let first_width = ends[1] - ends[0];
         loop {
+            // A step of the scan may be far larger than the value that is sought.
+            let finest = RESOLUTION * if best == 0.0 { first_width } else { best.abs().max(RESOLUTION * first_width) };
             let wider = usize::from(ends[1] - best > best - ends[0]);
             let trial = best + 0.381_966 * (ends[wider] - best);
             let trial = match between {
@@ -244,21 +246,23 @@ impl Search<'_> {
 
     /// Narrows down one pass by false position (Dowell and Jarratt 1971), or among whole numbers by bisection.
     fn crossing(&mut self, mut ends: [f64; 2], between: Between, target: f64) -> Result<Vec<f64>, Diagnostic> {
-        let finest = 0.01 * RESOLUTION * ends[0].abs().max(ends[1].abs());
+        // Relative to the value that is sought, which may be far less than a step of the scan.
+        let least = f64::EPSILON * (ends[1] - ends[0]);
+        let finest = |value: f64| 0.01 * RESOLUTION * value.abs().max(least);
         let (mut misses, mut last_moved) = (ends.map(|end| self.value(&[end]) - target), None);
-        let close_enough = finest * (misses[1] - misses[0]).abs() / (ends[1] - ends[0]);
+        let slope = (misses[1] - misses[0]).abs() / (ends[1] - ends[0]);
         loop {
             let (halfway, share) = (ends[0].midpoint(ends[1]), misses[0] / (misses[0] - misses[1]));
             let trial = match between {
                 Between::WholeNumbers if ends[1] - ends[0] > 1.0 => halfway.round(),
-                Between::Anything if ends[1] - ends[0] <= finest => return Ok(vec![ends[0]]),
+                Between::Anything if ends[1] - ends[0] <= finest(halfway) => return Ok(vec![ends[0]]),
                 Between::Anything if share > 0.0 && share < 1.0 => ends[0] + share * (ends[1] - ends[0]),
                 Between::Anything => halfway,
                 _ => return Ok(ends.to_vec()),
             };
             self.line(&[0.0], 0, &[trial])?;
             let miss = self.value(&[trial]) - target;
-            if between == Between::Anything && miss.abs() <= close_enough {
+            if between == Between::Anything && miss.abs() <= slope * finest(trial) {
                 return Ok(vec![trial]);
             }
             let moved = usize::from(miss * misses[0] <= 0.0 || miss.is_nan());

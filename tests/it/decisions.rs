@@ -251,3 +251,30 @@ fn a_plan_keeps_its_budget_or_reaches_its_target() {
     let towards = found(site(), |site| site.improve(None, Some(0.9999)));
     assert_eq!((number(&towards, "/after/cost"), &towards["target_reached"]), (110.0, &Value::Bool(true)));
 }
+
+#[test]
+fn a_break_even_far_below_a_step_of_the_scan_keeps_its_digits() {
+    let aim = Aim::Target(site_availability(0.7 / 500.7, 1));
+    let results = found(site(), |site| site.optimize(&[("Gate.MTTR", "0..1e9")], "availability", aim));
+    assert_near(number(&results, "/best/Gate.MTTR"), 0.7, 1e-7);
+}
+
+#[test]
+fn a_long_range_of_counts_has_whole_points() {
+    let results = found(site(), |site| site.sweep(&[("gate.multiplicity", "1..4:3")]));
+    let text = results.to_string();
+    assert!(text.contains(r#""gate.multiplicity":3"#), "{text}");
+}
+
+#[test]
+fn the_outages_of_a_system_that_is_hardly_ever_up_keep_their_digits() {
+    let sketch = "block Site
+                    part a type=A
+                    part b type=B
+                    part c type=C
+                  block A | {MTTF = 1, MTTR = 1e7}
+                  block B | {MTTF = 2, MTTR = 1e8}
+                  block C | {MTTF = 4, MTTR = 1}";
+    let availability = 1.0 / (1.0 + 1e7) * 2.0 / (2.0 + 1e8) * 0.8;
+    assert_near(crate::value(sketch, "failure_frequency"), availability * 1.75, 1e-10);
+}

@@ -104,3 +104,10 @@ fn simulation_agrees_with_the_solver_on_a_clock_with_a_handshake() {
         assert!((number(&simulated, "low")..number(&simulated, "high")).contains(&number(&solved, "value")), "{path}");
     }
 }
+
+#[test]
+fn a_reliability_falls_all_the_way_to_zero() {
+    let results = results(open(PAIR, Options::default().at(2e4).at(1e12).repair(false)));
+    assert_close(results["transient"][0]["reliability"].as_f64().unwrap(), 2.0 * f64::exp(-20.0) - f64::exp(-40.0));
+    assert_eq!(results["transient"][1]["reliability"], 0.0);
+}

@@ -56,7 +56,7 @@ impl<'a> Entries<'a> {
 
     /// `flows` says how often each of the changes happens in an hour.
     pub fn per_hour(&self, tables: &Tables, flows: &Tables) -> f64 {
-        let slopes = self.combination.circuit.slopes(tables);
+        let slopes = self.combination.circuit.relative_slopes(tables);
         let mut total = 0.0;
         for ((tipping, flows), slopes) in self.tipping.iter().zip(flows).zip(slopes) {
             for (tipping, flow) in tipping.iter().zip(flows) {
