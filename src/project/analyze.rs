@@ -120,7 +120,7 @@ impl Project {
                 .hint(if is_of_net {
                     "give a plain number, in the net's own unit"
                 } else {
-                    "write it as in `24`, `90 min` or `1 year`"
+                    "write it as in `24`, `90 min` or `1 year`, up to 1e18 hours"
                 });
             self.fail(error)
         })

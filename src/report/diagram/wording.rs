@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::report::figures::number;
 use crate::solve::Value;
 use crate::system::{Guard, HandshakeId, Observed, PartId, System};
-use crate::words::significant;
+use crate::words::{significant, without_copies};
 
 #[derive(Clone, Copy)]
 pub(in crate::report) struct Wording<'a> {
@@ -81,6 +81,17 @@ impl<'a> Wording<'a> {
     pub fn number(&self, number: &Number<Observed>) -> String {
         let variable = |observed: &Observed| format!("#{}", self.observed(observed));
         let bound = number.bind(&self.system.parameters, &mut |observed| Number::Variable(*observed));
+        // A count over the copies of a composite was written as one path.
+        let path = |term: &Number<Observed>| match term {
+            Number::Variable(observed) => Some(without_copies(&variable(observed))),
+            _ => None,
+        };
+        if let Number::Sum(terms) = &bound
+            && let Ok(Some(path)) = terms.iter().map(path).all_equal_value()
+            && terms.iter().all_unique()
+        {
+            return path;
+        }
         match bound.as_literal() {
             Some(value) => significant(value, 6),
             None => Notation { syntax: &PLAIN, variable: &variable, parameter: &|_| String::new() }.number(&bound),
