@@ -46,9 +46,9 @@ REFUSED: dict[tuple[str, str], tuple[list[str], str]] = {
         ["ill-formed"],
         "that machine is a submachine of it, and its join joins pseudostates",
     ),
-    ("visual-paradigm/all-diagrams.xmi", ".uCL8tKAU0xuAwWo"): (
-        ["recursive-structure", "unsupported"],
-        "an edge has the weight 1000, and the activity is the end of edges that it owns",
+    ("visual-paradigm/all-diagrams.xmi", "activity_id"): (
+        ["unsupported"],
+        "an edge has the weight 1000",
     ),
     ("miwg/tc7-state-machines.xmi", "_wxxN1QnKEd-7q9fQ6Ry6CA"): (
         ["no-initial-state"],
