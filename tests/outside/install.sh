@@ -6,6 +6,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 # Unoptimized, and with the dependencies that the tests have built: it is the packaging that is in question.
 install=(cargo install --quiet --locked --debug --target-dir "$checkout/target")
+install+=(--config profile.dev.package.sysml2dspn.opt-level=0)
 
 "${install[@]}" --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$scratch/from-git"
 cargo package --quiet --locked --no-verify --allow-dirty
