@@ -13,6 +13,9 @@ use super::markov::{Algorithm, LongRun};
 use super::settings::Effort;
 use super::steady::Steady;
 
+/// Up to so many states are explored afresh, which costs little and gives the same last digits in any order.
+const SMALL: usize = 200;
+
 #[derive(Clone, Default)]
 pub(crate) struct Memory {
     solved: Arc<HashMap<Arc<Rules>, Arc<Steady>>>,
@@ -38,7 +41,7 @@ impl Memory {
         for (rules, steady) in solved {
             same.insert(Arc::clone(rules), Arc::clone(steady));
             // Where a queue is cut off depends on the rates.
-            if steady.cuts.is_empty() {
+            if steady.cuts.is_empty() && steady.space.process.states > SMALL {
                 let skeleton = rules.skeleton();
                 let earlier =
                     self.trails.get(&skeleton).into_iter().flatten().filter(|each| !Arc::ptr_eq(each, steady));

@@ -242,7 +242,7 @@ fn an_example_does_not_overwrite_work() {
 #[test]
 fn the_examples_in_the_help_run() {
     let folder = Folder::new();
-    for name in ["web-server", "eucalyptus", "eucalyptus-unrejuvenated", "cloudlet", "tagged"] {
+    for name in ["web-server", "eucalyptus", "video-on-demand", "cloudlet", "tagged"] {
         folder.succeed(&format!("example {name}"));
     }
     folder.save("outages.csv", "start,end\n10,10.2\n31,31.4\n48,48.3\n70,70.2\n");
