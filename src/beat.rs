@@ -15,6 +15,13 @@ pub(crate) fn common_beat(a: f64, b: f64) -> Option<f64> {
     (beats <= MOST_BEATS && !negligible_but_not_zero).then(|| longest / beats)
 }
 
+/// A time that divides all the delays, if there are any. Delays without a common beat may still add
+/// up to a period, so the first one then stands in.
+pub(crate) fn beat_of(mut delays: impl Iterator<Item = f64>) -> Option<f64> {
+    let first = delays.next()?;
+    Some(delays.try_fold(first, common_beat).unwrap_or(first))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

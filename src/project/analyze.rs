@@ -67,11 +67,7 @@ impl Project {
 
     /// The net in which nothing that has failed comes back.
     pub(super) fn unrepaired_net(&mut self) -> Result<Net, Error> {
-        // Whatever elaboration has to say, it has said before.
-        let said = std::mem::take(&mut self.diagnostics);
-        let system = self.elaborate();
-        self.diagnostics = said;
-        let (Some(Ok(mut system)), Some(model)) = (system, self.model()) else {
+        let (Some(mut system), Some(model)) = (self.fresh_system(), self.model()) else {
             let error =
                 Diagnostic::new(Code::UnmatchedSetting, "a net does not say which of its transitions are repairs");
             return Err(self.fail(error.hint("leave `--no-repair` out, and set their rates to 0 with `--set`")));

@@ -106,6 +106,14 @@ impl Project {
         Some(elaborate(model, annotations, &choices, &mut self.diagnostics))
     }
 
+    /// Another copy of the system, for a study to alter. Whatever elaboration has to say, it has said before.
+    fn fresh_system(&mut self) -> Option<System> {
+        let said = std::mem::take(&mut self.diagnostics);
+        let system = self.elaborate();
+        self.diagnostics = said;
+        system?.ok()
+    }
+
     fn choices(&mut self) -> Choices {
         let root = self.options.root.clone().map(|root| (self.sources.add_option("--root", &root), root));
         let time_unit = self.options.time_unit.as_deref();

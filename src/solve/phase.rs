@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::slice::Slice;
-use crate::beat::common_beat;
+use crate::beat::{beat_of, common_beat};
 use crate::expr::Family;
 use crate::net::{Net, PlaceId, Timing, Transition, TransitionId};
 
@@ -37,12 +37,10 @@ pub(super) fn possible_beat(net: &Net, slice: &Slice) -> Option<f64> {
             break;
         }
     }
-    let mut delays = going.iter().filter_map(|transition| match &transition.timing {
+    beat_of(going.iter().filter_map(|transition| match &transition.timing {
         Timing::Deterministic { delay, .. } => Some(delay.value(&net.parameters)),
         _ => None,
-    });
-    let first = delays.next()?;
-    Some(delays.try_fold(first, common_beat).unwrap_or(first))
+    }))
 }
 
 /// Whether any two of the beats have a common multiple.

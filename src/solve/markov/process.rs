@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sparse::{Sparse, flood};
-use crate::beat::common_beat;
+use crate::beat::beat_of;
 
 /// States are numbered from 0, and all can be reached. Each matrix holds inflows: its rows are where
 /// moves lead, and its columns where they come from.
@@ -168,9 +168,6 @@ impl Process {
 
     /// If an irreducible process runs on fixed times alone, a time that divides them all.
     pub(super) fn beat(&self) -> Option<f64> {
-        let mut delays = self.timers.delays.values().copied();
-        let first = delays.next().filter(|_| self.renewing.entries() == 0)?;
-        // Delays without a common beat may still add up to a period, so the first one stands in.
-        Some(delays.try_fold(first, common_beat).unwrap_or(first))
+        beat_of(self.timers.delays.values().copied()).filter(|_| self.renewing.entries() == 0)
     }
 }
