@@ -94,7 +94,7 @@ pub(super) enum Site {
     Machine,
     State,
     Transition,
-    Behavior,
+    Behaviour,
     TimeEvent,
     Activity,
     Action,
@@ -128,7 +128,7 @@ static TERMS: &[Term] = {
     use Site::*;
     const LEAF: &[Site] = &[Block, Part];
     const FAILING: &[Site] = &[Block, Part, Transition];
-    const STEP: &[Site] = &[Transition, Action, Edge, State, Behavior, Activity];
+    const STEP: &[Site] = &[Transition, Action, Edge, State, Behaviour, Activity];
     const RESOURCE: &[Site] = &[Block, Part, Partition];
     &[
         term("MTTF", &["failure/MTTF"], Key::Failure, Kind::MeanTime, FAILING),
@@ -181,7 +181,7 @@ static TERMS: &[Term] = {
         term("throughput", &[], Key::Throughput, Kind::Result, &[Activity, Action, Block, Part, Partition]),
         term("respT", &["respTime"], Key::ResponseTime, Kind::Result, &[Activity]),
         term("utilization", &[], Key::Utilization, Kind::Result, RESOURCE),
-        term("ignore", &[], Key::Ignore, Kind::Flag, &[Block, Part, Machine, Activity, Transition, Behavior, Edge, Dependency]),
+        term("ignore", &[], Key::Ignore, Kind::Flag, &[Block, Part, Machine, Activity, Transition, Behaviour, Edge, Dependency]),
     ]
 };
 
@@ -236,7 +236,7 @@ impl Term {
             Site::Machine => "a state machine",
             Site::State => "a state",
             Site::Transition => "a transition",
-            Site::Behavior => "a state's behaviour",
+            Site::Behaviour => "a state's behaviour",
             Site::TimeEvent => "a time event",
             Site::Activity => "an activity",
             Site::Action => "an action",
@@ -257,7 +257,7 @@ pub(super) fn site(model: &Model, element: ElementId) -> Option<Site> {
         Role::Machine(_) => Site::Machine,
         Role::Vertex(vertex) if matches!(model[vertex].kind, VertexKind::State | VertexKind::Final) => Site::State,
         Role::Transition(_) => Site::Transition,
-        Role::Behavior => Site::Behavior,
+        Role::Behaviour => Site::Behaviour,
         Role::TimeEvent => Site::TimeEvent,
         Role::Activity(_) => Site::Activity,
         Role::Node(node) if model[node].kind.is_action() => Site::Action,

@@ -55,7 +55,8 @@ impl Elaborator<'_> {
             let parts = (scope.extent.start.index()..scope.extent.end.index()).map(PartId::new).map(Owner::Part);
             return Ok(runs.chain(parts).collect());
         };
-        let has_name = |run: &RunId| fold(&self.model.title(self.system.runs[*run].flow.element)) == fold(&last.name);
+        let has_name =
+            |run: &RunId| fold(&self.model.title(self.system.runs[*run].activity.element)) == fold(&last.name);
         let mut runs = self.system.runs.indices().filter(has_name).collect_vec();
         if runs.is_empty() {
             return Ok(self.parts_named(context, prefix)?.into_iter().map(Owner::Part).collect());
@@ -79,14 +80,15 @@ impl Elaborator<'_> {
     }
 
     fn actions_of(&self, run: RunId) -> Vec<Titled<'_>> {
-        let (owner, nodes) = (Owner::Run(run), self.system.runs[run].flow.all_nodes());
+        let (owner, nodes) = (Owner::Run(run), self.system.runs[run].activity.all_nodes());
         let actions = nodes.filter(|node| !matches!(node.kind, NodeKind::Pass | NodeKind::ActivityFinal));
         actions.map(|node| (self.model.title(node.element), owner, Event::Element(owner, node.element))).collect()
     }
 
     fn transitions_of(&self, part: PartId) -> Vec<Titled<'_>> {
         let (owner, mut titled) = (Owner::Part(part), Vec::new());
-        for (id, route) in self.system.parts[part].chart().into_iter().flat_map(|chart| chart.routes.iter_enumerated())
+        for (id, route) in
+            self.system.parts[part].machine().into_iter().flat_map(|machine| machine.routes.iter_enumerated())
         {
             if self.index.parts[part].machine.is_none() {
                 titled.push((route.name.as_str().into(), owner, Event::Route(part, id)));

@@ -17,7 +17,7 @@ pub(super) type Quantity = Formula<Observed, Event>;
 
 impl Elaborator<'_> {
     pub(super) fn define_measures(&mut self) {
-        let can_fail = self.system.charts().next().is_some();
+        let can_fail = self.system.machines().next().is_some();
         if can_fail {
             self.add_availability();
         }

@@ -57,12 +57,12 @@ pub(crate) fn elaborate(
     };
     elaborator.build_parts(choices.root.as_ref().map(|(name, span)| (name.as_str(), *span)))?;
     elaborator.link_parts();
-    let outlines = elaborator.outline_charts()?;
+    let outlines = elaborator.outline_machines()?;
     elaborator.define_availability();
-    let waiting = elaborator.route_charts(outlines)?;
+    let waiting = elaborator.route_machines(outlines)?;
     elaborator.build_runs()?;
     elaborator.link_handshakes(waiting);
-    elaborator.finish_charts()?;
+    elaborator.finish_machines()?;
     elaborator.define_measures();
     elaborator.report_unused();
     elaborator.diagnostics.checked().map(|()| elaborator.system)
@@ -100,7 +100,7 @@ struct Index {
     /// Whether some time had no unit.
     has_bare_times: bool,
     /// The behaviours of states and transitions that neither take time nor send a signal.
-    idle_behaviors: Vec<ElementId>,
+    idle_behaviours: Vec<ElementId>,
     /// The parts whose machines have a fault, and are spared the checks that would follow from it.
     faulty: HashSet<PartId>,
 }

@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
             formula,
             description,
             key,
-            holders: vec![run.flow.element],
+            holders: vec![run.activity.element],
         };
         let description =
             format!("{} that {subject} completes", if run.workload.is_some() { "requests" } else { "runs" });
@@ -106,7 +106,7 @@ impl<'a> Elaborator<'a> {
             let description = format!("mean time that a request spends in {subject}");
             figures.push(figure(Some("response_time"), response, description, Key::ResponseTime));
         }
-        let actions = run.flow.all_nodes().map(|node| node.element);
+        let actions = run.activity.all_nodes().map(|node| node.element);
         figures.extend(actions.filter(|action| self.annotations.has(*action, Key::Throughput)).unique().map(
             |action| {
                 let (title, performed) =

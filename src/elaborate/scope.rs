@@ -172,11 +172,11 @@ impl Elaborator<'_> {
 
     /// The outermost state of this name within `outer`.
     fn state(&self, part: PartId, outer: StateId, name: &str) -> Result<Option<Named>, Unresolved> {
-        let Some(chart) = self.system.parts[part].chart() else { return Ok(None) };
+        let Some(machine) = self.system.parts[part].machine() else { return Ok(None) };
         let key = fold(name);
-        let mut named = chart.subtree(outer).split_off(1);
-        named.retain(|state| fold(&chart.states[*state].name) == key);
-        let rank = |state: &StateId| (chart.parent(*state) != Some(outer), chart.states[*state].name != name);
+        let mut named = machine.subtree(outer).split_off(1);
+        named.retain(|state| fold(&machine.states[*state].name) == key);
+        let rank = |state: &StateId| (machine.parent(*state) != Some(outer), machine.states[*state].name != name);
         let best = named.iter().map(rank).min();
         named.retain(|state| Some(rank(state)) == best);
         match named[..] {
@@ -184,7 +184,7 @@ impl Elaborator<'_> {
             [only] => Ok(Some(Named::State(part, only))),
             _ => Err(Unresolved::ambiguous(
                 name,
-                named.iter().map(|state| self.model.label(chart.states[*state].element)),
+                named.iter().map(|state| self.model.label(machine.states[*state].element)),
             )),
         }
     }
@@ -201,7 +201,7 @@ impl Elaborator<'_> {
     }
 
     fn state_names(&self, part: PartId) -> impl Iterator<Item = &str> {
-        let states = self.system.parts[part].chart().into_iter().flat_map(|chart| &chart.states);
+        let states = self.system.parts[part].machine().into_iter().flat_map(|machine| &machine.states);
         states.filter(|state| state.kind.is_state() && !state.name.is_empty()).map(|state| state.name.as_str())
     }
 

@@ -18,7 +18,7 @@ impl Elaborator<'_> {
             return;
         }
         self.report_left_out();
-        if self.system.charts().next().is_none() && self.system.runs.is_empty() {
+        if self.system.machines().next().is_none() && self.system.runs.is_empty() {
             return self.report_nothing();
         }
         self.report_perfect_parts();
@@ -103,7 +103,7 @@ impl Elaborator<'_> {
         for kind in quiet.chunk_by(|a, b| model.noun(*a) == model.noun(*b)) {
             self.note_ignored(kind, model.noun(kind[0]), "outside the analysis");
         }
-        let idle = std::mem::take(&mut self.index.idle_behaviors).into_iter().sorted_unstable().dedup().collect_vec();
+        let idle = std::mem::take(&mut self.index.idle_behaviours).into_iter().sorted_unstable().dedup().collect_vec();
         self.note_ignored(&idle, "behaviour", "of states and transitions, with no time and no signal");
     }
 

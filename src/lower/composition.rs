@@ -9,7 +9,7 @@ impl Lowering<'_> {
         let system = self.system;
         for step in &mut self.draft.steps {
             let needs_active = step.route.and_then(|(part, route)| {
-                Some((system.active_for(part)?, system.parts[part].chart()?.routes[route].needs_active?))
+                Some((system.active_for(part)?, system.parts[part].machine()?.routes[route].needs_active?))
             });
             if let Some((active, must_be_available)) = needs_active {
                 let is_available = test(&system.is_available(active));

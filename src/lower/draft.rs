@@ -65,7 +65,7 @@ pub(super) enum Urgency {
     /// An activity's step whose order matters: a decision, a join, the start of a claim.
     Decide,
     /// An activity's token moves on. Nothing can tell when, so reduction removes these.
-    Flow,
+    Activity,
     /// A resource takes a waiting request, before the one that has just left it can come back.
     Admit,
     /// An interruptible region's listeners follow its tokens.

@@ -126,7 +126,7 @@ impl<'f, 's> Finisher<'f, 's> {
             Symbol::Inside(fragment, state) => lowering.fragments[fragment].inside(state),
             Symbol::Served(part, route) => sum(lowering.draft.served.get(&(part, route))),
             Symbol::Observed(Observed::Available(part)) => match &system.parts[part].body {
-                Body::Chart(_) => self.instances(part, None),
+                Body::Machine(_) => self.instances(part, None),
                 Body::Composite(copies) => Number::sum(copies.iter().map(|copy| observed(&Observed::Assembly(*copy)))),
                 Body::Perfect => {
                     system.parts[part].instances.widen()
@@ -149,11 +149,11 @@ impl<'f, 's> Finisher<'f, 's> {
         let (lowering, system) = (self.lowering, self.lowering.system);
         let fragments = lowering.fragments_of(part).map(|fragment| &lowering.fragments[fragment]);
         let counts = fragments.map(|each| state.map_or_else(|| each.available(), |state| each.in_state(state)));
-        let Some((hold, chart)) = system.holds.get(&part).zip(system.parts[part].chart()) else {
+        let Some((hold, machine)) = system.holds.get(&part).zip(system.parts[part].machine()) else {
             return Number::sum(counts);
         };
         let hosted = system.hosts_are_available(part).substitute(&mut |each| self.number(&Symbol::Observed(*each)));
-        super::holds::count(counts.collect(), state, chart, hold, hosted)
+        super::holds::count(counts.collect(), state, machine, hold, hosted)
     }
 
     fn transition(&mut self, mut step: Step) -> Transition {

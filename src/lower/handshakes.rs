@@ -10,7 +10,7 @@ use super::draft::{Label, Pace, Step, StepId, Urgency, shared, test, tokens};
 use super::machine::{Case, FragmentId};
 use crate::expr::{Condition, Number};
 use crate::net::{Arc, PlaceId, PlaceKind};
-use crate::system::{Chart, Handshake, PartId, Receiver, RouteId, Trigger};
+use crate::system::{Handshake, Machine, PartId, Receiver, RouteId, Trigger};
 
 /// One handshake being made.
 struct Claims<'s> {
@@ -68,8 +68,8 @@ impl Lowering<'_> {
     /// Goes through the receivers in order and then marks `next`. Gives the places that set that off.
     fn chain(&mut self, claims: &mut Claims, mut next: Vec<PlaceId>, arrivals: &mut Arrivals) -> Vec<PlaceId> {
         for receiver in claims.handshake.receivers.iter().rev() {
-            if let Some(chart) = self.system.parts[receiver.part].chart().filter(|_| !self.draft.is_too_large()) {
-                next = vec![self.claim(chart, receiver, claims, &next, arrivals)];
+            if let Some(machine) = self.system.parts[receiver.part].machine().filter(|_| !self.draft.is_too_large()) {
+                next = vec![self.claim(machine, receiver, claims, &next, arrivals)];
             }
         }
         next
@@ -85,7 +85,7 @@ impl Lowering<'_> {
     /// One receiver's turn, which takes one instance or all that it can.
     fn claim(
         &mut self,
-        chart: &Chart,
+        machine: &Machine,
         Receiver { part, routes }: &Receiver,
         claims: &mut Claims,
         next: &[PlaceId],
@@ -94,17 +94,18 @@ impl Lowering<'_> {
         let all = claims.handshake.all;
         let own = claims.sender.filter(|sender| self.fragments[*sender].part == *part && !all);
         let fragments: Vec<FragmentId> = own.map_or_else(|| self.fragments_of(*part).collect(), |own| vec![own]);
-        let label = claims.label.with(&format!("claims {}", chart.routes[routes[0]].name));
+        let label = claims.label.with(&format!("claims {}", machine.routes[routes[0]].name));
         let turn = self.turn(&label, next);
         // With `all`, a guard that every branch shares is read once, before the first instance is taken.
-        let guards = routes.iter().flat_map(|route| &chart.routes[*route].branches).map(|branch| &branch.guard);
+        let guards = routes.iter().flat_map(|route| &machine.routes[*route].branches).map(|branch| &branch.guard);
         let gate = guards.clone().next().filter(|guard| all && !guard.is_true() && guards.clone().all_equal());
         let after = if all { vec![turn] } else { next.to_vec() };
 
         for (&route, &id) in routes.iter().cartesian_product(&fragments) {
             let (cases, mut transits) = (self.fragments[id].cases(route), Vec::new());
             for case in &cases {
-                let mut pace = Pace::Immediate { urgency: Urgency::Claim, weight: chart.routes[route].weight.widen() };
+                let mut pace =
+                    Pace::Immediate { urgency: Urgency::Claim, weight: machine.routes[route].weight.widen() };
                 if !self.fragments[id].is_single && cases.len() * routes.len() > 1 {
                     // Any instance is as likely as any other.
                     case.inputs.iter().for_each(|from| pace.scale(tokens(*from)));
@@ -132,7 +133,7 @@ impl Lowering<'_> {
     /// The place of the claimed instances, with the step by which they arrive.
     fn transit(&mut self, id: FragmentId, case: &Case, claims: &mut Claims, arrivals: &mut Arrivals) -> PlaceId {
         let (fragment, draft) = (&mut self.fragments[id], &mut self.draft);
-        let route = &fragment.chart.routes[case.route];
+        let route = &fragment.machine.routes[case.route];
         let time = if let Trigger::Claimed(time) = &route.trigger { time.as_ref() } else { None };
         let takes_time = time.is_some() || claims.busy.is_some();
         let label = fragment.label(draft, &route.name, route.element);
@@ -153,7 +154,8 @@ impl Lowering<'_> {
 
     fn share_servers(&mut self, arrivals: Arrivals) {
         for ((part, route), arrivals) in arrivals {
-            let Some(servers) = self.system.parts[part].chart().and_then(|chart| chart.routes[route].servers.as_ref())
+            let Some(servers) =
+                self.system.parts[part].machine().and_then(|machine| machine.routes[route].servers.as_ref())
             else {
                 continue;
             };

@@ -2,17 +2,23 @@
 
 use crate::expr::Number;
 use crate::net::{Guard, Marked};
-use crate::system::{Chart, Hold, StateId};
+use crate::system::{Hold, Machine, StateId};
 
 /// The instances that are available, or else in a state, given that count for each of the leaf's fragments.
-pub(super) fn count(counts: Vec<Marked>, state: Option<StateId>, chart: &Chart, hold: &Hold, hosted: Guard) -> Marked {
-    let counts_if = |works: bool| Number::literal(u8::from(state.map_or(works, |s| chart.is_typically_in(s, works))));
+pub(super) fn count(
+    counts: Vec<Marked>,
+    state: Option<StateId>,
+    machine: &Machine,
+    hold: &Hold,
+    hosted: Guard,
+) -> Marked {
+    let counts_if = |works: bool| Number::literal(u8::from(state.map_or(works, |s| machine.is_typically_in(s, works))));
     let held = |up: Marked, down: Marked| {
         up * Number::choice(hosted.clone(), counts_if(true), counts_if(false)) + down * counts_if(false)
     };
     let [up, down] = [hold.up, hold.down].map(Number::Parameter);
     // The upper bounds are never exceeded. They keep the parameters in one term with the places.
-    if !chart.individual {
+    if !machine.individual {
         return (Number::sum(counts) + held(up, down)).min(hold.instances.widen());
     }
     let of_instance = |(count, number): (Marked, u32)| {

@@ -2,7 +2,7 @@
 //!
 //! References are resolved, but annotations are still text: [`Mark`]s that say how each was carried.
 
-mod behavior;
+mod behaviour;
 mod names;
 
 use std::sync::OnceLock;
@@ -11,7 +11,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-pub(crate) use behavior::*;
+pub(crate) use behaviour::*;
 
 use crate::diagnostic::Span;
 use crate::ids::ids;
@@ -84,7 +84,7 @@ pub(crate) enum Role {
     Vertex(VertexId),
     Transition(TransitionId),
     /// An entry, do or exit behaviour or an effect that is no diagram.
-    Behavior,
+    Behaviour,
     TimeEvent,
     Activity(ActivityId),
     Node(NodeId),
@@ -145,8 +145,8 @@ pub(crate) struct Block {
     pub generals: Vec<Reference<BlockId>>,
     pub parts: Vec<PropertyId>,
     /// The state machines and activities that it owns.
-    pub behaviors: Vec<ElementId>,
-    pub classifier_behavior: Option<ElementId>,
+    pub behaviours: Vec<ElementId>,
+    pub classifier_behaviour: Option<ElementId>,
 }
 
 /// A part, as its block declares it.

@@ -110,7 +110,7 @@ impl Model {
             Role::Machine(_) => "state machine",
             Role::Region(_) => "region",
             Role::Transition(_) => "transition",
-            Role::Behavior => "behaviour",
+            Role::Behaviour => "behaviour",
             Role::TimeEvent => "time event",
             Role::Activity(_) => "activity",
             Role::Edge(_) => "edge",

@@ -41,7 +41,7 @@ impl Project {
     /// reduction need not hold once they are.
     pub(super) fn with_holds(&mut self, repair: bool) -> Result<(System, Net), Error> {
         self.check()?;
-        let Some(mut system) = self.fresh_system().filter(|system| system.charts().next().is_some()) else {
+        let Some(mut system) = self.fresh_system().filter(|system| system.machines().next().is_some()) else {
             let error = Diagnostic::new(Code::NothingToAnalyse, "there are no parts that can fail");
             return Err(self.fail(error.hint("give a SysML model with failure data; a net alone names no parts")));
         };

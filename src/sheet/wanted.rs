@@ -29,8 +29,8 @@ impl<'a> Wanted<'a> {
         };
         let (mut tied, mut links) = (HashSet::default(), HashSet::default());
         for block in &model.blocks {
-            tied.extend(&block.behaviors);
-            tied.extend(block.behaviors.iter().any(is_machine).then_some(block.element));
+            tied.extend(&block.behaviours);
+            tied.extend(block.behaviours.iter().any(is_machine).then_some(block.element));
         }
         for dependency in &model.dependencies {
             let (clients, suppliers) = (dependency.clients.iter().flatten(), structural(&dependency.suppliers));
@@ -82,7 +82,7 @@ impl<'a> Wanted<'a> {
                 }
                 _ => &[],
             },
-            Role::Behavior | Role::Activity(_) if self.lasting.contains(&element) => &["hostDemand"],
+            Role::Behaviour | Role::Activity(_) if self.lasting.contains(&element) => &["hostDemand"],
             Role::Node(node) => match &model[node].kind {
                 NodeKind::Accept(triggers) if triggers.iter().any(|trigger| matches!(trigger, Trigger::Time(_))) => {
                     &["after"]

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::expr::{Constant, Duration, Notation, Number, PLAIN};
 use crate::model::Model;
 use crate::system::{
-    AssemblyId, Chart, Flow, Guard, NodeKind, Observed, Part, PartId, StateId, System, Trigger, Workload,
+    Activity, AssemblyId, Guard, Machine, NodeKind, Observed, Part, PartId, StateId, System, Trigger, Workload,
 };
 
 struct Listing<'a> {
@@ -33,7 +33,7 @@ pub(super) fn listing(system: &System, model: &Model) -> String {
             }
         };
         listing.line(0, format!("run {}: {kind}", run.name));
-        listing.flow(&run.flow, 1);
+        listing.activity(&run.activity, 1);
     }
     listing.line(0, format!("measures: {}", system.measures.iter().map(|measure| &measure.name).join(", ")));
     listing.lines.join("\n")
@@ -51,16 +51,16 @@ impl Listing<'_> {
         text.extend(part.hosts.iter().map(|host| format!(", on {}", path(*host))));
         text.extend(part.active.map(|active| format!(", spare of {}", path(active))));
         self.line(0, text);
-        part.chart().into_iter().for_each(|chart| self.chart(chart));
+        part.machine().into_iter().for_each(|machine| self.machine(machine));
     }
 
-    fn chart(&mut self, chart: &Chart) {
-        let names = |states: &[StateId]| states.iter().map(|state| &chart.states[*state].name).join(", ");
-        let states = chart.states.iter().skip(1).filter(|state| state.kind.is_state());
+    fn machine(&mut self, machine: &Machine) {
+        let names = |states: &[StateId]| states.iter().map(|state| &machine.states[*state].name).join(", ");
+        let states = machine.states.iter().skip(1).filter(|state| state.kind.is_state());
         let states = states.map(|state| format!("{}{}", state.name, if state.serves() { " (available)" } else { "" }));
         self.line(1, format!("states {}", states.format(", ")));
         for (route, branch) in
-            chart.routes.iter().flat_map(|route| route.branches.iter().map(move |branch| (route, branch)))
+            machine.routes.iter().flat_map(|route| route.branches.iter().map(move |branch| (route, branch)))
         {
             let claimed = if matches!(route.trigger, Trigger::Claimed(_)) { " controlled" } else { "" };
             let (from, to, time, guard) =
@@ -69,9 +69,9 @@ impl Listing<'_> {
         }
     }
 
-    fn flow(&mut self, flow: &Flow, depth: usize) {
+    fn activity(&mut self, activity: &Activity, depth: usize) {
         let (system, model) = (self.system, self.model);
-        for node in &flow.nodes {
+        for node in &activity.nodes {
             let mut text = format!("{}{}", model.title(node.element), self.time(node.time()));
             if let NodeKind::Clock { period, offset } = &node.kind {
                 text += &format!(" ticks every {} from {}", self.constant(period), self.constant(offset));
@@ -87,17 +87,17 @@ impl Listing<'_> {
             {
                 let part = &system.parts[receiver.part];
                 let routes = part
-                    .chart()
+                    .machine()
                     .into_iter()
-                    .flat_map(|chart| receiver.routes.iter().map(|route| &chart.routes[*route].name));
+                    .flat_map(|machine| receiver.routes.iter().map(|route| &machine.routes[*route].name));
                 text += &format!(", claims {}.{}", part.path, routes.format("|"));
             }
             self.line(depth, text);
-            node.callee().into_iter().for_each(|callee| self.flow(callee, depth + 1));
-            for edge in node.outgoing.iter().map(|edge| &flow.edges[*edge]) {
+            node.callee().into_iter().for_each(|callee| self.activity(callee, depth + 1));
+            for edge in node.outgoing.iter().map(|edge| &activity.edges[*edge]) {
                 self.line(
                     depth + 1,
-                    format!("-> {}{}", model.title(flow.nodes[edge.target].element), self.guard(&edge.guard)),
+                    format!("-> {}{}", model.title(activity.nodes[edge.target].element), self.guard(&edge.guard)),
                 );
             }
         }
@@ -116,7 +116,7 @@ impl Listing<'_> {
             Observed::Available(part) => format!("#{}", system.parts[part].path),
             Observed::Assembly(assembly) => format!("#{}", self.assembly(assembly)),
             Observed::InState(part, state) => {
-                format!("#{}.{}", system.parts[part].path, system.parts[part].chart().unwrap().states[state].name)
+                format!("#{}.{}", system.parts[part].path, system.parts[part].machine().unwrap().states[state].name)
             }
             other => format!("{other:?}"),
         };

@@ -260,9 +260,10 @@ fn undefined(name: &str) -> Diagnostic {
 }
 
 fn standing_assumptions(system: &System) -> Vec<&'static str> {
-    let mut charts = system.parts.iter().filter_map(|part| Some((part.element, part.chart()?))).peekable();
-    let can_fail = charts.peek().is_some();
-    let has_plain_blocks = charts.any(|(element, chart)| chart.states.iter().all(|state| state.element == element));
+    let mut machines = system.parts.iter().filter_map(|part| Some((part.element, part.machine()?))).peekable();
+    let can_fail = machines.peek().is_some();
+    let has_plain_blocks =
+        machines.any(|(element, machine)| machine.states.iter().all(|state| state.element == element));
     let assumptions = [
         (true, "The figures are long-run averages, and a year has 8,760 hours."),
         (can_fail, "Parts fail and are repaired independently, unless a host, a guard or a mechanism joins them."),

@@ -11,7 +11,7 @@ use super::{Subject, failure};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::Condition;
 use crate::solve::{Period, Solver, Value, Variant};
-use crate::system::{Chart, PartId, System};
+use crate::system::{Machine, PartId, System};
 
 /// The time without an outage that reliability is about.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ pub(crate) fn rank_parts(
         HashMap::default()
     });
     let instances = |part: PartId| system.all_instances(part).value(&system.parameters);
-    let parts = system.charts().map(|(part, _)| part).filter(|part| instances(*part) > 0.0).collect_vec();
+    let parts = system.machines().map(|(part, _)| part).filter(|part| instances(*part) > 0.0).collect_vec();
 
     // Copies of one part have the same declarations all the way out.
     let mut classes = HashMap::default();
@@ -72,7 +72,7 @@ pub(crate) fn rank_parts(
     let variants = parts.iter().flat_map(&mut variants).collect_vec();
     let mut solver = Solver::new(subject.net, subject.settings);
     let down = failure(subject.net).unwrap_or(Condition::FALSE);
-    let is_lasting = || system.charts().all(|(_, chart)| is_plain_block(chart)) && is_coherent(system);
+    let is_lasting = || system.machines().all(|(_, machine)| is_plain_block(machine)) && is_coherent(system);
     let period = match mission {
         None => Period::LongRun,
         Some(Mission { hours, repair: false }) if is_lasting() => Period::LastingWithin(hours),
@@ -116,12 +116,12 @@ fn by_structure(system: &System) -> Result<HashMap<PartId, (f64, bool)>, Diagnos
     let structure = Structure::of(system)?;
     let logic = Logic::of(&structure)?;
     let (structural, single_points) = (logic.structural_importance(), logic.single_points());
-    let firsts = system.charts().filter_map(|(part, _)| Some((part, structure.units(part).next()?)));
+    let firsts = system.machines().filter_map(|(part, _)| Some((part, structure.units(part).next()?)));
     let is_sure = is_coherent(system);
     Ok(firsts.map(|(part, unit)| (part, (structural[unit], single_points[unit] && is_sure))).collect())
 }
 
 /// Whether it only fails, once it is not repaired.
-fn is_plain_block(chart: &Chart) -> bool {
-    chart.states.len() == 3 && chart.states.iter().all(|state| state.element == chart.states[0].element)
+fn is_plain_block(machine: &Machine) -> bool {
+    machine.states.len() == 3 && machine.states.iter().all(|state| state.element == machine.states[0].element)
 }

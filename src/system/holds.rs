@@ -1,6 +1,6 @@
 //! The system in which instances can be held up or down, to see what that does to the rest.
 
-use super::{Body, Chart, MACHINE, StateId, System};
+use super::{Body, MACHINE, Machine, StateId, System};
 use crate::expr::{Constant, Number, Parameter, ParameterId};
 
 /// Two parameters, zero at first, that take instances of a leaf out of its machine. Conditions,
@@ -20,13 +20,13 @@ impl System {
     pub fn add_holds(&mut self) {
         for id in self.parts.indices() {
             let (instances, part) = (self.all_instances(id), &mut self.parts[id]);
-            let Body::Chart(chart) = &mut part.body else { continue };
+            let Body::Machine(machine) = &mut part.body else { continue };
             let [up, down] = ["up", "down"]
                 .map(|how| self.parameters.push(Parameter { name: format!("{} held {how}", part.path), value: 0.0 }));
             // Instances that are more than tokens have a net each, which runs on unseen.
-            if !chart.individual {
+            if !machine.individual {
                 let left = part.instances.clone() - Number::Parameter(up) - Number::Parameter(down);
-                if let Some((_, extra)) = &mut chart.reserve {
+                if let Some((_, extra)) = &mut machine.reserve {
                     *extra = extra.clone() + left.clone().min(Number::ZERO);
                 }
                 part.instances = left.max(Number::ZERO);
@@ -36,7 +36,7 @@ impl System {
     }
 }
 
-impl Chart {
+impl Machine {
     /// Whether an instance that just works, or one that has failed, is taken to be in the state.
     pub fn is_typically_in(&self, state: StateId, works: bool) -> bool {
         let mut pending = vec![MACHINE];

@@ -1,18 +1,18 @@
 //! The system as it is analysed: every copy of every part, with all names looked up and all
 //! values typed. Whatever is here is sound, so lowering finds no fault in it.
 
-mod chart;
-mod flow;
+mod activity;
 mod holds;
+mod machine;
 mod repairs;
 mod states;
 
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-pub(crate) use chart::*;
-pub(crate) use flow::*;
+pub(crate) use activity::*;
 pub(crate) use holds::Hold;
+pub(crate) use machine::*;
 
 use crate::expr::{Condition, Constant, Formula, Number, Parameters};
 use crate::ids::ids;
@@ -105,7 +105,7 @@ pub(crate) struct Part {
 #[derive(Debug)]
 pub(crate) enum Body {
     Composite(Vec<AssemblyId>),
-    Chart(Box<Chart>),
+    Machine(Box<Machine>),
     /// A leaf with no failure data.
     Perfect,
 }
@@ -179,9 +179,9 @@ pub(crate) enum Meaning {
 }
 
 impl Part {
-    pub fn chart(&self) -> Option<&Chart> {
+    pub fn machine(&self) -> Option<&Machine> {
         match &self.body {
-            Body::Chart(chart) => Some(chart),
+            Body::Machine(machine) => Some(machine),
             _ => None,
         }
     }
@@ -197,8 +197,8 @@ impl Part {
 
 impl System {
     /// The leaves that can fail.
-    pub fn charts(&self) -> impl Iterator<Item = (PartId, &Chart)> {
-        self.parts.iter_enumerated().filter_map(|(id, part)| Some((id, part.chart()?)))
+    pub fn machines(&self) -> impl Iterator<Item = (PartId, &Machine)> {
+        self.parts.iter_enumerated().filter_map(|(id, part)| Some((id, part.machine()?)))
     }
 
     pub fn is_available(&self, part: PartId) -> Guard {
@@ -211,7 +211,7 @@ impl System {
 
     /// The instances or copies, with those that `Max` adds.
     pub fn all_instances(&self, part: PartId) -> Constant {
-        let reserve = self.parts[part].chart().and_then(|chart| chart.reserve.clone());
+        let reserve = self.parts[part].machine().and_then(|machine| machine.reserve.clone());
         self.parts[part].instances.clone() + reserve.map_or(Number::ZERO, |(_, extra)| extra)
     }
 

@@ -1,6 +1,6 @@
 //! The system in which nothing that has failed comes back.
 
-use super::{Chart, Route, StateId, System, Trigger};
+use super::{Machine, Route, StateId, System, Trigger};
 use crate::expr::Condition;
 use crate::words::fold;
 
@@ -9,26 +9,26 @@ impl System {
     pub fn stop_repairs(&mut self) -> Vec<String> {
         let mut names = Vec::new();
         for part in &mut self.parts {
-            let super::Body::Chart(chart) = &mut part.body else { continue };
-            let failed = chart.failed_states();
+            let super::Body::Machine(machine) = &mut part.body else { continue };
+            let failed = machine.failed_states();
             let is_repair = |route: &Route| {
                 let mut sources =
-                    route.sources.iter().filter(|source| chart.states[**source].kind.is_state()).peekable();
+                    route.sources.iter().filter(|source| machine.states[**source].kind.is_state()).peekable();
                 sources.peek().is_some()
                     && (fold(&route.name).starts_with("repair")
-                        || sources.any(|source| failed.iter().any(|state| chart.contains(*state, *source))))
+                        || sources.any(|source| failed.iter().any(|state| machine.contains(*state, *source))))
             };
-            let repairs: Vec<_> = chart.routes.indices().filter(|route| is_repair(&chart.routes[*route])).collect();
+            let repairs: Vec<_> = machine.routes.indices().filter(|route| is_repair(&machine.routes[*route])).collect();
             for route in repairs {
-                chart.routes[route].branches.iter_mut().for_each(|branch| branch.guard = Condition::FALSE);
-                names.push(format!("{}.{}", part.path, chart.routes[route].name));
+                machine.routes[route].branches.iter_mut().for_each(|branch| branch.guard = Condition::FALSE);
+                names.push(format!("{}.{}", part.path, machine.routes[route].name));
             }
         }
         names
     }
 }
 
-impl Chart {
+impl Machine {
     /// Where a host's failure leads, and the unavailable states that an available one leads to of its own accord.
     fn failed_states(&self) -> Vec<StateId> {
         let leaving = self.routes_by_source();

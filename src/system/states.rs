@@ -9,12 +9,13 @@ impl System {
     pub fn measure_states(&mut self, parts: &[PartId]) {
         for &part in parts {
             let instances = self.all_instances(part);
-            let Some(chart) = self.parts[part].chart().filter(|_| instances.value(&self.parameters) > 0.0) else {
+            let Some(machine) = self.parts[part].machine().filter(|_| instances.value(&self.parameters) > 0.0) else {
                 continue;
             };
-            let states = chart.states.iter_enumerated().filter(|(_, state)| state.kind.is_state());
+            let states = machine.states.iter_enumerated().filter(|(_, state)| state.kind.is_state());
             let within = |state| Number::Variable(Observed::InState(part, state));
-            let outermost = || chart.states[MACHINE].regions.iter().take(1).flat_map(|region| chart.resting(*region));
+            let outermost =
+                || machine.states[MACHINE].regions.iter().take(1).flat_map(|region| machine.resting(*region));
             let count = |state| match state == MACHINE {
                 true => instances.widen() - Number::sum(outermost().map(within)),
                 false => within(state),

@@ -143,11 +143,11 @@ impl Reader<'_> {
 
     /// UML's own `decisionInput` is a behaviour, whose body or name is the condition.
     fn read_decision_input(&mut self, decision: ElementId) {
-        let Some(Ok(behavior)) = self.target(decision, "decisionInput") else { return };
-        let at = self.tree[behavior].at;
+        let Some(Ok(behaviour)) = self.target(decision, "decisionInput") else { return };
+        let at = self.tree[behaviour].at;
         let (text, span) = match values::specification(at.node) {
             Some(body) => (body.text.into(), self.tree.span(at, body.range)),
-            None => (self.model[behavior].name.clone(), self.model[behavior].span),
+            None => (self.model[behaviour].name.clone(), self.model[behaviour].span),
         };
         self.mark(decision, Form::Drawn, "decisionInput", &text, span);
     }
@@ -328,8 +328,8 @@ impl Reader<'_> {
             .chain(model.transitions.iter().flat_map(|transition| &transition.effects))
             .copied()
             .collect();
-        for behavior in invoked {
-            if let Role::Activity(activity) = self.model[behavior].role {
+        for behaviour in invoked {
+            if let Role::Activity(activity) = self.model[behaviour].role {
                 self.model.activities[activity].invoked = true;
             }
         }

@@ -51,7 +51,7 @@ pub(crate) fn read(
     reader.read_structure(&applied);
     reader.read_machines();
     reader.read_activities();
-    reader.link_behaviors();
+    reader.link_behaviours();
     reader.read_notes_and_constraints();
     reader.model.counts = reader.counts(&applied);
     // Reading goes on past a limit only to return here.

@@ -18,8 +18,8 @@ impl<'a> Reader<'a> {
                 declared,
                 generals: Vec::new(),
                 parts: Vec::new(),
-                behaviors: Vec::new(),
-                classifier_behavior: None,
+                behaviours: Vec::new(),
+                classifier_behaviour: None,
             };
             self.model.elements[element].role = Role::Block(self.model.blocks.push(block));
         }
@@ -180,20 +180,21 @@ impl<'a> Reader<'a> {
     }
 
     /// Ties behaviours to their blocks, once machines and activities have their ids.
-    pub(super) fn link_behaviors(&mut self) {
+    pub(super) fn link_behaviours(&mut self) {
         let machines = self.model.machines.iter().map(|machine| machine.element);
-        let behaviors: Vec<_> = machines.chain(self.model.activities.iter().map(|activity| activity.element)).collect();
-        for behavior in behaviors {
-            if let Some(Role::Block(block)) = self.model[behavior].owner.map(|owner| self.model[owner].role) {
-                self.model.blocks[block].behaviors.push(behavior);
+        let behaviours: Vec<_> =
+            machines.chain(self.model.activities.iter().map(|activity| activity.element)).collect();
+        for behaviour in behaviours {
+            if let Some(Role::Block(block)) = self.model[behaviour].owner.map(|owner| self.model[owner].role) {
+                self.model.blocks[block].behaviours.push(behaviour);
             }
         }
         for block in self.model.blocks.indices() {
-            let Some(Ok(behavior)) = self.target(self.model[block].element, "classifierBehavior") else { continue };
+            let Some(Ok(behaviour)) = self.target(self.model[block].element, "classifierBehavior") else { continue };
             let block = &mut self.model.blocks[block];
-            block.classifier_behavior = Some(behavior);
-            if !block.behaviors.contains(&behavior) {
-                block.behaviors.push(behavior);
+            block.classifier_behaviour = Some(behaviour);
+            if !block.behaviours.contains(&behaviour) {
+                block.behaviours.push(behaviour);
             }
         }
     }

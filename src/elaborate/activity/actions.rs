@@ -8,7 +8,7 @@ use crate::elaborate::handshakes::Sender;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::expr::{Duration, Number};
 use crate::model::{self, ElementId, Extra, Role, Trigger};
-use crate::system::{Action, Flow, HandshakeId, NodeKind};
+use crate::system::{Action, Activity, HandshakeId, NodeKind};
 use crate::words::quote;
 
 impl Elaborator<'_> {
@@ -109,7 +109,7 @@ impl Elaborator<'_> {
         called: ElementId,
         is_timed: bool,
         setting: Setting,
-    ) -> Checked<Option<Flow>> {
+    ) -> Checked<Option<Activity>> {
         match self.model[called].role {
             Role::Activity(_) if self.is_ignored(called) => {}
             Role::Activity(callee) if setting.stack.contains(&callee) => {
@@ -125,7 +125,7 @@ impl Elaborator<'_> {
                 return Err(self.fail(Code::TooLarge, action, &predicate, "flatten the activities"));
             }
             Role::Activity(callee) if self.is_worth_calling(callee) => {
-                return self.flow(Setting { stack: &[setting.stack, &[callee]].concat(), ..setting }).map(Some);
+                return self.activity(Setting { stack: &[setting.stack, &[callee]].concat(), ..setting }).map(Some);
             }
             Role::Activity(callee) if !self.model[callee].edges.is_empty() => {
                 self.note(
@@ -153,7 +153,7 @@ impl Elaborator<'_> {
         if lasts && node.extras.contains(&Extra::Asynchronous) {
             let hint = "make the call synchronous, on a branch of a fork";
             self.report(Code::Unsupported, node.element, "does not wait for what it calls", hint);
-        } else if action.time.is_some() && action.callee.as_ref().is_some_and(Flow::takes_time) {
+        } else if action.time.is_some() && action.callee.as_ref().is_some_and(Activity::takes_time) {
             self.note(Code::Assumption, node.element, "takes its `hostDemand`, and then the times of what it calls");
         }
     }

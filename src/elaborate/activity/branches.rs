@@ -8,7 +8,7 @@ use crate::elaborate::{Context, Elaborator};
 use crate::expr::Condition;
 use crate::model::{self, ElementId, NodeKind, Role};
 use crate::syntax::condition::{Expression, Path, Step};
-use crate::system::{Edge, Flow, Guard, Node};
+use crate::system::{Activity, Edge, Guard, Node};
 use crate::words::fold;
 
 /// What a decision's edge says, if it says yes or no.
@@ -22,17 +22,17 @@ fn answer(word: &str) -> Option<bool> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn read_branches(&mut self, flow: &mut Flow, context: Context) {
-        for id in flow.nodes.indices() {
+    pub(super) fn read_branches(&mut self, activity: &mut Activity, context: Context) {
+        for id in activity.nodes.indices() {
             // The edges that stand for a pin or for an action's own guard have no annotations.
-            let mut edges = flow.nodes[id].outgoing.clone();
-            edges.retain(|edge| matches!(self.model[flow.edges[*edge].element].role, Role::Edge(_)));
+            let mut edges = activity.nodes[id].outgoing.clone();
+            edges.retain(|edge| matches!(self.model[activity.edges[*edge].element].role, Role::Edge(_)));
             if edges.is_empty() {
                 continue;
             }
             let mut alternatives: Vec<_> =
-                edges.iter().map(|edge| self.alternative(flow, &flow.edges[*edge], context)).collect();
-            let node = &mut flow.nodes[id];
+                edges.iter().map(|edge| self.alternative(activity, &activity.edges[*edge], context)).collect();
+            let node = &mut activity.nodes[id];
             node.decides = self.decides(node, &alternatives);
             let weighed = if node.decides {
                 self.read_names_as_guards(node.element, &mut alternatives, context);
@@ -41,7 +41,7 @@ impl<'a> Elaborator<'a> {
                 alternatives.into_iter().flat_map(|alone| self.weigh(node.element, vec![alone])).collect()
             };
             for (edge, (guard, weight)) in edges.into_iter().zip(weighed) {
-                (flow.edges[edge].guard, flow.edges[edge].weight) = (guard, weight);
+                (activity.edges[edge].guard, activity.edges[edge].weight) = (guard, weight);
             }
         }
     }
@@ -67,8 +67,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn alternative(&mut self, flow: &Flow, edge: &Edge, context: Context) -> Alternative {
-        let (element, source) = (edge.element, &flow.nodes[edge.source]);
+    fn alternative(&mut self, activity: &Activity, edge: &Edge, context: Context) -> Alternative {
+        let (element, source) = (edge.element, &activity.nodes[edge.source]);
         if let Some(weight) = self.find(context, element, Key::Weight) {
             let hint = "for a branch's chance, give `prob` and set `weight` to `none` in the sheet";
             self.fault(weight, Code::Unsupported, "edges that take several tokens at once cannot be lowered", hint);
@@ -78,7 +78,7 @@ impl<'a> Elaborator<'a> {
             None => Some(Condition::TRUE),
         };
         // MARTE also puts a branch's probability on the step that it leads to.
-        let holders = [Some(element), (source.outgoing.len() > 1).then_some(flow.nodes[edge.target].element)];
+        let holders = [Some(element), (source.outgoing.len() > 1).then_some(activity.nodes[edge.target].element)];
         let annotation = holders.into_iter().flatten().find_map(|holder| self.find(context, holder, Key::Prob));
         let prob = self.optional_number(context, annotation);
         if annotation.is_some() && prob.is_none() {
@@ -103,7 +103,7 @@ impl<'a> Elaborator<'a> {
     /// The guard of the edge for yes or no.
     fn answered(&mut self, decision: ElementId, yes: bool, blamed: &'a Annotation, context: Context) -> Guard {
         let (given, input) = (self.find(context, decision, Key::DecisionInput), self.decision_input(decision, context));
-        if given.is_none() && context == Context::SYSTEM && self.system.charts().next().is_none() {
+        if given.is_none() && context == Context::SYSTEM && self.system.machines().next().is_none() {
             let hint =
                 "give it a `decisionInput`, or give its edges `prob` and set their `guard` to `none` in the sheet";
             self.report(

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use index_vec::{IndexVec, index_vec};
 
 use crate::model::ElementId;
-use crate::system::{EdgeId, Flow, NodeId, NodeKind};
+use crate::system::{Activity, EdgeId, NodeId, NodeKind};
 
 /// The game is given up when its positions have this many tokens in all.
 const MOST_TOKENS: usize = 500_000;
@@ -32,16 +32,16 @@ enum Token {
 type Position = Vec<Token>;
 
 struct Game<'f> {
-    flow: &'f Flow,
+    activity: &'f Activity,
     watchers: Vec<(NodeId, ElementId)>,
     outcomes: IndexVec<NodeId, Outcome>,
 }
 
 /// None if there are too many positions.
-pub(super) fn play(flow: &Flow) -> Option<IndexVec<NodeId, Outcome>> {
-    let outcomes = index_vec![Outcome::default(); flow.nodes.len()];
-    let mut game = Game { flow, watchers: flow.watchers().collect(), outcomes };
-    let mut pending: Vec<Position> = vec![flow.starts().map(Token::At).collect()];
+pub(super) fn play(activity: &Activity) -> Option<IndexVec<NodeId, Outcome>> {
+    let outcomes = index_vec![Outcome::default(); activity.nodes.len()];
+    let mut game = Game { activity, watchers: activity.watchers().collect(), outcomes };
+    let mut pending: Vec<Position> = vec![activity.starts().map(Token::At).collect()];
     let (mut seen, mut tokens) = (HashSet::default(), 0);
     while let Some(position) = pending.pop() {
         for next in game.moves(&position) {
@@ -61,13 +61,13 @@ impl Game<'_> {
     fn node_of(&self, token: Token) -> Option<NodeId> {
         match token {
             Token::At(node) => Some(node),
-            Token::On(edge) => Some(self.flow.edges[edge].target),
+            Token::On(edge) => Some(self.activity.edges[edge].target),
             Token::Spent => None,
         }
     }
 
     fn is_within(&self, token: Token, region: ElementId) -> bool {
-        self.node_of(token).is_some_and(|node| self.flow.nodes[node].regions.contains(&region))
+        self.node_of(token).is_some_and(|node| self.activity.nodes[node].regions.contains(&region))
     }
 
     fn moves(&mut self, position: &Position) -> Vec<Position> {
@@ -80,7 +80,7 @@ impl Game<'_> {
             let outcome = &mut self.outcomes[*node];
             outcome.is_offered_a_token = true;
             // A join's own tokens become one.
-            outcome.has_company |= is_crowded && !self.flow.nodes[*node].joins;
+            outcome.has_company |= is_crowded && !self.activity.nodes[*node].joins;
         }
         if let Some(free) = offers.iter().find(|(_, node)| self.is_free(*node)) {
             offers = vec![*free];
@@ -94,13 +94,13 @@ impl Game<'_> {
 
     /// Whether the node can fire first without hiding anything that could happen otherwise.
     fn is_free(&self, node: NodeId) -> bool {
-        let node = &self.flow.nodes[node];
+        let node = &self.activity.nodes[node];
         node.incoming.len() <= 1 && node.regions.is_empty() && !matches!(node.kind, NodeKind::ActivityFinal)
     }
 
     /// The positions that can follow; none if the node must wait.
     fn fire(&mut self, id: NodeId, token: Token, position: &Position) -> Vec<Position> {
-        let node = &self.flow.nodes[id];
+        let node = &self.activity.nodes[id];
         let taken = if node.joins { node.incoming.iter().copied().map(Token::On).collect() } else { vec![token] };
         if node.joins && taken.iter().any(|needed| position.binary_search(needed).is_err()) {
             return Vec::new();
@@ -116,7 +116,7 @@ impl Game<'_> {
     }
 
     fn taking(&self, edges: &[EdgeId], others: &Position) -> Position {
-        let interrupted: Vec<_> = edges.iter().filter_map(|edge| self.flow.edges[*edge].interrupts).collect();
+        let interrupted: Vec<_> = edges.iter().filter_map(|edge| self.activity.edges[*edge].interrupts).collect();
         let survives = |token: &Token| !interrupted.iter().any(|region| self.is_within(*token, *region));
         let mut next: Position = others.iter().copied().filter(survives).collect();
         let is_one_lost = edges.is_empty() || edges.iter().any(|edge| next.contains(&Token::On(*edge)));

@@ -9,25 +9,25 @@ use super::{Setting, drawn};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::model::{Extra, NodeKind};
-use crate::system::{Flow, Node, NodeId};
+use crate::system::{Activity, Node, NodeId};
 
 impl Elaborator<'_> {
-    pub(super) fn read_joins(&mut self, flow: &mut Flow, setting: Setting) {
-        for node in &mut flow.nodes {
+    pub(super) fn read_joins(&mut self, activity: &mut Activity, setting: Setting) {
+        for node in &mut activity.nodes {
             node.joins = self.is_drawn_as_join(node);
         }
-        if !flow.is_concurrent() {
-            return flow.nodes.iter_mut().filter(|node| node.joins).for_each(|node| self.read_as_merge(node));
+        if !activity.is_concurrent() {
+            return activity.nodes.iter_mut().filter(|node| node.joins).for_each(|node| self.read_as_merge(node));
         }
-        while let Some(outcomes) = play(flow) {
-            match first_stuck(flow, &outcomes) {
-                Some(stuck) => self.read_as_merge(&mut flow.nodes[stuck]),
-                None => return self.report_stranded(flow, &outcomes, setting),
+        while let Some(outcomes) = play(activity) {
+            match first_stuck(activity, &outcomes) {
+                Some(stuck) => self.read_as_merge(&mut activity.nodes[stuck]),
+                None => return self.report_stranded(activity, &outcomes, setting),
             }
         }
         self.note(
             Code::Assumption,
-            flow.element,
+            activity.element,
             "has too many parallel branches to check that each join can complete",
         );
     }
@@ -50,11 +50,11 @@ impl Elaborator<'_> {
         }
     }
 
-    fn report_stranded(&mut self, flow: &Flow, outcomes: &IndexVec<NodeId, Outcome>, setting: Setting) {
+    fn report_stranded(&mut self, activity: &Activity, outcomes: &IndexVec<NodeId, Outcome>, setting: Setting) {
         // Where strands meet, the one that has ended begins again and may bring the missing token.
-        let strands = if setting.restarts() { flow.strands() } else { Vec::new() };
-        let strands: Vec<_> = strands.into_iter().map(|starts| flow.reached_from(starts)).collect();
-        for (id, node) in flow.nodes.iter_enumerated() {
+        let strands = if setting.restarts() { activity.strands() } else { Vec::new() };
+        let strands: Vec<_> = strands.into_iter().map(|starts| activity.reached_from(starts)).collect();
+        for (id, node) in activity.nodes.iter_enumerated() {
             let is_meeting = strands.iter().filter(|reached| reached[id]).count() > 1;
             if outcomes[id].strands_a_token && !is_meeting {
                 self.report(
@@ -69,23 +69,23 @@ impl Elaborator<'_> {
 }
 
 /// A join that gets a token but never fires, and not merely because one before it is stuck.
-fn first_stuck(flow: &Flow, outcomes: &IndexVec<NodeId, Outcome>) -> Option<NodeId> {
+fn first_stuck(activity: &Activity, outcomes: &IndexVec<NodeId, Outcome>) -> Option<NodeId> {
     let is_stuck =
-        |node: &NodeId| flow.nodes[*node].joins && outcomes[*node].is_offered_a_token && !outcomes[*node].fires;
-    let stuck: Vec<_> = nearest_first(flow).into_iter().filter(is_stuck).collect();
-    let downstream: Vec<_> = stuck.iter().map(|node| flow.reached_from([*node])).collect();
+        |node: &NodeId| activity.nodes[*node].joins && outcomes[*node].is_offered_a_token && !outcomes[*node].fires;
+    let stuck: Vec<_> = nearest_first(activity).into_iter().filter(is_stuck).collect();
+    let downstream: Vec<_> = stuck.iter().map(|node| activity.reached_from([*node])).collect();
     let is_first = |node: &&NodeId| downstream.iter().filter(|reached| reached[**node]).count() == 1;
     // In a loop each comes before the others, and the one nearest the start is the way in.
     stuck.iter().find(is_first).or(stuck.first()).copied()
 }
 
-fn nearest_first(flow: &Flow) -> Vec<NodeId> {
-    let (mut order, mut seen) = (Vec::new(), index_vec![false; flow.nodes.len()]);
-    let mut pending: VecDeque<_> = flow.starts().chain(flow.watchers().map(|(watcher, _)| watcher)).collect();
+fn nearest_first(activity: &Activity) -> Vec<NodeId> {
+    let (mut order, mut seen) = (Vec::new(), index_vec![false; activity.nodes.len()]);
+    let mut pending: VecDeque<_> = activity.starts().chain(activity.watchers().map(|(watcher, _)| watcher)).collect();
     while let Some(node) = pending.pop_front() {
         if !std::mem::replace(&mut seen[node], true) {
             order.push(node);
-            pending.extend(flow.successors(node));
+            pending.extend(activity.successors(node));
         }
     }
     order

@@ -20,7 +20,7 @@ use super::{Context, Elaborator};
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
 use crate::model::{self, ActivityId, ElementId, Model, Role};
-use crate::system::{Flow, Node, NodeKind, Run};
+use crate::system::{Activity, Node, NodeKind, Run};
 use crate::words::fold;
 
 /// How an activity comes to run.
@@ -40,11 +40,11 @@ impl Setting<'_> {
     }
 }
 
-/// The node of the diagram that a node of a flow stands for.
+/// The node of the diagram that a node of an activity stands for.
 fn drawn<'m>(model: &'m Model, node: &Node) -> &'m model::Node {
     match model[node.element].role {
         Role::Node(drawn) => &model[drawn],
-        _ => unreachable!("a flow is made from the nodes of an activity"),
+        _ => unreachable!("every node is made from one that is drawn"),
     }
 }
 
@@ -83,7 +83,7 @@ impl Elaborator<'_> {
         let (mut runs, mut redefined) = (Vec::new(), HashSet::default());
         let name = |activity: ActivityId| fold(&self.model.title(self.model[activity].element));
         for holder in holders {
-            let activities = self.behaviors_on(*holder).filter_map(|behavior| self.as_activity(behavior));
+            let activities = self.behaviours_on(*holder).filter_map(|behaviour| self.as_activity(behaviour));
             let activities = activities.filter(|activity| !redefined.contains(&name(*activity))).collect_vec();
             for activity in activities {
                 redefined.insert(name(activity));
@@ -112,38 +112,40 @@ impl Elaborator<'_> {
         model.activities.indices().filter(is_loose).collect()
     }
 
-    fn add_run(&mut self, activity: ActivityId, context: Context) -> Checked<()> {
-        let pattern = self.pattern(activity, context);
-        let flow = self.flow(Setting { context, service: pattern.map(|_| activity), stack: &[activity] })?;
+    fn add_run(&mut self, id: ActivityId, context: Context) -> Checked<()> {
+        let pattern = self.pattern(id, context);
+        let activity = self.activity(Setting { context, service: pattern.map(|_| id), stack: &[id] })?;
         let workload = pattern.map(|pattern| self.workload(context, pattern));
         match workload {
-            Some(_) => self.check_service(&flow, context),
-            None => self.check_mechanism(&flow),
+            Some(_) => self.check_service(&activity, context),
+            None => self.check_mechanism(&activity),
         }
-        let title = self.model.title(flow.element);
+        let title = self.model.title(activity.element);
         let name = self.path_of(context).map_or_else(|| title.to_string(), |path| format!("{path}.{title}"));
         self.index.runs.push(context);
-        self.system.runs.push(Run { name, flow, workload });
+        self.system.runs.push(Run { name, activity, workload });
         Ok(())
     }
 
     /// A mechanism starts again when it ends, so something in it must take time or wait.
-    fn check_mechanism(&mut self, flow: &Flow) {
+    fn check_mechanism(&mut self, activity: &Activity) {
         let may_wait = |node: &Node| match &node.kind {
             NodeKind::Action(action) => action.handshake.is_some(),
             kind => matches!(kind, NodeKind::Clock { .. } | NodeKind::Accept { .. }),
         };
-        let is_paced =
-            flow.takes_time() || flow.all_nodes().any(may_wait) || flow.all_edges().any(|edge| !edge.guard.is_true());
-        if !is_paced && !self.is_in_doubt(flow) {
+        let is_paced = activity.takes_time()
+            || activity.all_nodes().any(may_wait)
+            || activity.all_edges().any(|edge| !edge.guard.is_true());
+        if !is_paced && !self.is_in_doubt(activity) {
             let hint = "give its actions a `hostDemand`, or begin it with a time event";
-            self.report(Code::TimelessLoop, flow.element, "takes no time, and would start again without end", hint);
+            self.report(Code::TimelessLoop, activity.element, "takes no time, and would start again without end", hint);
         }
     }
 
     /// Whether some node has an error of its own, which may be why something is lacking.
-    fn is_in_doubt(&self, flow: &Flow) -> bool {
-        let mut elements = flow.all_nodes().map(|node| node.element).chain(flow.family().map(|each| each.element));
+    fn is_in_doubt(&self, activity: &Activity) -> bool {
+        let mut elements =
+            activity.all_nodes().map(|node| node.element).chain(activity.family().map(|each| each.element));
         elements.any(|element| self.index.unsound.contains(&element))
     }
 }

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Context, Elaborator};
 use crate::expr::{Constant, Number};
 use crate::model::{self, ActivityId, ElementId, Partition, Role};
-use crate::system::{Body, Flow, Node, NodeKind, Observed, PartId, Resource, ResourceId, RunId};
+use crate::system::{Activity, Body, Node, NodeKind, Observed, PartId, Resource, ResourceId, RunId};
 use crate::words::quote;
 
 #[derive(Default)]
@@ -170,17 +170,18 @@ impl<'a> Elaborator<'a> {
 
 /// A decision or a join that lies in a partition keeps the resource if the request has it already,
 /// but never queues for it.
-pub(super) fn release_at_control_nodes(flow: &mut Flow) {
-    let mut pending: Vec<_> = flow.nodes.indices().collect();
+pub(super) fn release_at_control_nodes(activity: &mut Activity) {
+    let mut pending: Vec<_> = activity.nodes.indices().collect();
     while let Some(id) = pending.pop() {
-        let node = &flow.nodes[id];
+        let node = &activity.nodes[id];
         let is_held = |resource: &ResourceId| {
-            node.start.is_none() && flow.predecessors(id).all(|before| flow.nodes[before].resources.contains(resource))
+            node.start.is_none()
+                && activity.predecessors(id).all(|before| activity.nodes[before].resources.contains(resource))
         };
         let kept: Vec<_> = node.resources.iter().copied().filter(is_held).collect();
         if matches!(node.kind, NodeKind::Pass | NodeKind::ActivityFinal) && kept.len() < node.resources.len() {
-            flow.nodes[id].resources = kept;
-            pending.extend(flow.successors(id));
+            activity.nodes[id].resources = kept;
+            pending.extend(activity.successors(id));
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::expr::{Duration, Number};
 use crate::model::{ActivityId, ElementId};
 use crate::syntax::pattern::Pattern;
 use crate::syntax::unit::Dimension;
-use crate::system::{Flow, Node, NodeId, ResourceId, Workload};
+use crate::system::{Activity, Node, NodeId, ResourceId, Workload};
 
 /// What can befall a request at some node, which a timer with a memory cannot follow.
 #[derive(Clone, Copy, Default)]
@@ -62,32 +62,32 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub(super) fn check_service(&mut self, flow: &Flow, context: Context) {
-        if !flow.takes_time() && !self.is_in_doubt(flow) {
+    pub(super) fn check_service(&mut self, activity: &Activity, context: Context) {
+        if !activity.takes_time() && !self.is_in_doubt(activity) {
             let predicate = "has a workload, but none of its actions takes time";
-            self.report(Code::MissingTime, flow.element, predicate, "give them a `hostDemand`");
+            self.report(Code::MissingTime, activity.element, predicate, "give them a `hostDemand`");
         }
-        let is_immune = flow.all_nodes().all(|node| !self.may_shrink(&node.resources))
-            && flow.all_edges().all(|edge| edge.guard.is_true());
-        if is_immune && self.system.charts().next().is_some() {
+        let is_immune = activity.all_nodes().all(|node| !self.may_shrink(&node.resources))
+            && activity.all_edges().all(|edge| edge.guard.is_true());
+        if is_immune && self.system.machines().next().is_some() {
             let owner = self.path_of(context).unwrap_or_else(|| self.system.name.clone());
             let predicate = format!(
                 "serves whether or not {owner} is available, since no partition of it represents a part that fails"
             );
-            self.note(Code::Assumption, flow.element, &predicate);
+            self.note(Code::Assumption, activity.element, &predicate);
         }
-        self.check_timers(flow, Disturbances::default());
+        self.check_timers(activity, Disturbances::default());
     }
 
     /// A request is one token, whose place says where all its branches are. A timer would start anew
     /// whenever that changes, which only an exponential time does not notice.
-    fn check_timers(&mut self, flow: &Flow, around: Disturbances) {
-        let outcomes = flow.is_concurrent().then(|| play(flow));
+    fn check_timers(&mut self, activity: &Activity, around: Disturbances) {
+        let outcomes = activity.is_concurrent().then(|| play(activity));
         let has_company = |node: NodeId| match &outcomes {
             Some(played) => played.as_ref().is_none_or(|outcomes| outcomes[node].has_company),
             None => false,
         };
-        for (id, node) in flow.nodes.iter_enumerated() {
+        for (id, node) in activity.nodes.iter_enumerated() {
             let here = Disturbances {
                 has_company: around.has_company || has_company(id),
                 may_slow_down: around.may_slow_down || self.may_shrink(&node.resources),
@@ -95,8 +95,8 @@ impl<'a> Elaborator<'a> {
             self.check_timer(node.element, node.time(), here);
             node.callee().into_iter().for_each(|callee| self.check_timers(callee, here));
         }
-        for edge in &flow.edges {
-            let [source, target]: [&Node; 2] = [edge.source, edge.target].map(|end| &flow.nodes[end]);
+        for edge in &activity.edges {
+            let [source, target]: [&Node; 2] = [edge.source, edge.target].map(|end| &activity.nodes[end]);
             let kept: Vec<_> =
                 source.resources.iter().copied().filter(|held| target.resources.contains(held)).collect();
             let here = Disturbances {

@@ -25,8 +25,8 @@ pub(super) struct Controlled {
 impl Elaborator<'_> {
     pub(super) fn controlled_transitions(&self) -> Controlled {
         let (model, mut controlled) = (self.model, Controlled::default());
-        for (part, chart) in self.system.charts() {
-            for (id, route) in chart.routes.iter_enumerated() {
+        for (part, machine) in self.system.machines() {
+            for (id, route) in machine.routes.iter_enumerated() {
                 if matches!(route.trigger, Trigger::Claimed(_)) {
                     controlled.by_element.entry(route.element).or_default().push((part, id));
                     controlled.by_name.entry(fold(&route.name)).or_default().push((part, id));

@@ -36,14 +36,14 @@ impl Elaborator<'_> {
             }
         }
         for (run, context) in self.index.runs.iter_enumerated().sorted_by_key(|(_, context)| **context) {
-            let flow = &self.system.runs[run].flow;
-            let accepted = flow.all_nodes().flat_map(|node| match &node.kind {
+            let activity = &self.system.runs[run].activity;
+            let accepted = activity.all_nodes().flat_map(|node| match &node.kind {
                 NodeKind::Accept { signals, .. } => signals.iter().map(|signal| (signal, node.element)).collect(),
                 _ => Vec::new(),
             });
             for (signal, actions) in accepted.unique().into_group_map() {
                 let activities = &mut audiences.entry(signal.clone()).or_default().activities;
-                activities.entry(flow.element).or_default().push((*context, Listeners { run, actions }));
+                activities.entry(activity.element).or_default().push((*context, Listeners { run, actions }));
             }
         }
         audiences
@@ -116,9 +116,9 @@ impl Elaborator<'_> {
     /// An inner state's transition goes before an outer one's; those from one state are rivals.
     fn as_rivals(&self, mut routes: Routes) -> Vec<Receiver> {
         let source = |(part, route): &(PartId, RouteId)| {
-            let chart = self.system.parts[*part].chart()?;
-            let sources = &chart.routes[*route].sources;
-            Some((*part, Reverse(chart.states[sources[0]].depth), sources))
+            let machine = self.system.parts[*part].machine()?;
+            let sources = &machine.routes[*route].sources;
+            Some((*part, Reverse(machine.states[sources[0]].depth), sources))
         };
         routes.sort_by_key(source);
         routes

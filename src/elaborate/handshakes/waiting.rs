@@ -8,7 +8,7 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::machine::Awaiting;
 use crate::expr::{Duration, Number};
 use crate::model::{self, ElementId, Role};
-use crate::system::{Action, Flow, NodeKind, Trigger};
+use crate::system::{Action, Activity, NodeKind, Trigger};
 use crate::words::list;
 
 const GIVE_A_TIME: &str =
@@ -17,7 +17,7 @@ const GIVE_A_TIME: &str =
 impl Elaborator<'_> {
     /// With a sender, a transition is controlled by it. Without one, its time stands for the wait.
     pub(super) fn settle_transition(&mut self, waiting: &Awaiting, has_sender: bool) {
-        let routes = &mut self.chart_mut(waiting.part).routes;
+        let routes = &mut self.machine_mut(waiting.part).routes;
         let (element, trigger) = (routes[waiting.route].element, routes[waiting.route].trigger.clone());
         match (trigger, has_sender) {
             (Trigger::Claimed(_), _) => {}
@@ -56,16 +56,16 @@ impl Elaborator<'_> {
             listeners.flat_map(|each| each.actions.iter().map(|action| (each.run, *action))).collect();
         let mut runs = std::mem::take(&mut self.system.runs);
         for (id, run) in runs.iter_mut_enumerated() {
-            self.settle_flow(&mut run.flow, run.workload.is_some(), &|action| woken.contains(&(id, action)));
+            self.settle_activity(&mut run.activity, run.workload.is_some(), &|action| woken.contains(&(id, action)));
         }
         self.system.runs = runs;
     }
 
-    fn settle_flow(&mut self, flow: &mut Flow, is_service: bool, has_sender: &dyn Fn(ElementId) -> bool) {
-        for node in &mut flow.nodes {
+    fn settle_activity(&mut self, activity: &mut Activity, is_service: bool, has_sender: &dyn Fn(ElementId) -> bool) {
+        for node in &mut activity.nodes {
             match &mut node.kind {
                 NodeKind::Action(action) => {
-                    action.callee.iter_mut().for_each(|callee| self.settle_flow(callee, is_service, has_sender));
+                    action.callee.iter_mut().for_each(|callee| self.settle_activity(callee, is_service, has_sender));
                 }
                 NodeKind::Accept { time, .. } if !has_sender(node.element) => {
                     if !self.annotations.has(node.element, Key::Time) {

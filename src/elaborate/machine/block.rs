@@ -1,18 +1,18 @@
-//! The chart of a leaf that has no state machine: up and down, or a hot standby.
+//! The machine of a leaf that has no state machine: up and down, or a hot standby.
 
 use crate::annotate::Key;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::expr::{Condition, Duration, Number};
 use crate::model::ElementId;
-use crate::system::{Branch, Chart, MACHINE, PartId, Route, RouteId, StateId, StateKind, Trigger};
+use crate::system::{Branch, MACHINE, Machine, PartId, Route, RouteId, StateId, StateKind, Trigger};
 
 /// A time that is given, and the element that gives it. A time of zero is none.
 type Given = Option<(ElementId, Option<Duration>)>;
 
 impl Elaborator<'_> {
     /// None if the part has no failure data.
-    pub(super) fn block_chart(&mut self, part: PartId) -> Option<Chart> {
+    pub(super) fn block_machine(&mut self, part: PartId) -> Option<Machine> {
         let (element, is_spare) = (self.system.parts[part].element, self.system.active_for(part).is_some());
         let is_hot = self
             .as_flag(self.find_on_part(part, Key::HotStandby))
@@ -33,18 +33,18 @@ impl Elaborator<'_> {
             return None;
         }
 
-        let mut chart = Chart::new(element);
-        let region = chart.add_region(MACHINE);
-        let [up, down] = ["up", "down"].map(|name| chart.add_state(region, name, element, StateKind::State));
-        (chart.states[up].available, chart.states[up].running) = (Some(true), true);
-        (chart.regions[region].start, chart.failed) = (Some(up), vec![down]);
-        chart.connect("fail", up, down, failure);
-        let repaired = if is_hot { self.add_standby(part, &mut chart, up, down) } else { up };
+        let mut machine = Machine::new(element);
+        let region = machine.add_region(MACHINE);
+        let [up, down] = ["up", "down"].map(|name| machine.add_state(region, name, element, StateKind::State));
+        (machine.states[up].available, machine.states[up].running) = (Some(true), true);
+        (machine.regions[region].start, machine.failed) = (Some(up), vec![down]);
+        machine.connect("fail", up, down, failure);
+        let repaired = if is_hot { self.add_standby(part, &mut machine, up, down) } else { up };
 
         let repair = self.time(part, Key::Repair);
-        match chart.connect("repair", down, repaired, repair) {
+        match machine.connect("repair", down, repaired, repair) {
             Some(repair) => {
-                chart.routes[repair].servers =
+                machine.routes[repair].servers =
                     self.optional_number(self.context_of(part), self.find_on_part(part, Key::RepairCrews))
             }
             None => self.report(
@@ -54,12 +54,12 @@ impl Elaborator<'_> {
                 "give its mean time to repair",
             ),
         }
-        Some(chart)
+        Some(machine)
     }
 
     /// Adds the states and transitions of a hot standby, and gives the state that a repair leads to.
-    fn add_standby(&mut self, part: PartId, chart: &mut Chart, up: StateId, down: StateId) -> StateId {
-        let (element, region) = (self.system.parts[part].element, chart.states[up].parent);
+    fn add_standby(&mut self, part: PartId, machine: &mut Machine, up: StateId, down: StateId) -> StateId {
+        let (element, region) = (self.system.parts[part].element, machine.states[up].parent);
         if self.system.active_for(part).is_none() {
             self.report(
                 Code::InvalidStandby,
@@ -68,14 +68,14 @@ impl Elaborator<'_> {
                 "draw a «standby» dependency from it to the active part, or give it `standbyFor`",
             );
         }
-        let standby = chart.add_state(region, "standby", element, StateKind::State);
-        chart.regions[region].start = Some(standby);
+        let standby = machine.add_state(region, "standby", element, StateKind::State);
+        machine.regions[region].start = Some(standby);
         for (name, key, from, to) in
             [("failover", Key::Failover, standby, up), ("failback", Key::Failback, up, standby)]
         {
             let time = self.time(part, key);
-            match chart.connect(name, from, to, time) {
-                Some(route) => chart.routes[route].needs_active = Some(from == up),
+            match machine.connect(name, from, to, time) {
+                Some(route) => machine.routes[route].needs_active = Some(from == up),
                 None => self.report(
                     Code::MissingTime,
                     element,
@@ -85,11 +85,11 @@ impl Elaborator<'_> {
             }
         }
         let idle_failure = self.lifetime(part, Key::HotFailure);
-        chart.states[standby].running = chart.connect("failIdle", standby, down, idle_failure).is_some();
+        machine.states[standby].running = machine.connect("failIdle", standby, down, idle_failure).is_some();
         match self.time(part, Key::Restart) {
             restart @ Some((_, Some(_))) => {
-                let restarting = chart.add_state(region, "restarting", element, StateKind::State);
-                chart.connect("restart", restarting, standby, restart);
+                let restarting = machine.add_state(region, "restarting", element, StateKind::State);
+                machine.connect("restart", restarting, standby, restart);
                 restarting
             }
             _ => standby,
@@ -117,7 +117,7 @@ impl Elaborator<'_> {
     }
 }
 
-impl Chart {
+impl Machine {
     pub(super) fn connect(&mut self, name: &str, source: StateId, target: StateId, time: Given) -> Option<RouteId> {
         let (element, time) = time?;
         let domain = Some(self.states[source].parent);

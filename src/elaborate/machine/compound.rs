@@ -9,7 +9,7 @@ use crate::elaborate::alternatives::Alternative;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::expr::{Condition, Constant, Number};
 use crate::model::{ElementId, Trigger};
-use crate::system::{Act, Chart, Guard, Observed, PartId, StateId, StateKind};
+use crate::system::{Act, Guard, Machine, Observed, PartId, StateId, StateKind};
 
 /// One way through a compound transition.
 #[derive(Clone)]
@@ -53,9 +53,9 @@ pub(super) struct Tracer<'t, 'a> {
 }
 
 impl Tracer<'_, '_> {
-    pub fn chart(&self) -> &Chart {
+    pub fn machine(&self) -> &Machine {
         self.elaborator.system.parts[self.part]
-            .chart()
+            .machine()
             .unwrap_or_else(|| unreachable!("the states are made before the routes"))
     }
 
@@ -70,9 +70,9 @@ impl Tracer<'_, '_> {
     /// Whether the transitions into a pseudostate come from orthogonal regions, and so fire together.
     pub fn joins(&self, node: StateId) -> bool {
         let sources: Vec<_> = self.incoming[node].iter().map(|segment| segment.source).collect();
-        match self.chart().states[node].kind {
+        match self.machine().states[node].kind {
             StateKind::Join => sources.len() > 1,
-            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.chart().are_orthogonal(&sources),
+            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.machine().are_orthogonal(&sources),
             _ => false,
         }
     }
@@ -102,7 +102,7 @@ impl Tracer<'_, '_> {
 
     /// The ways on from a pseudostate, or the one way that ends at a state.
     pub fn ways_from(&mut self, node: StateId, depth: usize) -> Checked<Vec<Way>> {
-        let (kind, element) = (self.chart().states[node].kind, self.chart().states[node].element);
+        let (kind, element) = (self.machine().states[node].kind, self.machine().states[node].element);
         if kind.is_state() || matches!(kind, StateKind::Initial | StateKind::Choice | StateKind::History { .. }) {
             return Ok(vec![Way::ending_at(vec![node])]);
         }
@@ -130,7 +130,7 @@ impl Tracer<'_, '_> {
                 Vec::new()
             }
             (StateKind::Fork | StateKind::Join, 2..) => self.fork(element, &onward, depth)?,
-            (StateKind::EntryPoint(_), 2..) if self.chart().are_orthogonal(&targets) => {
+            (StateKind::EntryPoint(_), 2..) if self.machine().are_orthogonal(&targets) => {
                 self.fork(element, &onward, depth)?
             }
             _ => self.junction(element, &onward, depth)?,
@@ -147,7 +147,7 @@ impl Tracer<'_, '_> {
             time.is_some_and(|time| matches!(self.elaborator.duration(self.context, time, false), Ok(Some(_))));
         // A change event is a guard, and a time event has its time.
         let waits = triggers.iter().any(|trigger| matches!(trigger, Trigger::Message(_)));
-        let hint = match self.chart().states[segment.target].kind {
+        let hint = match self.machine().states[segment.target].kind {
             StateKind::ExitPoint if self.joins(segment.target) => {
                 "an exit point joins the orthogonal regions that lead to it; if each may leave alone, give it its own"
             }
@@ -158,7 +158,8 @@ impl Tracer<'_, '_> {
         };
         if has_time {
             self.fault(Code::Unsupported, element, "has a time, but is not where its compound transition begins", hint);
-        } else if waits && self.chart().states[segment.source].kind.is_state() && !self.is_timed_join(segment.target) {
+        } else if waits && self.machine().states[segment.source].kind.is_state() && !self.is_timed_join(segment.target)
+        {
             self.fault(Code::Unsupported, element, "has a trigger, but leads into a join", hint);
         } else if waits {
             let predicate = "has a trigger in the middle of a compound transition, where nothing can wait for one";
@@ -180,7 +181,7 @@ impl Tracer<'_, '_> {
             let guarded = |way: &Way| Way { guard: way.guard.clone().and(guard.clone()), ..way.clone() };
             ways = ways.iter().flat_map(|way| prongs.iter().map(|prong| guarded(way).together_with(prong))).collect();
         }
-        if !ways.iter().all(|way| self.chart().are_orthogonal(&way.targets)) {
+        if !ways.iter().all(|way| self.machine().are_orthogonal(&way.targets)) {
             self.fault(
                 Code::IllFormed,
                 fork,

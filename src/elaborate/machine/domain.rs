@@ -4,26 +4,26 @@ use super::Segment;
 use super::compound::{Tracer, Way};
 use crate::diagnostic::Code;
 use crate::model::TransitionKind;
-use crate::system::{Branch, Chart, RegionId, StateId};
+use crate::system::{Branch, Machine, RegionId, StateId};
 
 impl Tracer<'_, '_> {
     /// `first` is the transition that sets it off, and whose kind counts.
     pub fn branch(&mut self, first: Segment, sources: &[StateId], way: Way) -> Branch {
         let Way { guard, share, via, mut targets, effects, segments } = way;
-        let (chart, kind) = (self.chart(), self.elaborator.model[first.transition].kind);
-        let lies_within = |outer: StateId, inner: StateId| chart.encloses(outer, chart.states[inner].parent);
+        let (machine, kind) = (self.machine(), self.elaborator.model[first.transition].kind);
+        let lies_within = |outer: StateId, inner: StateId| machine.encloses(outer, machine.states[inner].parent);
         let onward = || targets.iter().chain(&via);
         let around = sources.iter().chain(onward());
-        let around = around.fold(chart.states[sources[0]].parent, |region, end| chart.common_region(region, *end));
+        let around = around.fold(machine.states[sources[0]].parent, |region, end| machine.common_region(region, *end));
         let domain = match (kind, sources, &targets[..]) {
             (TransitionKind::Internal, [source], [target]) if source == target => None,
             // From a substate to the state around it, without leaving that: its region starts again.
             (TransitionKind::Local, &[source], &[target]) if via.is_empty() && lies_within(target, source) => {
                 targets.clear();
-                region_holding(chart, target, sources.iter())
+                region_holding(machine, target, sources.iter())
             }
             (TransitionKind::Local, &[source], &[target, ..]) if lies_within(source, target) => {
-                region_holding(chart, source, onward()).or_else(|| {
+                region_holding(machine, source, onward()).or_else(|| {
                     let predicate = "is local, but does not keep to one region of its state, so it leaves the state \
                                      and enters it again";
                     self.elaborator.note(Code::Assumption, self.element(first), predicate);
@@ -38,10 +38,10 @@ impl Tracer<'_, '_> {
 
 /// The one region of `outer` in which all the states lie.
 fn region_holding<'s>(
-    chart: &Chart,
+    machine: &Machine,
     outer: StateId,
     states: impl Iterator<Item = &'s StateId> + Clone,
 ) -> Option<RegionId> {
-    let holds_all = |region: &RegionId| states.clone().all(|state| chart.child_around(*region, *state).is_some());
-    chart.states[outer].regions.iter().copied().find(holds_all)
+    let holds_all = |region: &RegionId| states.clone().all(|state| machine.child_around(*region, *state).is_some());
+    machine.states[outer].regions.iter().copied().find(holds_all)
 }

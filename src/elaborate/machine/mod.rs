@@ -1,6 +1,6 @@
-//! Gives each leaf its chart. The states of all charts come first, since any guard may name them.
+//! Gives each leaf its machine. The states of all machines come first, since any guard may name them.
 
-mod behaviors;
+mod behaviours;
 mod block;
 mod compound;
 mod domain;
@@ -21,10 +21,10 @@ use itertools::Itertools;
 use super::Elaborator;
 use crate::diagnostic::{Checked, Code};
 use crate::model::{ElementId, TransitionId};
-use crate::system::{Body, Chart, Observed, PartId, RouteId, StateId};
+use crate::system::{Body, Machine, Observed, PartId, RouteId, StateId};
 use crate::words::list;
 
-/// The transitions of a machine whose states are already in its part's chart.
+/// The transitions of a machine whose states are already in its part's machine.
 pub(super) struct Outline {
     part: PartId,
     segments: Vec<Segment>,
@@ -48,62 +48,65 @@ pub(super) struct Awaiting {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn outline_charts(&mut self) -> Checked<Vec<Outline>> {
+    pub(super) fn outline_machines(&mut self) -> Checked<Vec<Outline>> {
         let mut outlines = Vec::new();
         for part in self.system.parts.indices() {
-            let chart = match (&self.system.parts[part].body, self.index.parts[part].machine) {
+            let machine = match (&self.system.parts[part].body, self.index.parts[part].machine) {
                 (Body::Composite(_), _) => continue,
                 (_, None) => {
-                    let chart = self.block_chart(part);
-                    self.grow(chart.as_ref().map_or(0, |chart| chart.states.len()), self.system.parts[part].element)?;
-                    chart
+                    let machine = self.block_machine(part);
+                    self.grow(
+                        machine.as_ref().map_or(0, |machine| machine.states.len()),
+                        self.system.parts[part].element,
+                    )?;
+                    machine
                 }
-                (_, Some(machine)) => {
-                    let occurrences = self.index.occurrences.entry(self.model[machine].element).or_default();
+                (_, Some(drawn)) => {
+                    let occurrences = self.index.occurrences.entry(self.model[drawn].element).or_default();
                     if let Err(position) = occurrences.binary_search(&part) {
                         occurrences.insert(position, part);
                     }
-                    let (chart, segments) = self.outline(part, machine)?;
+                    let (machine, segments) = self.outline(part, drawn)?;
                     outlines.push(Outline { part, segments });
-                    Some(chart)
+                    Some(machine)
                 }
             };
-            if let Some(chart) = chart {
-                self.system.parts[part].body = Body::Chart(Box::new(chart));
+            if let Some(machine) = machine {
+                self.system.parts[part].body = Body::Machine(Box::new(machine));
             }
         }
         Ok(outlines)
     }
 
-    pub(super) fn route_charts(&mut self, outlines: Vec<Outline>) -> Checked<Vec<Awaiting>> {
+    pub(super) fn route_machines(&mut self, outlines: Vec<Outline>) -> Checked<Vec<Awaiting>> {
         let mut awaiting = Vec::new();
         for Outline { part, segments } in outlines {
             let routes = self.routes(part, &segments, &mut awaiting)?;
-            self.chart_mut(part).routes.extend(routes);
+            self.machine_mut(part).routes.extend(routes);
         }
         Ok(awaiting)
     }
 
     /// What can be settled only once it is known which transitions are controlled.
-    pub(super) fn finish_charts(&mut self) -> Checked<()> {
+    pub(super) fn finish_machines(&mut self) -> Checked<()> {
         let (relied_on, mut receptions) = (self.relied_on(), self.receptions());
-        for part in self.system.charts().map(|(part, _)| part).collect::<Vec<_>>() {
-            let Body::Chart(mut chart) = std::mem::replace(&mut self.system.parts[part].body, Body::Perfect) else {
+        for part in self.system.machines().map(|(part, _)| part).collect::<Vec<_>>() {
+            let Body::Machine(mut machine) = std::mem::replace(&mut self.system.parts[part].body, Body::Perfect) else {
                 continue;
             };
             let receptions = receptions.remove(&part).unwrap_or_default();
             if self.index.parts[part].machine.is_some() && !self.index.faulty.contains(&part) {
-                self.read_receptions(part, &mut chart, &receptions);
-                self.follow_active_part(part, &mut chart);
-                self.read_reserve(part, &mut chart);
-                let is_marked = !relied_on.contains(&part) || self.check_marks(&chart);
+                self.read_receptions(part, &mut machine, &receptions);
+                self.follow_active_part(part, &mut machine);
+                self.read_reserve(part, &mut machine);
+                let is_marked = !relied_on.contains(&part) || self.check_marks(&machine);
                 if is_marked {
-                    self.read_host_failure(part, &mut chart);
+                    self.read_host_failure(part, &mut machine);
                 }
-                self.check_soundness(part, &chart, is_marked);
+                self.check_soundness(part, &machine, is_marked);
             }
-            let decided = self.decide_individuality(part, &mut chart, &receptions);
-            self.system.parts[part].body = Body::Chart(chart);
+            let decided = self.decide_individuality(part, &mut machine, &receptions);
+            self.system.parts[part].body = Body::Machine(machine);
             decided?;
         }
         Ok(())
@@ -127,15 +130,15 @@ impl Elaborator<'_> {
         self.index.faulty.insert(part);
     }
 
-    pub(super) fn chart_mut(&mut self, part: PartId) -> &mut Chart {
+    pub(super) fn machine_mut(&mut self, part: PartId) -> &mut Machine {
         match &mut self.system.parts[part].body {
-            Body::Chart(chart) => chart,
-            _ => unreachable!("routes are made only for parts that have a chart"),
+            Body::Machine(machine) => machine,
+            _ => unreachable!("routes are made only for parts that have a machine"),
         }
     }
 }
 
 /// The states, for a message.
-fn names(chart: &Chart, states: impl IntoIterator<Item = StateId>) -> String {
-    list(states.into_iter().map(|state| chart.drawn(state)).unique().map(|state| &chart.states[state].name))
+fn names(machine: &Machine, states: impl IntoIterator<Item = StateId>) -> String {
+    list(states.into_iter().map(|state| machine.drawn(state)).unique().map(|state| &machine.states[state].name))
 }

@@ -8,14 +8,14 @@ use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::model::{self, MachineId, Role, VertexId, VertexKind};
-use crate::system::{Act, Chart, MACHINE, OUTSIDE, PartId, RegionId, StateId, StateKind};
+use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, StateId, StateKind};
 use crate::words::quote;
 
 struct Outliner<'o, 'a> {
     elaborator: &'o mut Elaborator<'a>,
     part: PartId,
     context: Context,
-    chart: Chart,
+    machine: Machine,
     segments: Vec<Segment>,
     /// Each state's own `available`.
     marks: HashMap<StateId, bool>,
@@ -27,28 +27,28 @@ struct Outliner<'o, 'a> {
 type Frame = HashMap<VertexId, StateId>;
 
 impl Elaborator<'_> {
-    pub(super) fn outline(&mut self, part: PartId, machine: MachineId) -> Checked<(Chart, Vec<Segment>)> {
-        let (context, chart) = (self.context_of(part), Chart::new(self.model[machine].element));
+    pub(super) fn outline(&mut self, part: PartId, drawn: MachineId) -> Checked<(Machine, Vec<Segment>)> {
+        let (context, machine) = (self.context_of(part), Machine::new(self.model[drawn].element));
         let mut outliner = Outliner {
             elaborator: self,
             part,
             context,
-            chart,
+            machine,
             segments: Vec::new(),
             marks: HashMap::default(),
             open: Vec::new(),
         };
-        outliner.add_machine(machine, MACHINE)?;
-        if !outliner.chart.states.indices().skip(1).any(|state| outliner.chart.states[state].kind.is_state()) {
+        outliner.add_machine(drawn, MACHINE)?;
+        if !outliner.machine.states.indices().skip(1).any(|state| outliner.machine.states[state].kind.is_state()) {
             outliner.fault(
                 Code::IllFormed,
-                outliner.chart.states[MACHINE].element,
+                outliner.machine.states[MACHINE].element,
                 "has no states",
                 "draw them, or `ignore` the machine",
             );
         }
         outliner.spread_marks();
-        Ok((outliner.chart, outliner.segments))
+        Ok((outliner.machine, outliner.segments))
     }
 }
 
@@ -60,26 +60,26 @@ impl Outliner<'_, '_> {
     /// Makes the machine's regions those of `owner`.
     fn add_machine(&mut self, id: MachineId, owner: StateId) -> Checked<Frame> {
         let model = self.elaborator.model;
-        let (machine, mut frame) = (&model[id], Frame::default());
-        self.elaborator.index.analysed.insert(machine.element);
+        let (drawn, mut frame) = (&model[id], Frame::default());
+        self.elaborator.index.analysed.insert(drawn.element);
         if self.open.contains(&id) {
             self.fault(
                 Code::RecursiveStructure,
-                machine.element,
+                drawn.element,
                 "is a submachine of itself",
                 "a machine must come to an end when it is expanded",
             );
             return Ok(frame);
         }
-        if machine.extends {
+        if drawn.extends {
             self.fault(
                 Code::Unsupported,
-                machine.element,
+                drawn.element,
                 "extends another state machine",
                 "draw the inherited states and transitions into it",
             );
         }
-        for broken in &machine.broken {
+        for broken in &drawn.broken {
             self.fault(
                 Code::MissingElement,
                 *broken,
@@ -88,14 +88,14 @@ impl Outliner<'_, '_> {
             );
         }
         self.open.push(id);
-        self.add_contents(owner, &machine.regions, &machine.points, &mut frame)?;
+        self.add_contents(owner, &drawn.regions, &drawn.points, &mut frame)?;
         self.open.pop();
         if owner == MACHINE {
-            self.start_at_entry_point(&machine.points, &mut frame);
+            self.start_at_entry_point(&drawn.points, &mut frame);
         }
 
-        self.elaborator.grow(machine.transitions.len() + machine.points.len(), machine.element)?;
-        for &transition in &machine.transitions {
+        self.elaborator.grow(drawn.transitions.len() + drawn.points.len(), drawn.element)?;
+        for &transition in &drawn.transitions {
             let model::Transition { element, source, target, .. } = model[transition];
             match (frame.get(&source), frame.get(&target)) {
                 _ if self.elaborator.is_set(self.context, element, Key::Ignore) => {}
@@ -127,10 +127,10 @@ impl Outliner<'_, '_> {
                 VertexKind::ExitPoint => StateKind::ExitPoint,
                 _ => continue,
             };
-            frame.insert(*point, self.add_state(self.chart.states[owner].parent, *point, kind));
+            frame.insert(*point, self.add_state(self.machine.states[owner].parent, *point, kind));
         }
         for region in regions.iter().map(|region| &model[*region]).filter(|region| !region.vertices.is_empty()) {
-            let id = self.chart.add_region(owner);
+            let id = self.machine.add_region(owner);
             for vertex in &region.vertices {
                 let state = self.add_vertex(id, *vertex, frame)?;
                 frame.insert(*vertex, state);
@@ -142,7 +142,7 @@ impl Outliner<'_, '_> {
 
     fn add_state(&mut self, region: RegionId, vertex: VertexId, kind: StateKind) -> StateId {
         let element = self.elaborator.model[vertex].element;
-        self.chart.add_state(region, &self.elaborator.model.title(element), element, kind)
+        self.machine.add_state(region, &self.elaborator.model.title(element), element, kind)
     }
 
     fn add_vertex(&mut self, region: RegionId, id: VertexId, frame: &mut Frame) -> Checked<StateId> {
@@ -165,7 +165,7 @@ impl Outliner<'_, '_> {
         if !kind.is_state() {
             return Ok(state);
         }
-        if self.chart.states[state].depth as usize > DEEPEST {
+        if self.machine.states[state].depth as usize > DEEPEST {
             return Err(self.elaborator.fail(
                 Code::TooLarge,
                 vertex.element,
@@ -195,24 +195,24 @@ impl Outliner<'_, '_> {
             }
             None => {}
         }
-        self.add_behaviors(state, vertex)?;
+        self.add_behaviours(state, vertex)?;
         Ok(state)
     }
 
-    fn add_behaviors(&mut self, state: StateId, vertex: &model::Vertex) -> Checked<()> {
+    fn add_behaviours(&mut self, state: StateId, vertex: &model::Vertex) -> Checked<()> {
         let (model, context) = (self.elaborator.model, self.context);
         let mut doing = Vec::new();
-        for behavior in vertex.doing.iter().chain([&vertex.element]) {
-            match model[*behavior].role {
+        for behaviour in vertex.doing.iter().chain([&vertex.element]) {
+            match model[*behaviour].role {
                 Role::Machine(machine) => _ = self.add_machine(machine, state)?,
-                _ => doing.extend(self.elaborator.acts(context, &[*behavior])),
+                _ => doing.extend(self.elaborator.acts(context, &[*behaviour])),
             }
         }
         let (mut entry, exit) =
             (self.elaborator.acts(context, &vertex.entry), self.elaborator.acts(context, &vertex.exit));
         let first_wait = doing.iter().position(Act::is_wait).unwrap_or(doing.len());
         entry.extend(doing.drain(..first_wait));
-        (self.chart.states[state].entry, self.chart.states[state].exit) = (entry, exit);
+        (self.machine.states[state].entry, self.machine.states[state].exit) = (entry, exit);
         if !doing.is_empty() {
             self.add_do_region(state, doing);
         }
@@ -221,47 +221,47 @@ impl Outliner<'_, '_> {
 
     /// A do behaviour that takes time is one more region, whose end completes the state.
     fn add_do_region(&mut self, owner: StateId, acts: Vec<Act>) {
-        let chart = &mut self.chart;
-        let region = chart.add_region(owner);
-        chart.regions[region].is_behavior = true;
-        let mut next = chart.add_state(region, "(done)", chart.states[owner].element, StateKind::Final);
+        let machine = &mut self.machine;
+        let region = machine.add_region(owner);
+        machine.regions[region].is_behaviour = true;
+        let mut next = machine.add_state(region, "(done)", machine.states[owner].element, StateKind::Final);
         let mut sends = Vec::new();
         for act in acts.into_iter().rev() {
             let Act::Wait(element, time) = act else {
                 sends.insert(0, act);
                 continue;
             };
-            let doing = chart.add_state(region, "(doing)", element, StateKind::State);
-            let name = format!("{} do", chart.states[owner].name);
-            if let Some(route) = chart.connect(&name, doing, next, Some((element, Some(time)))) {
-                chart.routes[route].branches[0].effects = std::mem::take(&mut sends);
+            let doing = machine.add_state(region, "(doing)", element, StateKind::State);
+            let name = format!("{} do", machine.states[owner].name);
+            if let Some(route) = machine.connect(&name, doing, next, Some((element, Some(time)))) {
+                machine.routes[route].branches[0].effects = std::mem::take(&mut sends);
             }
             next = doing;
         }
-        chart.regions[region].start = Some(next);
+        machine.regions[region].start = Some(next);
     }
 
     /// A region that needs a start and has none is reported when something enters it.
     fn choose_start(&mut self, region: RegionId) {
-        let states = self.chart.regions[region].states.clone();
+        let states = self.machine.regions[region].states.clone();
         let of_kind =
-            |kind| states.iter().copied().filter(|state| self.chart.states[*state].kind == kind).collect::<Vec<_>>();
+            |kind| states.iter().copied().filter(|state| self.machine.states[*state].kind == kind).collect::<Vec<_>>();
         let (initials, plain) = (of_kind(StateKind::Initial), of_kind(StateKind::State));
         let marked: Vec<_> = plain
             .iter()
             .copied()
-            .filter(|state| self.elaborator.is_set(self.context, self.chart.states[*state].element, Key::Initial))
+            .filter(|state| self.elaborator.is_set(self.context, self.machine.states[*state].element, Key::Initial))
             .collect();
         let candidates = [&marked, &initials].into_iter().find(|candidates| !candidates.is_empty());
         if let Some([_, second, ..]) = candidates.map(Vec::as_slice) {
             self.fault(
                 Code::NoInitialState,
-                self.chart.states[*second].element,
+                self.machine.states[*second].element,
                 "is a second start of its region",
                 "keep one, or mark one state `initial` in the sheet",
             );
         }
-        self.chart.regions[region].start =
+        self.machine.regions[region].start =
             candidates.or(Some(&plain).filter(|plain| plain.len() == 1)).map(|candidates| candidates[0]);
     }
 
@@ -269,29 +269,30 @@ impl Outliner<'_, '_> {
     fn start_at_entry_point(&mut self, points: &[VertexId], frame: &mut Frame) {
         let model = self.elaborator.model;
         let entries: Vec<_> = points.iter().filter(|point| model[**point].kind == VertexKind::EntryPoint).collect();
-        if let (&[&entry], &[region]) = (&entries[..], &self.chart.states[MACHINE].regions[..])
-            && self.chart.regions[region].start.is_none()
+        if let (&[&entry], &[region]) = (&entries[..], &self.machine.states[MACHINE].regions[..])
+            && self.machine.regions[region].start.is_none()
         {
             let initial = self.add_state(region, entry, StateKind::Initial);
-            self.chart.regions[region].start = Some(initial);
+            self.machine.regions[region].start = Some(initial);
             frame.insert(entry, initial);
             let predicate = "has no initial pseudostate, so it begins at its entry point";
-            self.elaborator.note(Code::Assumption, self.chart.states[MACHINE].element, predicate);
+            self.elaborator.note(Code::Assumption, self.machine.states[MACHINE].element, predicate);
         }
     }
 
     /// Substates inherit the mark. Of orthogonal regions, only those that use the mark have a say.
     fn spread_marks(&mut self) {
-        let chart = &mut self.chart;
-        let mut uses_mark: IndexVec<RegionId, bool> = index_vec::index_vec![false; chart.regions.len()];
-        for state in self.marks.keys().flat_map(|marked| chart.outward(*marked)) {
-            uses_mark[chart.states[state].parent] = true;
+        let machine = &mut self.machine;
+        let mut uses_mark: IndexVec<RegionId, bool> = index_vec::index_vec![false; machine.regions.len()];
+        for state in self.marks.keys().flat_map(|marked| machine.outward(*marked)) {
+            uses_mark[machine.states[state].parent] = true;
         }
-        for (id, owner) in chart.states.indices().filter_map(|id| Some((id, chart.parent(id)?))).collect::<Vec<_>>() {
-            let region = chart.states[id].parent;
-            let has_a_say = uses_mark[region] || !chart.states[owner].regions.iter().any(|other| uses_mark[*other]);
-            chart.regions[region].available = chart.states[owner].available.filter(|_| has_a_say);
-            chart.states[id].available = self.marks.get(&id).copied().or(chart.regions[region].available);
+        for (id, owner) in machine.states.indices().filter_map(|id| Some((id, machine.parent(id)?))).collect::<Vec<_>>()
+        {
+            let region = machine.states[id].parent;
+            let has_a_say = uses_mark[region] || !machine.states[owner].regions.iter().any(|other| uses_mark[*other]);
+            machine.regions[region].available = machine.states[owner].available.filter(|_| has_a_say);
+            machine.states[id].available = self.marks.get(&id).copied().or(machine.regions[region].available);
         }
     }
 }

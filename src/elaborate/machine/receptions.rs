@@ -9,7 +9,7 @@ use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::elaborate::alternatives::Alternative;
 use crate::model::{self, Role};
-use crate::system::{Act, Chart, HandshakeId, MACHINE, PartId, RouteId};
+use crate::system::{Act, HandshakeId, MACHINE, Machine, PartId, RouteId};
 use crate::words::{fold, list, quote};
 
 /// Rival routes of a part, and an action or a signal that claims them.
@@ -30,19 +30,19 @@ impl Elaborator<'_> {
         receptions
     }
 
-    pub(super) fn read_receptions(&mut self, part: PartId, chart: &mut Chart, receptions: &[Reception]) {
+    pub(super) fn read_receptions(&mut self, part: PartId, machine: &mut Machine, receptions: &[Reception]) {
         let signal = |reception: &Reception| self.index.senders[reception.handshake].signal.clone();
         let sent: HashSet<_> = receptions.iter().filter_map(signal).collect();
         let by_signal: Vec<_> = receptions.iter().filter(|each| signal(each).is_some()).collect();
-        self.weigh_receptions(part, chart, by_signal.iter().map(|each| &each.routes[..]).unique().collect());
+        self.weigh_receptions(part, machine, by_signal.iter().map(|each| &each.routes[..]).unique().collect());
 
-        self.note_unsent(chart, &sent);
-        self.check_deferrals(chart, &sent);
-        if !sent.is_empty() && chart.acts().any(Act::is_wait) {
+        self.note_unsent(machine, &sent);
+        self.check_deferrals(machine, &sent);
+        if !sent.is_empty() && machine.acts().any(Act::is_wait) {
             let predicate = "misses a signal that comes while an entry or exit behaviour or an effect takes its time";
-            self.note(Code::Assumption, chart.states[MACHINE].element, predicate);
+            self.note(Code::Assumption, machine.states[MACHINE].element, predicate);
         }
-        if self.instances_of(part, chart) > 1.0 {
+        if self.instances_of(part, machine) > 1.0 {
             let states_that_wait = by_signal.iter().map(|each| each.handshake).duplicates();
             for handshake in states_that_wait.filter(|each| !self.system.handshakes[*each].all).collect::<Vec<_>>() {
                 let predicate = "sends a signal to a part of several instances, where it takes one instance from each \
@@ -52,8 +52,8 @@ impl Elaborator<'_> {
         }
     }
 
-    fn check_deferrals(&mut self, chart: &Chart, sent: &HashSet<CompactString>) {
-        for state in &chart.states {
+    fn check_deferrals(&mut self, machine: &Machine, sent: &HashSet<CompactString>) {
+        for state in &machine.states {
             let Role::Vertex(vertex) = self.model[state.element].role else { continue };
             for signal in &self.model[vertex].deferred {
                 let defers = format!("defers {}", quote(signal));
@@ -67,8 +67,8 @@ impl Elaborator<'_> {
         }
     }
 
-    fn note_unsent(&mut self, chart: &Chart, sent: &HashSet<CompactString>) {
-        for route in chart.routes.iter().filter(|route| chart.leaves_a_state(route)) {
+    fn note_unsent(&mut self, machine: &Machine, sent: &HashSet<CompactString>) {
+        for route in machine.routes.iter().filter(|route| machine.leaves_a_state(route)) {
             let Role::Transition(transition) = self.model[route.element].role else { continue };
             let triggers = &self.model[transition].triggers;
             let unsent = triggers.iter().filter_map(|trigger| match trigger {
@@ -85,26 +85,26 @@ impl Elaborator<'_> {
     }
 
     /// `priority`, then `prob`, decides among the transitions that leave one state on one signal.
-    fn weigh_receptions(&mut self, part: PartId, chart: &mut Chart, groups: Vec<&[RouteId]>) {
+    fn weigh_receptions(&mut self, part: PartId, machine: &mut Machine, groups: Vec<&[RouteId]>) {
         let (context, mut weighed) = (self.context_of(part), HashMap::default());
         for rivals in groups {
             let alternatives = rivals.iter().map(|id| {
-                let element = chart.routes[*id].element;
+                let element = machine.routes[*id].element;
                 let prob = self.optional_number(context, self.find(context, element, Key::Prob));
-                let (guard, priority) = (Some(chart.routes[*id].guard()), self.priority(context, element));
+                let (guard, priority) = (Some(machine.routes[*id].guard()), self.priority(context, element));
                 Alternative { element, guard, prob, priority }
             });
             let alternatives = alternatives.collect();
-            let source = chart.states[chart.routes[rivals[0]].sources[0]].element;
+            let source = machine.states[machine.routes[rivals[0]].sources[0]].element;
             for (id, outcome) in rivals.iter().zip(self.weigh(source, alternatives)) {
                 if *weighed.entry(*id).or_insert_with(|| outcome.clone()) != outcome {
                     let predicate = "waits for several signals, and has other chances against its rivals on each";
-                    self.report(Code::Unsupported, chart.routes[*id].element, predicate, "draw one for each signal");
+                    self.report(Code::Unsupported, machine.routes[*id].element, predicate, "draw one for each signal");
                 }
             }
         }
         for (id, (guard, weight)) in weighed {
-            let route = &mut chart.routes[id];
+            let route = &mut machine.routes[id];
             route.weight = weight;
             if guard != route.guard() {
                 route.branches.iter_mut().for_each(|branch| branch.guard = branch.guard.clone().and(guard.clone()));

@@ -4,14 +4,14 @@ use crate::annotate::Annotation;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::expr::Duration;
-use crate::system::{Branch, Chart, PartId, Route, StateId, StateKind, Trigger};
+use crate::system::{Branch, Machine, PartId, Route, StateId, StateKind, Trigger};
 
 impl Elaborator<'_> {
     /// `time` is the annotation that gives the route its time.
     pub(super) fn remark_on(&mut self, part: PartId, route: &Route, time: Option<&Annotation>) {
-        let Some(chart) = self.system.parts[part].chart() else { return };
+        let Some(machine) = self.system.parts[part].machine() else { return };
         let [is_failure, is_gap, is_return] = [is_failure, pauses_between_available_states, returns_to_its_source]
-            .map(|holds| route.branches.iter().any(|branch| holds(chart, route.sources[0], branch)));
+            .map(|holds| route.branches.iter().any(|branch| holds(machine, route.sources[0], branch)));
 
         let is_fixed = matches!(route.trigger, Trigger::Timed(Duration::Deterministic { .. }));
         let is_plain = |time: &&Annotation| {
@@ -35,22 +35,24 @@ impl Elaborator<'_> {
     }
 }
 
-fn is_failure(chart: &Chart, source: StateId, branch: &Branch) -> bool {
-    let is_down = |target: &StateId| chart.states[*target].available == Some(false) && !chart.may_serve(*target);
-    branch.targets.iter().any(is_down) && chart.may_serve(source)
+fn is_failure(machine: &Machine, source: StateId, branch: &Branch) -> bool {
+    let is_down = |target: &StateId| machine.states[*target].available == Some(false) && !machine.may_serve(*target);
+    branch.targets.iter().any(is_down) && machine.may_serve(source)
 }
 
-fn pauses_between_available_states(chart: &Chart, source: StateId, branch: &Branch) -> bool {
+fn pauses_between_available_states(machine: &Machine, source: StateId, branch: &Branch) -> bool {
     branch.pauses()
-        && branch.domain.is_some_and(|domain| chart.regions[domain].available == Some(false))
-        && branch.targets.iter().chain([&source]).all(|state| chart.may_serve(*state))
+        && branch.domain.is_some_and(|domain| machine.regions[domain].available == Some(false))
+        && branch.targets.iter().chain([&source]).all(|state| machine.may_serve(*state))
 }
 
 /// For a composite source that is a way to restart it where it was, and no fault.
-fn returns_to_its_source(chart: &Chart, source: StateId, branch: &Branch) -> bool {
+fn returns_to_its_source(machine: &Machine, source: StateId, branch: &Branch) -> bool {
     let is_own_history = |target: &StateId| {
-        matches!(chart.states[*target].kind, StateKind::History { .. })
-            && chart.states[*target].parent == chart.states[source].parent
+        matches!(machine.states[*target].kind, StateKind::History { .. })
+            && machine.states[*target].parent == machine.states[source].parent
     };
-    chart.states[source].kind == StateKind::State && chart.is_leaf(source) && branch.targets.iter().any(is_own_history)
+    machine.states[source].kind == StateKind::State
+        && machine.is_leaf(source)
+        && branch.targets.iter().any(is_own_history)
 }

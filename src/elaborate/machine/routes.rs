@@ -14,7 +14,7 @@ use crate::model::{self, ElementId};
 use crate::system::{Guard, MACHINE, PartId, Route, RouteId, StateId, StateKind, Trigger};
 use crate::words::fold;
 
-/// The routes of one chart so far.
+/// The routes of one machine so far.
 struct Router<'r, 't, 'a> {
     tracer: Tracer<'t, 'a>,
     routes: Vec<Route>,
@@ -28,7 +28,7 @@ impl Elaborator<'_> {
         segments: &[Segment],
         awaiting: &mut Vec<Awaiting>,
     ) -> Checked<Vec<Route>> {
-        let states = self.chart_mut(part).states.indices();
+        let states = self.machine_mut(part).states.indices();
         let mut tracer = Tracer {
             part,
             context: self.context_of(part),
@@ -43,12 +43,12 @@ impl Elaborator<'_> {
         let mut router = Router { tracer, routes: Vec::new(), awaiting };
         if router.is_untimed(segments) {
             let hint = "give its transitions a `hostDemand`, as in `(exp(24), h)`; the `sheet` command lists them";
-            let machine = router.tracer.chart().states[MACHINE].element;
-            router.tracer.fault(Code::MissingTime, machine, "has no time on any transition", hint);
+            let element = router.tracer.machine().states[MACHINE].element;
+            router.tracer.fault(Code::MissingTime, element, "has no time on any transition", hint);
             return Ok(Vec::new());
         }
         for state in states {
-            match router.tracer.chart().states[state].kind {
+            match router.tracer.machine().states[state].kind {
                 StateKind::State | StateKind::Final | StateKind::Terminated => router.leave_state(state)?,
                 StateKind::Initial | StateKind::Choice | StateKind::History { .. } => {
                     router.leave_pseudostate(state)?
@@ -66,7 +66,7 @@ impl<'a> Router<'_, '_, 'a> {
     /// Whether states are left, and yet nothing in the machine takes time or waits for anything, not
     /// even for a host or an active part.
     fn is_untimed(&self, segments: &[Segment]) -> bool {
-        let (chart, elaborator) = (self.tracer.chart(), &*self.tracer.elaborator);
+        let (machine, elaborator) = (self.tracer.machine(), &*self.tracer.elaborator);
         let may_wait = |segment: &Segment| {
             let transition = &elaborator.model[segment.transition];
             let has = |element: ElementId, key| elaborator.annotations.has(element, key);
@@ -80,11 +80,11 @@ impl<'a> Router<'_, '_, 'a> {
                     .iter()
                     .any(|key| has(transition.element, *key))
         };
-        segments.iter().any(|segment| chart.states[segment.source].kind.is_state())
+        segments.iter().any(|segment| machine.states[segment.source].kind.is_state())
             && elaborator.system.active_for(self.tracer.part).is_none()
             && elaborator.system.parts[self.tracer.part].hosts.is_empty()
-            && chart.routes.is_empty()
-            && chart.acts().next().is_none()
+            && machine.routes.is_empty()
+            && machine.acts().next().is_none()
             && !segments.iter().any(may_wait)
     }
 
@@ -125,16 +125,16 @@ impl<'a> Router<'_, '_, 'a> {
         let beyond_rivals = |guard: &Option<Guard>| if guard.is_none() { otherwise(&[]) } else { Condition::TRUE };
         let rivals = immediate.iter().map(|(segment, guard)| (*segment, beyond_rivals(guard)));
         // While a composite state has not finished, what waits for that is no rival to a change event.
-        let is_leaf = self.tracer.chart().is_leaf(state);
+        let is_leaf = self.tracer.machine().is_leaf(state);
         let (changes, others) = rivals.partition(|(segment, _)| !is_leaf && !self.triggers(*segment).is_empty());
         self.add_rivals(state, changes)?;
         self.add_rivals(state, others)
     }
 
     fn leave_pseudostate(&mut self, node: StateId) -> Checked<()> {
-        let (segments, state) = (self.tracer.outgoing[node].clone(), &self.tracer.chart().states[node]);
+        let (segments, state) = (self.tracer.outgoing[node].clone(), &self.tracer.machine().states[node]);
         let is_needed = state.kind == StateKind::Choice && !self.tracer.incoming[node].is_empty()
-            || self.tracer.chart().regions[state.parent].start == Some(node);
+            || self.tracer.machine().regions[state.parent].start == Some(node);
         if segments.is_empty() && is_needed {
             let hint = "draw where it leads, or mark a state `initial` in the sheet";
             self.tracer.fault(Code::IllFormed, state.element, "has no transition out of it", hint);
@@ -149,7 +149,7 @@ impl<'a> Router<'_, '_, 'a> {
             return Ok(());
         }
         let segments: Vec<_> = rivals.iter().map(|(segment, _)| *segment).collect();
-        let weighed = self.tracer.rivals(self.tracer.chart().states[source].element, &segments, 1)?;
+        let weighed = self.tracer.rivals(self.tracer.machine().states[source].element, &segments, 1)?;
         for ((segment, condition), (ways, weight)) in rivals.into_iter().zip(weighed) {
             let trigger = self.immediate(segment);
             self.add_route(segment, vec![source], trigger, weight, guarded(ways, &condition));
@@ -159,17 +159,17 @@ impl<'a> Router<'_, '_, 'a> {
 
     /// The transition out of a join fires when all the states that lead into it are active.
     fn leave_join(&mut self, join: StateId) -> Checked<()> {
-        let (chart, incoming) = (self.tracer.chart(), self.tracer.incoming[join].clone());
+        let (machine, incoming) = (self.tracer.machine(), self.tracer.incoming[join].clone());
         let sources: Vec<_> = incoming.iter().map(|segment| segment.source).collect();
-        if !chart.are_orthogonal(&sources) || sources.iter().any(|source| !chart.states[*source].kind.is_state()) {
+        if !machine.are_orthogonal(&sources) || sources.iter().any(|source| !machine.states[*source].kind.is_state()) {
             let (predicate, hint) =
                 ("joins what are not states of orthogonal regions", "to merge alternatives, use a junction");
-            self.tracer.fault(Code::IllFormed, chart.states[join].element, predicate, hint);
+            self.tracer.fault(Code::IllFormed, machine.states[join].element, predicate, hint);
             return Ok(());
         }
-        if chart.states[join].kind == StateKind::ExitPoint {
+        if machine.states[join].kind == StateKind::ExitPoint {
             let predicate = "is reached from orthogonal regions, so it is a join, and waits for them all";
-            self.tracer.elaborator.note(Code::Assumption, self.tracer.chart().states[join].element, predicate);
+            self.tracer.elaborator.note(Code::Assumption, self.tracer.machine().states[join].element, predicate);
         }
         let mut ways = self.tracer.ways_from(join, 0)?;
         for segment in incoming.iter().rev() {
@@ -251,11 +251,11 @@ impl<'a> Router<'_, '_, 'a> {
 
     fn add_route(&mut self, first: Segment, sources: Vec<StateId>, trigger: Trigger, weight: Constant, ways: Vec<Way>) {
         let (element, context, signals) = (self.tracer.element(first), self.tracer.context, self.signals(first));
-        let is_from_state = self.tracer.chart().states[sources[0]].kind.is_state();
+        let is_from_state = self.tracer.machine().states[sources[0]].kind.is_state();
         if is_from_state && !signals.is_empty() {
             self.awaiting.push(Awaiting {
                 part: self.tracer.part,
-                route: RouteId::new(self.tracer.chart().routes.len() + self.routes.len()),
+                route: RouteId::new(self.tracer.machine().routes.len() + self.routes.len()),
                 signals,
                 has_time: self.time(element).is_some(),
                 times_out: self.has_time_event(first),
@@ -288,12 +288,12 @@ impl<'a> Router<'_, '_, 'a> {
 
     /// A transition with no trigger and no time leaves a composite state when that has finished.
     fn waits_for_completion(&mut self, route: &Route) -> bool {
-        let chart = self.tracer.chart();
-        let regions: Vec<_> = route.sources.iter().flat_map(|source| &chart.states[*source].regions).collect();
+        let machine = self.tracer.machine();
+        let regions: Vec<_> = route.sources.iter().flat_map(|source| &machine.states[*source].regions).collect();
         if regions.is_empty() {
             return false;
         }
-        let can_finish = regions.iter().all(|region| chart.finals(**region).next().is_some());
+        let can_finish = regions.iter().all(|region| machine.finals(**region).next().is_some());
         let elaborator = &mut *self.tracer.elaborator;
         match (&route.trigger, can_finish) {
             (Trigger::Immediate { .. }, true) => return true,

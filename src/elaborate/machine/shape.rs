@@ -1,4 +1,4 @@
-//! Where the routes of a chart can lead, whatever their guards and times. Each region is followed on
+//! Where the routes of a machine can lead, whatever their guards and times. Each region is followed on
 //! its own, so this is more than can happen, and never less.
 
 use itertools::Itertools;
@@ -6,11 +6,11 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 
-use crate::system::{Chart, MACHINE, OUTSIDE, RegionId, Route, StateId, StateKind};
+use crate::system::{MACHINE, Machine, OUTSIDE, RegionId, Route, StateId, StateKind};
 
 /// Each state is three nodes: being in it, having finished it, and entering it by default.
 pub(super) struct Shape<'c> {
-    chart: &'c Chart,
+    machine: &'c Machine,
     graph: DiGraph<(), ()>,
     /// For each default entry into a region that has no start: the node that it follows from.
     startless: Vec<(NodeIndex, RegionId)>,
@@ -32,16 +32,17 @@ fn entering(state: StateId) -> NodeIndex {
 
 impl<'c> Shape<'c> {
     /// All that can happen from the beginning on.
-    pub fn whole(chart: &'c Chart) -> Self {
-        let mut shape = Self::of(chart, |_| true);
-        for (id, state) in chart.states.iter_enumerated().filter(|(id, state)| state.running && chart.is_leaf(*id)) {
-            for &failed in chart.failed.iter().filter(|failed| !chart.is_orthogonal(state.parent, **failed)) {
-                shape.enter(staying(id), chart.common_region(state.parent, failed), &[failed]);
+    pub fn whole(machine: &'c Machine) -> Self {
+        let mut shape = Self::of(machine, |_| true);
+        for (id, state) in machine.states.iter_enumerated().filter(|(id, state)| state.running && machine.is_leaf(*id))
+        {
+            for &failed in machine.failed.iter().filter(|failed| !machine.is_orthogonal(state.parent, **failed)) {
+                shape.enter(staying(id), machine.common_region(state.parent, failed), &[failed]);
             }
         }
         let beginning = shape.graph.add_node(());
         shape.enter(beginning, OUTSIDE, &[MACHINE]);
-        chart.reserve.iter().for_each(|(state, _)| shape.enter(beginning, OUTSIDE, &[*state]));
+        machine.reserve.iter().for_each(|(state, _)| shape.enter(beginning, OUTSIDE, &[*state]));
         shape.reached = vec![false; shape.graph.node_count()];
         let mut search = Dfs::new(&shape.graph, beginning);
         while let Some(node) = search.next(&shape.graph) {
@@ -52,29 +53,29 @@ impl<'c> Shape<'c> {
 
     /// What can happen within one instant, wherever the whole leads.
     pub fn instant(&self) -> Self {
-        Self { reached: self.reached.clone(), ..Self::of(self.chart, Route::is_immediate) }
+        Self { reached: self.reached.clone(), ..Self::of(self.machine, Route::is_immediate) }
     }
 
-    fn of(chart: &'c Chart, follows: fn(&Route) -> bool) -> Self {
-        let graph = DiGraph::with_capacity(3 * chart.states.len() + 1, 4 * chart.states.len());
-        let mut shape = Self { chart, graph, startless: Vec::new(), reached: Vec::new() };
-        (0..3 * chart.states.len()).for_each(|_| _ = shape.graph.add_node(()));
-        for route in chart.routes.iter().filter(|route| follows(route)) {
+    fn of(machine: &'c Machine, follows: fn(&Route) -> bool) -> Self {
+        let graph = DiGraph::with_capacity(3 * machine.states.len() + 1, 4 * machine.states.len());
+        let mut shape = Self { machine, graph, startless: Vec::new(), reached: Vec::new() };
+        (0..3 * machine.states.len()).for_each(|_| _ = shape.graph.add_node(()));
+        for route in machine.routes.iter().filter(|route| follows(route)) {
             for &source in &route.sources {
                 let from =
-                    if route.on_completion && !chart.is_leaf(source) { finished(source) } else { staying(source) };
+                    if route.on_completion && !machine.is_leaf(source) { finished(source) } else { staying(source) };
                 for branch in &route.branches {
                     branch.domain.into_iter().for_each(|domain| shape.enter(from, domain, &branch.targets));
                 }
             }
         }
-        chart.states.indices().for_each(|state| shape.add_state(state));
+        machine.states.indices().for_each(|state| shape.add_state(state));
         shape
     }
 
     /// The states around this one must have been added.
     fn add_state(&mut self, id: StateId) {
-        let (chart, state) = (self.chart, &self.chart.states[id]);
+        let (machine, state) = (self.machine, &self.machine.states[id]);
         let leads_on = |shape: &Self, node| shape.graph.neighbors(node).next().is_some();
         state.regions.iter().for_each(|region| self.start(entering(id), *region));
         if state.regions.is_empty() {
@@ -82,9 +83,9 @@ impl<'c> Shape<'c> {
         }
         // Without a start, a history is still of use once the region has been entered in another way.
         if matches!(state.kind, StateKind::History { .. }) && !leads_on(self, staying(id)) {
-            chart.regions[state.parent].start.into_iter().for_each(|start| self.link(staying(id), entering(start)));
+            machine.regions[state.parent].start.into_iter().for_each(|start| self.link(staying(id), entering(start)));
         }
-        let Some(outer) = chart.parent(id).filter(|_| state.kind.is_state()) else { return };
+        let Some(outer) = machine.parent(id).filter(|_| state.kind.is_state()) else { return };
         if leads_on(self, staying(outer)) {
             self.link(staying(id), staying(outer));
         }
@@ -98,25 +99,25 @@ impl<'c> Shape<'c> {
     }
 
     fn start(&mut self, from: NodeIndex, region: RegionId) {
-        match self.chart.regions[region].start {
+        match self.machine.regions[region].start {
             Some(start) => self.link(from, entering(start)),
             None => self.startless.push((from, region)),
         }
     }
 
     fn enter(&mut self, from: NodeIndex, region: RegionId, targets: &[StateId]) {
-        let chart = self.chart;
-        match targets.iter().find_map(|target| chart.child_around(region, *target)) {
+        let machine = self.machine;
+        match targets.iter().find_map(|target| machine.child_around(region, *target)) {
             None => self.start(from, region),
             Some(child) if targets.contains(&child) => self.link(from, entering(child)),
-            Some(child) => chart.states[child].regions.iter().for_each(|inner| self.enter(from, *inner, targets)),
+            Some(child) => machine.states[child].regions.iter().for_each(|inner| self.enter(from, *inner, targets)),
         }
     }
 
     /// Whether the state, or one within it, can be reached.
     pub fn visits(&self, state: StateId) -> bool {
         let is_reached = |state: StateId| self.reached[staying(state).index()];
-        is_reached(state) || self.chart.subtree(state).into_iter().any(is_reached)
+        is_reached(state) || self.machine.subtree(state).into_iter().any(is_reached)
     }
 
     /// The regions that are entered by default, but have no start.

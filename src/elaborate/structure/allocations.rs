@@ -8,7 +8,7 @@ use crate::elaborate::{Context, Elaborator};
 use crate::model::{Dependency, ElementId, MachineId, Model, Reference, Role};
 use crate::words::{list, quote};
 
-fn is_behavior(model: &Model, element: ElementId) -> bool {
+fn is_behaviour(model: &Model, element: ElementId) -> bool {
     matches!(model[element].role, Role::Machine(_) | Role::Activity(_))
 }
 
@@ -26,26 +26,26 @@ impl Elaborator<'_> {
         }
         let names = LazyCell::new(|| Names::new(model));
         let machines = model.machines.iter().map(|machine| machine.element);
-        for behavior in machines.chain(model.activities.iter().map(|activity| activity.element)) {
-            let Some(annotation) = self.find(Context::SYSTEM, behavior, Key::AllocatedTo) else { continue };
+        for behaviour in machines.chain(model.activities.iter().map(|activity| activity.element)) {
+            let Some(annotation) = self.find(Context::SYSTEM, behaviour, Key::AllocatedTo) else { continue };
             let Ok(Content::Names(paths)) = self.content(annotation) else { continue };
             paths.iter().for_each(|path| self.allocate_named(annotation, &path.to_string(), &names));
         }
     }
 
-    fn allocate(&mut self, behavior: ElementId, structure: ElementId) {
-        self.index.catalog.placed.insert(behavior);
-        let behaviors = self.index.catalog.allocated.entry(structure).or_default();
-        if !behaviors.contains(&behavior) {
-            behaviors.push(behavior);
+    fn allocate(&mut self, behaviour: ElementId, structure: ElementId) {
+        self.index.catalog.placed.insert(behaviour);
+        let behaviours = self.index.catalog.allocated.entry(structure).or_default();
+        if !behaviours.contains(&behaviour) {
+            behaviours.push(behaviour);
         }
     }
 
     fn allocate_drawn(&mut self, Dependency { element, clients, suppliers }: &Dependency) {
         let model = self.model;
-        for behavior in clients.iter().flatten().filter(|client| is_behavior(model, **client)) {
+        for behaviour in clients.iter().flatten().filter(|client| is_behaviour(model, **client)) {
             let structures = suppliers.iter().flatten().filter(|supplier| is_structure(model, **supplier));
-            structures.for_each(|structure| self.allocate(*behavior, *structure));
+            structures.for_each(|structure| self.allocate(*behaviour, *structure));
         }
         let missing = clients.iter().chain(suppliers).find_map(|end| end.as_ref().err());
         if let Some(missing) = missing.filter(|_| !self.is_link(*element)) {
@@ -80,28 +80,28 @@ impl Elaborator<'_> {
 
     /// The behaviours that are allocated to a block or a part, and those that a block owns, unless
     /// they are only called or are allocated elsewhere.
-    pub(in crate::elaborate) fn behaviors_on(&self, holder: ElementId) -> impl Iterator<Item = ElementId> {
+    pub(in crate::elaborate) fn behaviours_on(&self, holder: ElementId) -> impl Iterator<Item = ElementId> {
         let (model, catalog) = (self.model, &self.index.catalog);
         let block = if let Role::Block(block) = model[holder].role { Some(&model[block]) } else { None };
-        let owned = block.map_or(&[][..], |block| &block.behaviors);
-        let is_machine = |behavior: &&ElementId| matches!(model[**behavior].role, Role::Machine(_));
-        let runs_by_itself = move |behavior: &&ElementId| match model[**behavior].role {
-            _ if block.is_some_and(|block| block.classifier_behavior == Some(**behavior)) => true,
-            _ if catalog.placed.contains(behavior) => false,
+        let owned = block.map_or(&[][..], |block| &block.behaviours);
+        let is_machine = |behaviour: &&ElementId| matches!(model[**behaviour].role, Role::Machine(_));
+        let runs_by_itself = move |behaviour: &&ElementId| match model[**behaviour].role {
+            _ if block.is_some_and(|block| block.classifier_behaviour == Some(**behaviour)) => true,
+            _ if catalog.placed.contains(behaviour) => false,
             Role::Machine(machine) => !model[machine].nested || owned.iter().filter(is_machine).count() == 1,
             Role::Activity(activity) => !model[activity].invoked,
             _ => false,
         };
         let allocated = catalog.allocated.get(&holder).map_or(&[][..], Vec::as_slice);
-        let owned = owned.iter().filter(runs_by_itself).filter(|behavior| !allocated.contains(behavior));
-        allocated.iter().chain(owned).copied().filter(|behavior| !self.is_ignored(*behavior))
+        let owned = owned.iter().filter(runs_by_itself).filter(|behaviour| !allocated.contains(behaviour));
+        allocated.iter().chain(owned).copied().filter(|behaviour| !self.is_ignored(*behaviour))
     }
 
     pub(super) fn machines_on(&self, holder: ElementId) -> impl Iterator<Item = MachineId> {
-        let as_machine = |behavior: ElementId| {
-            if let Role::Machine(machine) = self.model[behavior].role { Some(machine) } else { None }
+        let as_machine = |behaviour: ElementId| {
+            if let Role::Machine(machine) = self.model[behaviour].role { Some(machine) } else { None }
         };
-        self.behaviors_on(holder).filter_map(as_machine)
+        self.behaviours_on(holder).filter_map(as_machine)
     }
 
     /// The state machine of the most special holder that has one.
@@ -110,8 +110,11 @@ impl Elaborator<'_> {
             let machines: Vec<_> = self.machines_on(*holder).filter(|machine| self.is_wanted(*machine)).collect();
             (!machines.is_empty()).then_some((*holder, machines))
         })?;
-        let main =
-            if let Role::Block(block) = self.model[holder].role { self.model[block].classifier_behavior } else { None };
+        let main = if let Role::Block(block) = self.model[holder].role {
+            self.model[block].classifier_behaviour
+        } else {
+            None
+        };
         let chosen = machines.iter().find(|machine| Some(self.model[**machine].element) == main);
         if chosen.is_none() && machines.len() > 1 {
             let names = list(machines.iter().map(|machine| self.model.title(self.model[*machine].element)));

@@ -127,8 +127,8 @@ impl Elaborator<'_> {
             }) || model[block].parts.iter().any(in_part))
     }
 
-    fn owning_block(&self, behavior: ElementId) -> Option<BlockId> {
-        self.model[behavior]
+    fn owning_block(&self, behaviour: ElementId) -> Option<BlockId> {
+        self.model[behaviour]
             .owner
             .and_then(|owner| if let Role::Block(block) = self.model[owner].role { Some(block) } else { None })
     }

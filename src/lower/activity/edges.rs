@@ -14,13 +14,13 @@ use crate::system::{Edge, EdgeId, ResourceId};
 impl Builder<'_, '_> {
     /// The place that a token is put into to take an edge. A decision has read the guard already.
     pub(super) fn edge(&mut self, frame: &Frame, id: EdgeId) -> PlaceId {
-        let (flow, edge) = (frame.flow, &frame.flow.edges[id]);
+        let (activity, edge) = (frame.activity, &frame.activity.edges[id]);
         let (source, target) = (&frame.spots[&edge.source], &frame.spots[&edge.target]);
         let interrupted = edge.interrupts.and_then(|region| frame.regions.get(&region)).copied();
         let between = Surroundings::between(source, target, interrupted);
 
         let port = frame.ports.get(&id).copied().unwrap_or(target.place);
-        let mut next = self.admission(flow.nodes[edge.target].element, port, &target.around, &between.resources);
+        let mut next = self.admission(activity.nodes[edge.target].element, port, &target.around, &between.resources);
         if let Some(time) = &edge.time {
             let label = self.label(edge.element);
             let underway = self.place(label.clone(), &between);
@@ -31,8 +31,8 @@ impl Builder<'_, '_> {
             let label = self.label(edge.element);
             next = self.interruption(&label, region, &between, next);
         }
-        if !edge.guard.is_true() && !flow.nodes[edge.source].decides {
-            next = self.gate(edge, flow.nodes[edge.source].outgoing.len() > 1, &source.around, next);
+        if !edge.guard.is_true() && !activity.nodes[edge.source].decides {
+            next = self.gate(edge, activity.nodes[edge.source].outgoing.len() > 1, &source.around, next);
         }
         next
     }

@@ -1,4 +1,4 @@
-//! The places of one use of a flow, and the groups that each belongs to.
+//! The places of one use of an activity, and the groups that each belongs to.
 
 use foldhash::HashMap;
 use index_vec::IndexVec;
@@ -6,11 +6,11 @@ use index_vec::IndexVec;
 use super::{Builder, GroupId, Surroundings};
 use crate::model::ElementId;
 use crate::net::PlaceId;
-use crate::system::{EdgeId, Flow, NodeId};
+use crate::system::{Activity, EdgeId, NodeId};
 
-/// One use of a flow.
+/// One use of an activity.
 pub(super) struct Frame<'f> {
-    pub flow: &'f Flow,
+    pub activity: &'f Activity,
     pub is_concurrent: bool,
     /// All its places.
     pub group: GroupId,
@@ -28,11 +28,11 @@ pub(super) struct Spot {
     pub around: Surroundings,
 }
 
-/// What is marked when a flow is over.
+/// What is marked when an activity is over.
 #[derive(Default)]
 pub(super) struct Ending {
     pub at_activity_final: Vec<PlaceId>,
-    /// Only a flow that never has several tokens knows that one is its last.
+    /// Only an activity that never has several tokens knows that one is its last.
     pub at_last_token: Vec<PlaceId>,
 }
 
@@ -45,15 +45,15 @@ pub(super) struct Strand {
 
 impl Ending {
     /// A call with several tokens is watched from outside instead.
-    pub fn of_call(flow: &Flow, exit: &[PlaceId]) -> Self {
-        let marked = if flow.is_concurrent() { &[] } else { exit };
+    pub fn of_call(activity: &Activity, exit: &[PlaceId]) -> Self {
+        let marked = if activity.is_concurrent() { &[] } else { exit };
         Self { at_activity_final: marked.to_vec(), at_last_token: marked.to_vec() }
     }
 }
 
 impl Strand {
-    pub fn new(flow: &Flow, starts: Vec<NodeId>, group: GroupId) -> Self {
-        Self { reaches: flow.reached_from(starts.iter().copied()), starts, group }
+    pub fn new(activity: &Activity, starts: Vec<NodeId>, group: GroupId) -> Self {
+        Self { reaches: activity.reached_from(starts.iter().copied()), starts, group }
     }
 }
 
@@ -61,16 +61,23 @@ impl<'s> Builder<'_, 's> {
     /// Makes the places and the steps of every node that a token can reach.
     pub(super) fn frame(
         &mut self,
-        flow: &'s Flow,
+        activity: &'s Activity,
         around: &Surroundings,
         strands: &[Strand],
         ending: Ending,
     ) -> Frame<'s> {
         let (regions, spots, ports) = Default::default();
-        let mut frame =
-            Frame { flow, is_concurrent: flow.is_concurrent(), group: self.group(), regions, spots, ports, ending };
-        let reached = flow.reached_from(flow.starts());
-        let nodes = || flow.nodes.indices().filter(|node| reached[*node]);
+        let mut frame = Frame {
+            activity,
+            is_concurrent: activity.is_concurrent(),
+            group: self.group(),
+            regions,
+            spots,
+            ports,
+            ending,
+        };
+        let reached = activity.reached_from(activity.starts());
+        let nodes = || activity.nodes.indices().filter(|node| reached[*node]);
         nodes().for_each(|node| self.add_spot(&mut frame, node, around, strands));
         for node in nodes() {
             if !self.draft.is_too_large() {
@@ -81,7 +88,7 @@ impl<'s> Builder<'_, 's> {
     }
 
     fn add_spot(&mut self, frame: &mut Frame, id: NodeId, around: &Surroundings, strands: &[Strand]) {
-        let (flow, node) = (frame.flow, &frame.flow.nodes[id]);
+        let (activity, node) = (frame.activity, &frame.activity.nodes[id]);
         let mut inside = around.clone();
         inside.groups.push(frame.group);
         for region in &node.regions {
@@ -99,8 +106,8 @@ impl<'s> Builder<'_, 's> {
         let label = self.label(node.element);
         for edge in node.incoming.iter().filter(|_| node.joins) {
             // A token that waits for a join keeps only its own strand from beginning again.
-            let source = flow.edges[*edge].source;
-            let from = format!("from {}", self.draft.model.title(flow.nodes[source].element));
+            let source = activity.edges[*edge].source;
+            let from = format!("from {}", self.draft.model.title(activity.nodes[source].element));
             frame.ports.insert(*edge, self.place(label.with(&from), &in_strands_of(source)));
         }
         let around = in_strands_of(id);

@@ -19,7 +19,7 @@ use crate::expr::{Constant, Duration, Number};
 use crate::ids::ids;
 use crate::model::ElementId;
 use crate::net::{Origin, PlaceId, PlaceKind, Servers};
-use crate::system::{Event, Flow, HandshakeId, Listeners, ResourceId, RunId, System};
+use crate::system::{Activity, Event, HandshakeId, Listeners, ResourceId, RunId, System};
 
 /// The loose ends of the activities' fragments.
 #[derive(Default)]
@@ -105,7 +105,7 @@ impl Lowering<'_> {
                 hooks: &mut self.hooks,
                 run: id,
                 name: run.name.as_str().into(),
-                is_crowded: run.workload.is_some() || run.flow.family().any(Flow::is_concurrent),
+                is_crowded: run.workload.is_some() || run.activity.family().any(Activity::is_concurrent),
                 groups,
                 ties,
                 holdings,
@@ -113,8 +113,8 @@ impl Lowering<'_> {
                 markers,
             };
             match &run.workload {
-                None => builder.mechanism(&run.flow),
-                Some(workload) => builder.service(&run.flow, workload),
+                None => builder.mechanism(&run.activity),
+                Some(workload) => builder.service(&run.activity, workload),
             }
         }
     }
@@ -127,7 +127,7 @@ impl Builder<'_, '_> {
 
     /// The label of the run as a whole.
     fn run_label(&mut self) -> Label {
-        Label { name: self.name.to_string(), ..self.label(self.system.runs[self.run].flow.element) }
+        Label { name: self.name.to_string(), ..self.label(self.system.runs[self.run].activity.element) }
     }
 
     fn group(&mut self) -> GroupId {
@@ -148,7 +148,7 @@ impl Builder<'_, '_> {
     /// A new place from which a token moves on at once.
     fn relay(&mut self, label: Label, around: &Surroundings, onward: &[PlaceId]) -> PlaceId {
         let place = self.place(label.clone(), around);
-        self.step(label.with("passed"), Urgency::Flow, &[place], onward);
+        self.step(label.with("passed"), Urgency::Activity, &[place], onward);
         place
     }
 
@@ -159,7 +159,7 @@ impl Builder<'_, '_> {
             Some(count) => Servers::Finite(count.clone()),
             None => Servers::Infinite,
         };
-        time.map_or(Pace::at(Urgency::Flow), |time| Pace::after(time, servers))
+        time.map_or(Pace::at(Urgency::Activity), |time| Pace::after(time, servers))
     }
 
     fn count(&mut self, step: StepId, event: Event) {

@@ -10,7 +10,7 @@ use crate::system::{Event, NodeId, NodeKind, Owner};
 
 impl<'s> Builder<'_, 's> {
     pub(super) fn node(&mut self, frame: &Frame<'s>, id: NodeId) {
-        let (node, spot) = (&frame.flow.nodes[id], &frame.spots[&id]);
+        let (node, spot) = (&frame.activity.nodes[id], &frame.spots[&id]);
         let label = self.label(node.element);
         if node.joins {
             let ports: Vec<_> = node.incoming.iter().map(|edge| frame.ports[edge]).collect();
@@ -24,7 +24,7 @@ impl<'s> Builder<'_, 's> {
             NodeKind::Pass if has_choice(frame, id) => self.decide(frame, id, spot.place),
             NodeKind::Pass => {
                 let onward = self.onward(frame, id);
-                self.step(label.with("passed"), Urgency::Flow, &[spot.place], &onward);
+                self.step(label.with("passed"), Urgency::Activity, &[spot.place], &onward);
             }
             NodeKind::Action(action) => {
                 let onward = self.onward(frame, id);
@@ -42,7 +42,7 @@ impl<'s> Builder<'_, 's> {
 
     /// The places that a node marks when it is done.
     fn onward(&mut self, frame: &Frame, id: NodeId) -> Vec<PlaceId> {
-        let node = &frame.flow.nodes[id];
+        let node = &frame.activity.nodes[id];
         if has_choice(frame, id) {
             let label = self.label(node.element);
             let done = self.place(label.with("done"), &frame.spots[&id].around);
@@ -57,11 +57,11 @@ impl<'s> Builder<'_, 's> {
 
     /// A step for each edge. While no guard holds, the token waits.
     fn decide(&mut self, frame: &Frame, id: NodeId, place: PlaceId) {
-        for edge in &frame.flow.nodes[id].outgoing {
-            let (next, edge) = (self.edge(frame, *edge), &frame.flow.edges[*edge]);
+        for edge in &frame.activity.nodes[id].outgoing {
+            let (next, edge) = (self.edge(frame, *edge), &frame.activity.edges[*edge]);
             let label = self.label(edge.element);
             // The edge that stands for an action's own guard would have the action's name.
-            let label = if edge.element == frame.flow.nodes[id].element { label.with("begins") } else { label };
+            let label = if edge.element == frame.activity.nodes[id].element { label.with("begins") } else { label };
             let pace = Pace::Immediate { urgency: Urgency::Decide, weight: edge.weight.widen() };
             self.draft.add(Step { guard: test(&edge.guard), ..Step::new(label, pace, &[place], &[next]) });
         }
@@ -73,13 +73,13 @@ impl<'s> Builder<'_, 's> {
             let end = self.step(label.with("ends all"), Urgency::End, &[place], after);
             self.tie(end, Tie::Empties, frame.group);
         } else {
-            self.step(label.with("passed"), Urgency::Flow, &[place], after);
+            self.step(label.with("passed"), Urgency::Activity, &[place], after);
         }
     }
 
     /// A tick that finds no token waiting is lost.
     fn await_tick(&mut self, frame: &Frame, id: NodeId, period: &Constant, offset: &Constant) {
-        let (element, waiting) = (frame.flow.nodes[id].element, frame.spots[&id].place);
+        let (element, waiting) = (frame.activity.nodes[id].element, frame.spots[&id].place);
         let label = self.label(element);
         let (tick, onward) = (self.draft.place(label.with("tick"), PlaceKind::Plain), self.onward(frame, id));
         let start = self.step(label.with("starts"), Urgency::Tick, &[tick, waiting], &onward);
@@ -91,7 +91,7 @@ impl<'s> Builder<'_, 's> {
 
     /// The step that wakes the action is made with the signal's sender.
     fn await_signal(&mut self, frame: &Frame, id: NodeId, time: Option<&Duration>) {
-        let (element, spot) = (frame.flow.nodes[id].element, &frame.spots[&id]);
+        let (element, spot) = (frame.activity.nodes[id].element, &frame.spots[&id]);
         let label = self.label(element);
         let (woken, onward) = (self.place(label.with("woken"), &spot.around), self.onward(frame, id));
         self.hooks.listeners.entry((self.run, element)).or_default().push((spot.place, woken));
@@ -101,7 +101,7 @@ impl<'s> Builder<'_, 's> {
 
     /// Gives the node a token for as long as its region has another.
     fn watch(&mut self, frame: &Frame, id: NodeId, region: ElementId) {
-        let (label, place) = (self.label(frame.flow.nodes[id].element), frame.spots[&id].place);
+        let (label, place) = (self.label(frame.activity.nodes[id].element), frame.spots[&id].place);
         self.listening.insert(place);
         let arm = Step::new(label.with("armed"), Pace::at(Urgency::Listen), &[], &[place]);
         let arm = self.draft.add(Step { inhibitors: vec![place], ..arm });
@@ -112,7 +112,7 @@ impl<'s> Builder<'_, 's> {
 }
 
 fn has_choice(frame: &Frame, id: NodeId) -> bool {
-    let node = &frame.flow.nodes[id];
-    let is_guarded = node.outgoing.iter().any(|edge| !frame.flow.edges[*edge].guard.is_true());
+    let node = &frame.activity.nodes[id];
+    let is_guarded = node.outgoing.iter().any(|edge| !frame.activity.edges[*edge].guard.is_true());
     node.decides && (node.outgoing.len() > 1 || is_guarded)
 }

@@ -51,10 +51,10 @@ impl RequestNet {
         let certain = moves.iter().filter(is_certain).filter_map(|each| each.step.pace.urgency()).max();
         moves.retain(|each| each.step.pace.urgency() >= certain);
         let mut passings = 0..;
-        moves.retain(|each| each.step.pace.urgency() != Some(Urgency::Flow) || passings.next() == Some(0));
+        moves.retain(|each| each.step.pace.urgency() != Some(Urgency::Activity) || passings.next() == Some(0));
         // A resource can tell when a request reaches its queue, so that step cannot be fused away.
         // If it is less urgent than the steps before it, those still can.
-        for each in moves.iter_mut().filter(|each| each.step.pace.urgency() == Some(Urgency::Flow)) {
+        for each in moves.iter_mut().filter(|each| each.step.pace.urgency() == Some(Urgency::Activity)) {
             if each.next.iter().any(|place| self.is_queue(*place)) {
                 each.step.pace = Pace::at(Urgency::Decide);
             }

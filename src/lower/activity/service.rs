@@ -10,7 +10,7 @@ use super::{Builder, Surroundings};
 use crate::expr::{Comparison, Condition};
 use crate::lower::draft::{LARGEST_NET, Label, Pace, Step, Urgency, amount, shared, tokens};
 use crate::net::{Arc, PlaceId, PlaceKind, Servers};
-use crate::system::{Event, Flow, ResourceId, Workload};
+use crate::system::{Activity, Event, ResourceId, Workload};
 
 /// More tokens than this in one request means that it forks without end.
 const MOST_TOKENS: usize = 200;
@@ -31,8 +31,8 @@ enum Departure {
 }
 
 impl<'s> Builder<'_, 's> {
-    pub(super) fn service(&mut self, flow: &'s Flow, workload: &Workload) {
-        let (request, start) = self.one_request(flow);
+    pub(super) fn service(&mut self, activity: &'s Activity, workload: &Workload) {
+        let (request, start) = self.one_request(activity);
         let mut unfolding = Unfolding::default();
         let first = self.place_for(&mut unfolding, vec![start]);
         let departure = self.arrivals(workload, first);
@@ -50,12 +50,12 @@ impl<'s> Builder<'_, 's> {
         self.draft.discarded.extend(request.holdings.keys());
     }
 
-    /// Lowers the flow as one call, and takes its steps out of the draft again. Gives its first place too.
-    fn one_request(&mut self, flow: &'s Flow) -> (RequestNet, PlaceId) {
+    /// Lowers the activity as one call, and takes its steps out of the draft again. Gives its first place too.
+    fn one_request(&mut self, activity: &'s Activity) -> (RequestNet, PlaceId) {
         let (label, first_step) = (self.run_label(), self.draft.steps.next_idx());
         let done = self.place(label.with("done"), &Surroundings::default());
-        let start = self.call(flow, &Surroundings::default(), vec![done]);
-        let leave = self.step(label.with("completes"), Urgency::Flow, &[done], &[]);
+        let start = self.call(activity, &Surroundings::default(), vec![done]);
+        let leave = self.step(label.with("completes"), Urgency::Activity, &[done], &[]);
         self.count(leave, Event::Completion(self.run));
         self.spell_out_ties();
         (RequestNet::new(self.draft.steps.split_off(first_step).raw, std::mem::take(&mut self.holdings)), start)

@@ -14,17 +14,17 @@ enum Spot {
 
 impl Fragment<'_> {
     pub(in crate::lower) fn available(&self) -> Marked {
-        let chart = self.chart;
+        let machine = self.machine;
         let allows = |spot| {
             let mark = match spot {
-                Spot::Extra(_, Role::Staying(state)) if !chart.is_leaf(state) => None,
-                Spot::In(state) | Spot::Extra(_, Role::Staying(state)) => chart.states[state].available,
+                Spot::Extra(_, Role::Staying(state)) if !machine.is_leaf(state) => None,
+                Spot::In(state) | Spot::Extra(_, Role::Staying(state)) => machine.states[state].available,
                 // A state that leaves it to other regions takes the mark of the one that is left with it.
-                Spot::Extra(region, Role::Pausing(state)) => chart
+                Spot::Extra(region, Role::Pausing(state)) => machine
                     .outward(state)
-                    .take_while(|outer| Some(*outer) != chart.regions[region].owner)
-                    .find_map(|outer| chart.states[outer].available),
-                Spot::Extra(region, Role::Passing | Role::Between) => chart.regions[region].available,
+                    .take_while(|outer| Some(*outer) != machine.regions[region].owner)
+                    .find_map(|outer| machine.states[outer].available),
+                Spot::Extra(region, Role::Passing | Role::Between) => machine.regions[region].available,
                 Spot::Extra(_, Role::InTransit | Role::Flag(_)) => Some(false),
             };
             mark != Some(false)
@@ -49,18 +49,18 @@ impl Fragment<'_> {
     /// The instances that perform a behaviour of this state or one within it, from a region further out.
     fn pausing_around(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
         let is_meant = |region, role| {
-            matches!(role, Role::Pausing(inner) if self.chart.contains(state, inner))
+            matches!(role, Role::Pausing(inner) if self.machine.contains(state, inner))
                 && accept(Spot::Extra(region, role))
         };
-        let regions = self.chart.outward(state).map(|outer| self.chart.states[outer].parent);
+        let regions = self.machine.outward(state).map(|outer| self.machine.states[outer].parent);
         Number::sum(regions.map(|region| self.tokens(region, |role| is_meant(region, role))))
     }
 
     /// The instances within a state whose spot in each region is accepted.
     fn count(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
-        let (parent, staying) = (self.chart.states[state].parent, Role::Staying(state));
+        let (parent, staying) = (self.machine.states[state].parent, Role::Staying(state));
         let (stayers, may_stay) = (self.tokens(parent, |role| role == staying), accept(Spot::Extra(parent, staying)));
-        let within = match &self.chart.states[state].regions[..] {
+        let within = match &self.machine.states[state].regions[..] {
             [] => {
                 let place = self.places[state].filter(|_| accept(Spot::In(state))).map(Number::Variable);
                 return Number::sum(place.into_iter().chain(may_stay.then_some(stayers)));
@@ -87,7 +87,7 @@ impl Fragment<'_> {
 
     fn count_region(&self, region: RegionId, accept: &dyn Fn(Spot) -> bool) -> Marked {
         let is_between = |role| !matches!(role, Role::Flag(_) | Role::Staying(_)) && accept(Spot::Extra(region, role));
-        let in_states = self.chart.resting(region).map(|state| self.count(state, accept));
+        let in_states = self.machine.resting(region).map(|state| self.count(state, accept));
         Number::sum(in_states.chain([self.tokens(region, is_between)]))
     }
 
@@ -99,11 +99,12 @@ impl Fragment<'_> {
 
     /// The places that may still hold a token when a step that leaves the state has taken its inputs.
     pub(in crate::lower) fn left_behind(&self, state: StateId) -> Vec<PlaceId> {
-        let (chart, is_sequential) = (self.chart, self.chart.is_sequential(state));
-        let own_flags = self.extras[chart.states[state].parent].iter().filter(|extra| extra.role == Role::Flag(state));
+        let (machine, is_sequential) = (self.machine, self.machine.is_sequential(state));
+        let own_flags =
+            self.extras[machine.states[state].parent].iter().filter(|extra| extra.role == Role::Flag(state));
         let mut places: Vec<PlaceId> = own_flags.map(|extra| extra.place).collect();
-        for inner in chart.subtree(state) {
-            let extras = chart.states[inner].regions.iter().flat_map(|region| &self.extras[*region]);
+        for inner in machine.subtree(state) {
+            let extras = machine.states[inner].regions.iter().flat_map(|region| &self.extras[*region]);
             places.extend(
                 extras.filter(|extra| !is_sequential || matches!(extra.role, Role::Flag(_))).map(|extra| extra.place),
             );

@@ -57,16 +57,16 @@ pub(super) struct Memo {
 impl Fragment<'_> {
     /// Enters a region on the way to `targets`, or by default if none of them is in it.
     pub(super) fn enter(&mut self, draft: &mut Draft, region: RegionId, targets: &[StateId], manner: Manner) -> Effect {
-        let chart = self.chart;
+        let machine = self.machine;
         let inside: Vec<StateId> =
-            targets.iter().copied().filter(|target| chart.child_around(region, *target).is_some()).collect();
-        match inside.first().and_then(|target| chart.child_around(region, *target)) {
-            Some(state) if chart.states[state].kind.is_state() => self.enter_state(draft, state, inside, manner),
+            targets.iter().copied().filter(|target| machine.child_around(region, *target).is_some()).collect();
+        match inside.first().and_then(|target| machine.child_around(region, *target)) {
+            Some(state) if machine.states[state].kind.is_state() => self.enter_state(draft, state, inside, manner),
             Some(pseudostate) => Effect::giving(self.pseudostate(draft, pseudostate)),
-            None if manner == Manner::Resuming && !chart.regions[region].is_behavior => {
+            None if manner == Manner::Resuming && !machine.regions[region].is_behaviour => {
                 Effect::giving(self.resumption(draft, region))
             }
-            None => match chart.regions[region].start.map(|start| (start, self.plain_start(start))) {
+            None => match machine.regions[region].start.map(|start| (start, self.plain_start(start))) {
                 Some((_, Some(targets))) => self.enter(draft, region, targets, Manner::Plain),
                 Some((start, None)) => self.enter(draft, region, &[start], Manner::Plain),
                 None => Effect::default(),
@@ -79,21 +79,21 @@ impl Fragment<'_> {
     where
         Self: 'c,
     {
-        let (chart, state) = (self.chart, &self.chart.states[start]);
+        let (machine, state) = (self.machine, &self.machine.states[start]);
         let [route] = self.leaving[start][..] else { return None };
-        let [branch] = &chart.routes[route].branches[..] else { return None };
+        let [branch] = &machine.routes[route].branches[..] else { return None };
         let is_plain = state.kind == StateKind::Initial
             && branch.guard.is_true()
             && branch.effects.is_empty()
             && branch.domain == Some(state.parent);
         (is_plain
             && !branch.targets.is_empty()
-            && branch.targets.iter().all(|target| chart.states[*target].kind != StateKind::Initial))
+            && branch.targets.iter().all(|target| machine.states[*target].kind != StateKind::Initial))
         .then_some(&branch.targets[..])
     }
 
     fn enter_state(&mut self, draft: &mut Draft, id: StateId, targets: Vec<StateId>, manner: Manner) -> Effect {
-        let (state, key) = (&self.chart.states[id], (id, targets, manner));
+        let (state, key) = (&self.machine.states[id], (id, targets, manner));
         if let Some(known) = self.entered.states.get(&key) {
             return known.clone();
         }
@@ -126,7 +126,7 @@ impl Fragment<'_> {
                     then.gives.extend(outbox.map(|(_, place)| *place));
                 }
                 Act::Wait(element, time) => {
-                    let state = if let Role::Pausing(state) = role { &self.chart.states[state].name } else { "" };
+                    let state = if let Role::Pausing(state) = role { &self.machine.states[state].name } else { "" };
                     let label = self.label(draft, &format!("{state} {what}"), *element);
                     let pause = self.add_extra(draft, region, label.clone(), role);
                     let step = Step::new(label.with("ends"), Pace::after(time, self.own_clocks()), &[pause], &[]);
@@ -141,7 +141,7 @@ impl Fragment<'_> {
     fn pseudostate(&mut self, draft: &mut Draft, id: StateId) -> PlaceId {
         self.places[id].unwrap_or_else(|| {
             let label = self.state_label(draft, id);
-            let place = self.add_extra(draft, self.chart.states[id].parent, label, Role::Passing);
+            let place = self.add_extra(draft, self.machine.states[id].parent, label, Role::Passing);
             self.places[id] = Some(place);
             self.entered.pending.push(id);
             place
@@ -155,7 +155,7 @@ impl Fragment<'_> {
             for route in self.leaving[id].clone() {
                 self.lower_immediate(draft, route, Urgency::Pass);
             }
-            if let (StateKind::History { deep }, Some(place)) = (self.chart.states[id].kind, self.places[id]) {
+            if let (StateKind::History { deep }, Some(place)) = (self.machine.states[id].kind, self.places[id]) {
                 self.lower_history(draft, id, place, deep, first);
             }
         }

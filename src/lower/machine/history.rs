@@ -10,11 +10,11 @@ use crate::system::{MACHINE, RegionId, StateId, StateKind};
 impl Fragment<'_> {
     /// A history does not return to a final state of its own region; a deep one does to those further in.
     pub(super) fn is_remembered(&self, id: StateId) -> bool {
-        let (chart, state) = (self.chart, &self.chart.states[id]);
+        let (machine, state) = (self.machine, &self.machine.states[id]);
         let is_deep_within =
-            || chart.outward(id).skip(1).any(|outer| self.history(chart.states[outer].parent) == Some(true));
+            || machine.outward(id).skip(1).any(|outer| self.history(machine.states[outer].parent) == Some(true));
         match state.kind {
-            _ if chart.regions[state.parent].is_behavior => false,
+            _ if machine.regions[state.parent].is_behaviour => false,
             StateKind::State => self.history(state.parent).is_some() || is_deep_within(),
             StateKind::Final => is_deep_within(),
             _ => false,
@@ -23,25 +23,25 @@ impl Fragment<'_> {
 
     /// Whether the region has a history, and if so whether that is deep.
     fn history(&self, region: RegionId) -> Option<bool> {
-        let states = self.chart.regions[region].states.iter().filter(|_| self.chart.individual);
-        let kinds = states.map(|state| self.chart.states[*state].kind);
+        let states = self.machine.regions[region].states.iter().filter(|_| self.machine.individual);
+        let kinds = states.map(|state| self.machine.states[*state].kind);
         kinds.filter_map(|kind| if let StateKind::History { deep } = kind { Some(deep) } else { None }).max()
     }
 
     /// Notes the state as the last one of its region.
     pub(super) fn remember(&self, entered: StateId) -> Effect {
-        let chart = self.chart;
+        let machine = self.machine;
         let mut effect = Effect { gives: Vec::from_iter(self.memory[entered]), wipes: Vec::new() };
-        let siblings = chart.resting(chart.states[entered].parent).filter(|_| chart.individual);
+        let siblings = machine.resting(machine.states[entered].parent).filter(|_| machine.individual);
         for (sibling, memory) in siblings.filter_map(|sibling| Some((sibling, self.memory[sibling]?))) {
             effect.wipes.push(memory);
             // What no history can ask for any more would only multiply the markings.
             let is_needed = |inner: StateId| {
-                let mut within = chart.outward(inner).take_while(|each| *each != sibling);
-                within.any(|each| self.history(chart.states[each].parent).is_some_and(|deep| deep || each == inner))
+                let mut within = machine.outward(inner).take_while(|each| *each != sibling);
+                within.any(|each| self.history(machine.states[each].parent).is_some_and(|deep| deep || each == inner))
             };
             let stale =
-                chart.subtree(sibling).into_iter().skip(1).filter(|inner| sibling != entered && !is_needed(*inner));
+                machine.subtree(sibling).into_iter().skip(1).filter(|inner| sibling != entered && !is_needed(*inner));
             effect.wipes.extend(stale.filter_map(|inner| self.memory[inner]));
         }
         effect
@@ -50,8 +50,8 @@ impl Fragment<'_> {
     /// Leads from a history's place to the remembered state. The steps of its default transition, which
     /// are among those from `first` on, must wait for there to be none.
     pub(super) fn lower_history(&mut self, draft: &mut Draft, id: StateId, place: PlaceId, deep: bool, first: StepId) {
-        let (chart, region) = (self.chart, self.chart.states[id].parent);
-        let states = chart.resting(region).filter(|state| chart.states[*state].kind == StateKind::State);
+        let (machine, region) = (self.machine, self.machine.states[id].parent);
+        let states = machine.resting(region).filter(|state| machine.states[*state].kind == StateKind::State);
         let memories = self.recall(draft, place, states, if deep { Manner::Resuming } else { Manner::Plain });
         if self.leaving[id].is_empty() {
             return self.start_afresh(draft, place, region, memories);
@@ -68,10 +68,10 @@ impl Fragment<'_> {
         if let Some(place) = self.entered.resumptions.get(&region) {
             return *place;
         }
-        let label = self.state_label(draft, self.chart.regions[region].owner.unwrap_or(MACHINE)).with("resuming");
+        let label = self.state_label(draft, self.machine.regions[region].owner.unwrap_or(MACHINE)).with("resuming");
         let place = self.add_extra(draft, region, label, Role::Passing);
         self.entered.resumptions.insert(region, place);
-        let memories = self.recall(draft, place, self.chart.resting(region), Manner::Resuming);
+        let memories = self.recall(draft, place, self.machine.resting(region), Manner::Resuming);
         self.start_afresh(draft, place, region, memories);
         place
     }
@@ -89,7 +89,7 @@ impl Fragment<'_> {
             let step =
                 Step::new(self.state_label(draft, state).with("resumed"), Pace::at(Urgency::Pass), &[place], &[]);
             let step = Step { ready: tokens(memory).at_least(Number::ONE), ..step };
-            self.enter(draft, self.chart.states[state].parent, &[state], manner).add_after(step, draft);
+            self.enter(draft, self.machine.states[state].parent, &[state], manner).add_after(step, draft);
         }
         remembered.into_iter().map(|(_, memory)| memory).collect()
     }

@@ -16,7 +16,7 @@ struct Running {
 impl Fragment<'_> {
     /// Must come after the claims, so as to know all the places of instances in transit.
     pub(in crate::lower) fn fail_while(&mut self, draft: &mut Draft, host_is_down: &Test) {
-        for &failed in &self.chart.failed {
+        for &failed in &self.machine.failed {
             for running in self.running(failed) {
                 self.fail(draft, running, failed, host_is_down);
             }
@@ -26,32 +26,34 @@ impl Fragment<'_> {
 
     /// Regions beside that of `failed` are left as they are.
     fn running(&self, failed: StateId) -> Vec<Running> {
-        let chart = self.chart;
+        let machine = self.machine;
         let in_state =
-            |place, state: StateId| Running { place, region: chart.states[state].parent, state: Some(state) };
-        let is_running = |state: StateId| chart.is_leaf(state) && chart.states[state].running;
-        let resting = chart.states.indices().filter(|state| is_running(*state));
+            |place, state: StateId| Running { place, region: machine.states[state].parent, state: Some(state) };
+        let is_running = |state: StateId| machine.is_leaf(state) && machine.states[state].running;
+        let resting = machine.states.indices().filter(|state| is_running(*state));
         let mut running: Vec<_> = resting.filter_map(|state| Some(in_state(self.places[state]?, state))).collect();
-        for (region, extras) in self.extras.iter_enumerated().filter(|(region, _)| !chart.encloses(failed, *region)) {
+        for (region, extras) in self.extras.iter_enumerated().filter(|(region, _)| !machine.encloses(failed, *region)) {
             running.extend(extras.iter().filter_map(|extra| {
-                let between = Running { place: extra.place, region, state: chart.regions[region].owner };
+                let between = Running { place: extra.place, region, state: machine.regions[region].owner };
                 match extra.role {
                     Role::InTransit | Role::Between => Some(between),
-                    Role::Pausing(state) if chart.contains(failed, state) => None,
-                    Role::Pausing(state) => (chart.states[state].running || chart.may_serve(state)).then_some(between),
+                    Role::Pausing(state) if machine.contains(failed, state) => None,
+                    Role::Pausing(state) => {
+                        (machine.states[state].running || machine.may_serve(state)).then_some(between)
+                    }
                     Role::Staying(state) => is_running(state).then(|| in_state(extra.place, state)),
                     Role::Passing | Role::Flag(_) => None,
                 }
             }));
         }
-        running.retain(|each| !chart.is_orthogonal(each.region, failed));
+        running.retain(|each| !machine.is_orthogonal(each.region, failed));
         running
     }
 
     fn fail(&mut self, draft: &mut Draft, running: Running, failed: StateId, host_is_down: &Test) {
-        let (chart, Running { place, region, state }) = (self.chart, running);
-        let domain = chart.common_region(region, failed);
-        let left = state.and_then(|inner| chart.child_around(domain, inner)).filter(|_| chart.individual);
+        let (machine, Running { place, region, state }) = (self.machine, running);
+        let domain = machine.common_region(region, failed);
+        let left = state.and_then(|inner| machine.child_around(domain, inner)).filter(|_| machine.individual);
         let label = Label { name: draft.places[place].name.clone(), origin: draft.places[place].origin.clone() };
         let mut step = Step::new(label.with("loses host"), Pace::at(Urgency::HostFailure), &[place], &[]);
         (step.guard, step.leaves) = (host_is_down.clone(), left.map(|left| (self.id, left)));

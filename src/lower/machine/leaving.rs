@@ -43,23 +43,23 @@ impl Case {
 
 impl Fragment<'_> {
     pub(in crate::lower) fn cases(&self, id: RouteId) -> Vec<Case> {
-        let (chart, route) = (self.chart, &self.chart.routes[id]);
+        let (machine, route) = (self.machine, &self.machine.routes[id]);
         let (source, mut cases) = (route.sources[0], Vec::new());
         for (index, branch) in route.branches.iter().enumerate() {
             let (inputs, exits) = Default::default();
             let blank =
                 Case { route: id, branch: index, inputs, ready: Condition::TRUE, leaves: None, from: None, exits };
-            let leaves = branch.domain.and_then(|domain| chart.child_around(domain, source));
+            let leaves = branch.domain.and_then(|domain| machine.child_around(domain, source));
             let Some(domain) = branch.domain.filter(|_| leaves.is_none()) else {
                 cases.extend(self.cases_from(&route.sources, route.on_completion, Case { leaves, ..blank }));
                 continue;
             };
             // A local transition leaves whichever state of one region is active, once all regions are ready.
-            let is_orthogonal = chart.states[source].regions.len() > 1;
+            let is_orthogonal = machine.states[source].regions.len() > 1;
             let ready = if is_orthogonal { self.is_ready(source, route.on_completion) } else { Condition::TRUE };
-            for left in chart
+            for left in machine
                 .resting(domain)
-                .filter(|left| !route.on_completion || chart.states[*left].kind == StateKind::Final)
+                .filter(|left| !route.on_completion || machine.states[*left].kind == StateKind::Final)
             {
                 cases.extend(self.cases_from(
                     &[left],
@@ -73,21 +73,21 @@ impl Fragment<'_> {
 
     /// Without orthogonal regions, each innermost state is a case. With them, one step empties them all.
     fn cases_from(&self, sources: &[StateId], on_completion: bool, blank: Case) -> Vec<Case> {
-        let (chart, source) = (self.chart, sources[0]);
-        let targets = &chart.routes[blank.route].branches[blank.branch].targets;
-        let terminates = targets.iter().any(|target| chart.states[*target].kind == StateKind::Terminated);
+        let (machine, source) = (self.machine, sources[0]);
+        let targets = &machine.routes[blank.route].branches[blank.branch].targets;
+        let terminates = targets.iter().any(|target| machine.states[*target].kind == StateKind::Terminated);
         let exits = |sources: &[StateId]| {
             blank.leaves.filter(|_| !terminates).map_or_else(Vec::new, |left| self.exits(left, sources))
         };
-        if chart.individual && !chart.is_sequential(blank.leaves.unwrap_or(source)) {
+        if machine.individual && !machine.is_sequential(blank.leaves.unwrap_or(source)) {
             let are_ready = Condition::all(sources.iter().map(|source| self.is_ready(*source, on_completion)));
             let inputs = sources.iter().filter_map(|source| self.places[*source]).collect();
             return vec![Case { inputs, ready: blank.ready.clone().and(are_ready), exits: exits(sources), ..blank }];
         }
-        let innermost = match chart.states[source].regions[..] {
+        let innermost = match machine.states[source].regions[..] {
             [] => vec![source],
-            [region] if on_completion => chart.finals(region).collect(),
-            _ => chart.subtree(source).into_iter().filter(|state| chart.is_leaf(*state)).collect(),
+            [region] if on_completion => machine.finals(region).collect(),
+            _ => machine.subtree(source).into_iter().filter(|state| machine.is_leaf(*state)).collect(),
         };
         let case = |from: StateId| Case {
             inputs: Vec::from_iter(self.places[from]),
@@ -101,9 +101,9 @@ impl Fragment<'_> {
     /// That a composite state is at rest, or has finished. For an innermost state, the input arc says so.
     fn is_ready(&self, state: StateId, on_completion: bool) -> Test {
         let has_finished = |region: &RegionId| {
-            Number::sum(self.chart.finals(*region).filter_map(|state| self.places[state]).map(tokens)).nonzero()
+            Number::sum(self.machine.finals(*region).filter_map(|state| self.places[state]).map(tokens)).nonzero()
         };
-        match &self.chart.states[state].regions[..] {
+        match &self.machine.states[state].regions[..] {
             [] => Condition::TRUE,
             regions if on_completion => Condition::all(regions.iter().map(has_finished)),
             _ => Number::Variable(Symbol::Resting(self.id, state)).nonzero(),
@@ -112,14 +112,16 @@ impl Fragment<'_> {
 
     /// The exit behaviours that leaving `state` from `sources` may perform: region by region, from the inside out.
     fn exits(&self, state: StateId, sources: &[StateId]) -> Vec<Exit> {
-        let (chart, mut exits) = (self.chart, Vec::new());
-        for &region in &chart.states[state].regions {
-            match sources.iter().find_map(|source| chart.child_around(region, *source)) {
+        let (machine, mut exits) = (self.machine, Vec::new());
+        for &region in &machine.states[state].regions {
+            match sources.iter().find_map(|source| machine.child_around(region, *source)) {
                 Some(active) => exits.extend(self.exits(active, sources)),
-                None => exits.extend(chart.resting(region).flat_map(|inner| self.exits(inner, &[]))),
+                None => exits.extend(machine.resting(region).flat_map(|inner| self.exits(inner, &[]))),
             }
         }
-        exits.extend((!chart.states[state].exit.is_empty()).then_some(Exit { state, is_certain: !sources.is_empty() }));
+        exits.extend(
+            (!machine.states[state].exit.is_empty()).then_some(Exit { state, is_certain: !sources.is_empty() }),
+        );
         exits
     }
 
@@ -127,7 +129,7 @@ impl Fragment<'_> {
     pub(super) fn owed_exit(&mut self, draft: &mut Draft, state: StateId) -> PlaceId {
         self.owed_exits.get(&state).copied().unwrap_or_else(|| {
             let label = self.state_label(draft, state).with("to exit");
-            let place = self.add_extra(draft, self.chart.states[state].parent, label, Role::Flag(state));
+            let place = self.add_extra(draft, self.machine.states[state].parent, label, Role::Flag(state));
             self.owed_exits.insert(state, place);
             place
         })
@@ -135,13 +137,13 @@ impl Fragment<'_> {
 
     /// The label of the step that takes one of `cases`.
     pub(super) fn case_label(&self, draft: &mut Draft, case: &Case, cases: &[Case]) -> Label {
-        let (chart, route) = (self.chart, &self.chart.routes[case.route]);
+        let (machine, route) = (self.machine, &self.machine.routes[case.route]);
         let mut label = self.label(draft, &route.name, route.element);
         if let Some(from) = case.from.filter(|_| cases.len() > route.branches.len()) {
-            label = label.with(&format!("from {}", chart.states[from].name));
+            label = label.with(&format!("from {}", machine.states[from].name));
         }
         match route.branches[case.branch].targets.first() {
-            Some(target) if route.branches.len() > 1 => label.with(&format!("to {}", chart.states[*target].name)),
+            Some(target) if route.branches.len() > 1 => label.with(&format!("to {}", machine.states[*target].name)),
             _ => label,
         }
     }
@@ -149,11 +151,11 @@ impl Fragment<'_> {
     /// The region in which the instance is between leaving and entering, and for an internal transition,
     /// the role in which it stays in its state.
     pub(super) fn whereabouts(&self, case: &Case) -> (RegionId, Option<Role>) {
-        let route = &self.chart.routes[case.route];
+        let route = &self.machine.routes[case.route];
         let state = case.from.unwrap_or(route.sources[0]);
         match route.branches[case.branch].domain {
             Some(domain) => (domain, None),
-            None => (self.chart.states[state].parent, Some(Role::Staying(state))),
+            None => (self.machine.states[state].parent, Some(Role::Staying(state))),
         }
     }
 
@@ -162,7 +164,7 @@ impl Fragment<'_> {
         if let Some(known) = self.continuations.get(&case.sequel()) {
             return known.clone();
         }
-        let route = &self.chart.routes[case.route];
+        let route = &self.machine.routes[case.route];
         let (branch, (region, staying)) = (&route.branches[case.branch], self.whereabouts(case));
         let mut then = match branch.domain {
             Some(domain) => self.enter(draft, domain, &branch.targets, Manner::Plain),
@@ -183,7 +185,7 @@ impl Fragment<'_> {
 
     /// Performs a state's exit behaviour if the state was active, and then has the effect `then`.
     fn exit(&mut self, draft: &mut Draft, region: RegionId, Exit { state, is_certain }: Exit, then: Effect) -> Effect {
-        let acts = &self.chart.states[state].exit;
+        let acts = &self.machine.states[state].exit;
         let performed = self.perform(draft, region, acts, Role::Pausing(state), "exit", then.clone());
         if is_certain {
             return performed;
@@ -198,14 +200,14 @@ impl Fragment<'_> {
 
     /// Whether a step within `domain` may enter again a state that it leaves, and a timer runs in there.
     fn reenters_a_timer(&self, route: &Route, domain: RegionId, targets: &[StateId]) -> bool {
-        let chart = self.chart;
+        let machine = self.machine;
         let has_timer = |state: StateId| {
-            self.leaving[state].iter().any(|route| chart.needs_timer(&chart.routes[*route]))
-                || chart.states[state].entry.iter().any(|act| matches!(act, Act::Wait(_, time) if time.has_memory()))
+            self.leaving[state].iter().any(|route| machine.needs_timer(&machine.routes[*route]))
+                || machine.states[state].entry.iter().any(|act| matches!(act, Act::Wait(_, time) if time.has_memory()))
         };
-        let ends = [route.sources.first(), targets.first()].map(|end| chart.child_around(domain, *end?));
+        let ends = [route.sources.first(), targets.first()].map(|end| machine.child_around(domain, *end?));
         let may_be_both = |state: &StateId| ends.iter().flatten().all(|end| end == state);
-        chart.individual
-            && chart.resting(domain).filter(may_be_both).flat_map(|state| chart.subtree(state)).any(has_timer)
+        machine.individual
+            && machine.resting(domain).filter(may_be_both).flat_map(|state| machine.subtree(state)).any(has_timer)
     }
 }

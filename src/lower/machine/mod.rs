@@ -1,4 +1,4 @@
-//! Charts become net fragments: a place for each innermost state, and a token for each instance.
+//! Machines become net fragments: a place for each innermost state, and a token for each instance.
 //!
 //! A composite state has no place. It is active while a place within it is marked, so orthogonal
 //! regions add to the size of the net and do not multiply it.
@@ -26,7 +26,7 @@ use crate::expr::{Constant, Number, Parameters};
 use crate::ids::ids;
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind, Servers};
-use crate::system::{Act, Chart, HandshakeId, MACHINE, OUTSIDE, PartId, RegionId, RouteId, StateId};
+use crate::system::{Act, HandshakeId, MACHINE, Machine, OUTSIDE, PartId, RegionId, RouteId, StateId};
 
 ids! { FragmentId; }
 
@@ -34,7 +34,7 @@ ids! { FragmentId; }
 pub(super) struct Fragment<'s> {
     pub id: FragmentId,
     pub part: PartId,
-    pub chart: &'s Chart,
+    pub machine: &'s Machine,
     /// All the fragments of its part.
     pub siblings: Range<FragmentId>,
     /// Whether it never has more than one instance.
@@ -88,22 +88,22 @@ impl Lowering<'_> {
     pub(super) fn lower_machines(&mut self) {
         let system = self.system;
         for (id, part) in system.parts.iter_enumerated() {
-            let Some(chart) = part.chart() else { continue };
-            let starts = starts(chart, &part.instances, &system.parameters);
-            let (first, leaving) = (self.fragments.next_idx(), Shared::new(chart.routes_by_source()));
+            let Some(machine) = part.machine() else { continue };
+            let starts = starts(machine, &part.instances, &system.parameters);
+            let (first, leaving) = (self.fragments.next_idx(), Shared::new(machine.routes_by_source()));
             for (number, start) in starts.iter().enumerate() {
                 let name = if starts.len() == 1 { part.path.clone() } else { format!("{}[{}]", part.path, number + 1) };
                 let mut fragment = Fragment {
                     id: first + number,
                     part: id,
-                    chart,
+                    machine,
                     siblings: first..first + starts.len(),
                     is_single: Number::sum(start.iter().map(|(_, count)| count.clone())).is(1.0),
                     name: name.into(),
                     leaving: Shared::clone(&leaving),
-                    places: index_vec![None; chart.states.len()],
-                    memory: index_vec![None; chart.states.len()],
-                    extras: index_vec![Vec::new(); chart.regions.len()],
+                    places: index_vec![None; machine.states.len()],
+                    memory: index_vec![None; machine.states.len()],
+                    extras: index_vec![Vec::new(); machine.regions.len()],
                     owed_exits: HashMap::default(),
                     mean_timers: Vec::new(),
                     outboxes: Vec::new(),
@@ -124,41 +124,41 @@ impl Lowering<'_> {
 }
 
 /// One start for each fragment of a part.
-fn starts(chart: &Chart, instances: &Constant, parameters: &Parameters) -> Vec<Start> {
-    let together: Start = [(MACHINE, instances.clone())].into_iter().chain(chart.reserve.clone()).collect();
+fn starts(machine: &Machine, instances: &Constant, parameters: &Parameters) -> Vec<Start> {
+    let together: Start = [(MACHINE, instances.clone())].into_iter().chain(machine.reserve.clone()).collect();
     let one_each = |(state, count): &(StateId, Constant)| {
         std::iter::repeat_n(vec![(*state, Number::ONE)], count.value(parameters) as usize)
     };
-    if chart.individual { together.iter().flat_map(one_each).collect() } else { vec![together] }
+    if machine.individual { together.iter().flat_map(one_each).collect() } else { vec![together] }
 }
 
 impl Fragment<'_> {
     fn lower(&mut self, start: &[(StateId, Constant)], draft: &mut Draft, parameters: &Parameters) {
-        let chart = self.chart;
+        let machine = self.machine;
         self.add_places(draft);
         for (state, instances) in start.iter().filter(|(_, instances)| !instances.is(0.0)) {
             for place in self.enter(draft, OUTSIDE, &[*state], Manner::Plain).gives {
                 draft.add_tokens(place, instances.clone());
             }
         }
-        for (route, _) in chart.routes.iter_enumerated().filter(|(_, route)| chart.leaves_a_state(route)) {
+        for (route, _) in machine.routes.iter_enumerated().filter(|(_, route)| machine.leaves_a_state(route)) {
             self.lower_route(draft, route, parameters);
         }
         self.lower_pseudostates(draft);
     }
 
     fn add_places(&mut self, draft: &mut Draft) {
-        let chart = self.chart;
-        for id in chart.states.indices() {
+        let machine = self.machine;
+        for id in machine.states.indices() {
             let label = self.state_label(draft, id);
             if self.is_remembered(id) {
                 self.memory[id] = Some(draft.place(label.with("last"), PlaceKind::Plain));
             }
-            if chart.is_leaf(id) {
+            if machine.is_leaf(id) {
                 self.places[id] = Some(draft.place(label, PlaceKind::Plain));
             }
         }
-        for act in chart.acts() {
+        for act in machine.acts() {
             if let Act::Send(element, handshake) = act
                 && self.outboxes.iter().all(|(known, _)| known != handshake)
             {
@@ -173,9 +173,10 @@ impl Fragment<'_> {
     }
 
     fn state_label(&self, draft: &mut Draft, state: StateId) -> Label {
-        let mut path: Vec<&str> = self.chart.outward(state).map(|each| self.chart.states[each].name.as_str()).collect();
+        let mut path: Vec<&str> =
+            self.machine.outward(state).map(|each| self.machine.states[each].name.as_str()).collect();
         path.reverse();
-        self.label(draft, path.join(" ").trim_start(), self.chart.states[state].element)
+        self.label(draft, path.join(" ").trim_start(), self.machine.states[state].element)
     }
 
     fn add_extra(&mut self, draft: &mut Draft, region: RegionId, label: Label, role: Role) -> PlaceId {

@@ -8,27 +8,27 @@ use crate::system::{Event, Owner, Route, RouteId, StateId, Trigger};
 
 impl Fragment<'_> {
     pub(super) fn lower_route(&mut self, draft: &mut Draft, id: RouteId, parameters: &Parameters) {
-        let route = &self.chart.routes[id];
+        let route = &self.machine.routes[id];
         match &route.trigger {
             _ if draft.is_too_large() => {}
             Trigger::Claimed(_) => {}
             Trigger::Immediate { priority } => {
-                let depth = self.chart.states[route.sources[0]].depth;
+                let depth = self.machine.states[route.sources[0]].depth;
                 self.lower_immediate(draft, id, Urgency::Machine { priority: *priority, depth });
             }
-            Trigger::Timed(time) if self.chart.needs_timer(route) => self.lower_timer(draft, id, time, parameters),
+            Trigger::Timed(time) if self.machine.needs_timer(route) => self.lower_timer(draft, id, time, parameters),
             Trigger::Timed(time) => self.lower_exponential(draft, id, time),
         }
     }
 
     pub(super) fn lower_immediate(&mut self, draft: &mut Draft, id: RouteId, urgency: Urgency) {
-        let pace = Pace::Immediate { urgency, weight: self.chart.routes[id].weight.widen() };
+        let pace = Pace::Immediate { urgency, weight: self.machine.routes[id].weight.widen() };
         self.lower_cases(draft, &self.cases(id), &pace, None);
     }
 
     /// Where the instances that wait are not all in one place, they share the servers evenly.
     fn lower_exponential(&mut self, draft: &mut Draft, id: RouteId, time: &Duration) {
-        let (route, cases) = (&self.chart.routes[id], self.cases(id));
+        let (route, cases) = (&self.machine.routes[id], self.cases(id));
         let is_alone = self.each_sibling().len() == 1;
         let mut pace = Pace::after(time, self.own_clocks());
         match &route.servers {
@@ -66,7 +66,7 @@ impl Fragment<'_> {
         cases: &[Case],
         mut pace: Pace,
     ) -> Step {
-        let (chart, route) = (self.chart, &self.chart.routes[case.route]);
+        let (machine, route) = (self.machine, &self.machine.routes[case.route]);
         let branch = &route.branches[case.branch];
         pace.scale(amount(&branch.share));
         let mut step = Step {
@@ -74,9 +74,9 @@ impl Fragment<'_> {
             ready: case.ready.clone(),
             leaves: case
                 .leaves
-                .filter(|left| chart.individual && chart.states[*left].kind.is_state())
+                .filter(|left| machine.individual && machine.states[*left].kind.is_state())
                 .map(|left| (self.id, left)),
-            hosted: chart.leaves_a_state(route).then_some(self.part),
+            hosted: machine.leaves_a_state(route).then_some(self.part),
             route: Some((self.part, case.route)),
             ..Step::new(self.case_label(draft, case, cases), pace, &case.inputs, &[])
         };
@@ -89,7 +89,7 @@ impl Fragment<'_> {
 
     /// The place in which a claimed instance is, from its departure until it arrives.
     pub(in crate::lower) fn add_transit(&mut self, draft: &mut Draft, case: &Case, takes_time: bool) -> PlaceId {
-        let (route, (region, staying)) = (&self.chart.routes[case.route], self.whereabouts(case));
+        let (route, (region, staying)) = (&self.machine.routes[case.route], self.whereabouts(case));
         let label = self.label(draft, &route.name, route.element).with("in transit");
         let role = if takes_time { Role::InTransit } else { staying.unwrap_or(Role::Passing) };
         let place = self.add_extra(draft, region, label, role);
@@ -101,7 +101,7 @@ impl Fragment<'_> {
 
     /// Makes a step lead on to where the case's branch ends, and count as its firing.
     pub(in crate::lower) fn complete(&mut self, draft: &mut Draft, case: &Case, mut step: Step) -> StepId {
-        let segments = &self.chart.routes[case.route].branches[case.branch].segments;
+        let segments = &self.machine.routes[case.route].branches[case.branch].segments;
         step.counts.extend(segments.iter().map(|segment| Event::Element(Owner::Part(self.part), *segment)));
         step.counts.extend(segments.is_empty().then_some(Event::Route(self.part, case.route)));
         self.continuation(draft, case).apply_to(&mut step);

@@ -13,7 +13,7 @@ use crate::system::{RegionId, RouteId, StateId};
 
 impl Fragment<'_> {
     pub(super) fn lower_timer(&mut self, draft: &mut Draft, id: RouteId, time: &Duration, parameters: &Parameters) {
-        let (route, cases) = (&self.chart.routes[id], self.cases(id));
+        let (route, cases) = (&self.machine.routes[id], self.cases(id));
         let pace = Pace::after(time, Servers::SINGLE);
         let servers =
             route.servers.as_ref().filter(|servers| servers.value(parameters) < self.each_sibling().len() as f64);
@@ -46,24 +46,25 @@ impl Fragment<'_> {
 
     /// Whether the state has one place, which is marked from when it is entered until it is left.
     fn keeps_its_token(&self, state: StateId) -> bool {
-        let chart = self.chart;
-        let mut routes = chart.outward(state).flat_map(|outer| &self.leaving[outer]).map(|route| &chart.routes[*route]);
-        chart.is_leaf(state)
-            && !chart.states[state].is_ever_busy
+        let machine = self.machine;
+        let mut routes =
+            machine.outward(state).flat_map(|outer| &self.leaving[outer]).map(|route| &machine.routes[*route]);
+        machine.is_leaf(state)
+            && !machine.states[state].is_ever_busy
             && !routes.any(|route| route.is_claimed() && route.is_internal())
     }
 
     fn add_flag(&mut self, draft: &mut Draft, route: RouteId, label: Label) -> PlaceId {
         let place = draft.place(label, PlaceKind::Plain);
-        for &source in &self.chart.routes[route].sources {
-            self.extras[self.chart.states[source].parent].push(Extra { place, role: Role::Flag(source) });
+        for &source in &self.machine.routes[route].sources {
+            self.extras[self.machine.states[source].parent].push(Extra { place, role: Role::Flag(source) });
         }
         place
     }
 
     /// The place that is marked while this instance has one of the route's servers.
     fn queue(&mut self, draft: &mut Draft, id: RouteId, timer: &Step, servers: &Constant) -> PlaceId {
-        let label = self.label(draft, &self.chart.routes[id].name, self.chart.routes[id].element);
+        let label = self.label(draft, &self.machine.routes[id].name, self.machine.routes[id].element);
         let served = self.add_flag(draft, id, label.with("served"));
         let is_free =
             Condition::compare(Comparison::Less, Number::Variable(Symbol::Served(self.part, id)), servers.widen());
@@ -82,7 +83,7 @@ impl Fragment<'_> {
     /// An instance in transit is in no state, so nothing that has a rate can happen to it.
     pub(super) fn stop_mean_timers(&self, draft: &mut Draft, region: RegionId, transit: PlaceId) {
         for (route, timer) in &self.mean_timers {
-            if self.chart.routes[*route].sources.iter().any(|source| self.chart.encloses(*source, region)) {
+            if self.machine.routes[*route].sources.iter().any(|source| self.machine.encloses(*source, region)) {
                 draft.steps[*timer].inhibitors.push(transit);
             }
         }

@@ -7,15 +7,15 @@ use super::layers::{Edge, graph};
 use super::shapes::{Drawing, Symbol, Text};
 use super::wording::{Wording, hours};
 use crate::model::{self, Role};
-use crate::system::{self, Flow, Node, NodeKind};
+use crate::system::{self, Activity, Node, NodeKind};
 use crate::words::significant;
 
 /// None if it is too large to draw.
-pub(in crate::report) fn activity(wording: Wording, flow: &Flow) -> Option<String> {
-    if flow.nodes.len() + flow.edges.len() > MOST_ELEMENTS {
+pub(in crate::report) fn activity(wording: Wording, activity: &Activity) -> Option<String> {
+    if activity.nodes.len() + activity.edges.len() > MOST_ELEMENTS {
         return None;
     }
-    let order = flow.nodes.indices().sorted_by_key(|node| flow.nodes[*node].start.is_none()).collect_vec();
+    let order = activity.nodes.indices().sorted_by_key(|node| activity.nodes[*node].start.is_none()).collect_vec();
     let place = |node| order.iter().position(|own| *own == node).unwrap_or_default();
     let edge = |edge: &system::Edge| Edge {
         from: place(edge.source),
@@ -23,8 +23,8 @@ pub(in crate::report) fn activity(wording: Wording, flow: &Flow) -> Option<Strin
         label: label(wording, edge),
         class: if edge.interrupts.is_some() { "controlled" } else { "" },
     };
-    let nodes = order.iter().map(|id| node(wording, &flow.nodes[*id])).collect();
-    Some(graph(nodes, &flow.edges.iter().map(edge).collect_vec()).into_svg("Activity"))
+    let nodes = order.iter().map(|id| node(wording, &activity.nodes[*id])).collect();
+    Some(graph(nodes, &activity.edges.iter().map(edge).collect_vec()).into_svg("Activity"))
 }
 
 fn node(wording: Wording, node: &Node) -> Drawing {

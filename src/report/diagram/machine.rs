@@ -10,7 +10,7 @@ use super::layers::{Edge, graph};
 use super::shapes::{Drawing, Symbol, Text, path, point, rectangle};
 use super::wording::{Wording, share};
 use crate::solve::Value;
-use crate::system::{Act, Branch, Chart, MACHINE, RegionId, Route, StateId, StateKind, Trigger};
+use crate::system::{Act, Branch, MACHINE, Machine, RegionId, Route, StateId, StateKind, Trigger};
 use crate::words::{count, significant};
 use crate::write::xml::{Element, element};
 
@@ -19,11 +19,12 @@ const MARGIN: f64 = 14.0;
 /// None if it is too large to draw.
 pub(in crate::report) fn machine(
     wording: Wording,
-    chart: &Chart,
+    machine: &Machine,
     shares: &dyn Fn(StateId) -> Option<Value>,
 ) -> Option<String> {
-    let branches = || chart.routes.iter().flat_map(|route| route.branches.iter().map(move |branch| (route, branch)));
-    if chart.states.len() + branches().map(|(route, branch)| route.sources.len() * branch.targets.len()).sum::<usize>()
+    let branches = || machine.routes.iter().flat_map(|route| route.branches.iter().map(move |branch| (route, branch)));
+    if machine.states.len()
+        + branches().map(|(route, branch)| route.sources.len() * branch.targets.len()).sum::<usize>()
         > MOST_ELEMENTS
     {
         return None;
@@ -34,7 +35,7 @@ pub(in crate::report) fn machine(
         let ends = route.sources.iter().cartesian_product(targets);
         arrows.extend(ends.map(|(from, to)| Arrow { route, branch, ends: [*from, *to] }));
     }
-    let painter = Painter { wording, chart, shares, arrows };
+    let painter = Painter { wording, machine, shares, arrows };
     let (regions, size) = painter.regions(MACHINE, 0.0);
     Some(Drawing { element: element("g").children(regions), size: point(size[0], size[1]) }.into_svg("State machine"))
 }
@@ -47,7 +48,7 @@ struct Arrow<'a> {
 
 struct Painter<'a> {
     wording: Wording<'a>,
-    chart: &'a Chart,
+    machine: &'a Machine,
     shares: &'a dyn Fn(StateId) -> Option<Value>,
     arrows: Vec<Arrow<'a>>,
 }
@@ -55,7 +56,7 @@ struct Painter<'a> {
 impl Painter<'_> {
     /// A state's regions side by side, below `top`, and the width and height that they take.
     fn regions(&self, state: StateId, top: f64) -> (Vec<Element>, [f64; 2]) {
-        let regions = self.chart.states[state].regions.iter().map(|region| self.region(*region)).collect_vec();
+        let regions = self.machine.states[state].regions.iter().map(|region| self.region(*region)).collect_vec();
         let height = regions.iter().map(|region| region.size.y).fold(0.0, f64::max) + MARGIN;
         let (mut drawn, mut left) = (Vec::new(), 0.0);
         for region in regions {
@@ -69,30 +70,30 @@ impl Painter<'_> {
 
     /// The region in which an arrow is drawn: the innermost that holds both its ends.
     fn home(&self, Arrow { ends: [from, to], .. }: &Arrow) -> RegionId {
-        self.chart.common_region(self.chart.states[*from].parent, *to)
+        self.machine.common_region(self.machine.states[*from].parent, *to)
     }
 
     fn region(&self, region: RegionId) -> Drawing {
-        let chart = self.chart;
-        let start = chart.regions[region].start;
+        let machine = self.machine;
+        let start = machine.regions[region].start;
         let is_used = |state: &StateId| {
-            chart.states[*state].kind.is_state()
+            machine.states[*state].kind.is_state()
                 || Some(*state) == start
                 || self.arrows.iter().any(|arrow| arrow.ends.contains(state))
         };
-        let mut states = chart.regions[region].states.iter().copied().filter(is_used).collect_vec();
+        let mut states = machine.regions[region].states.iter().copied().filter(is_used).collect_vec();
         states.sort_by_key(|state| Some(*state) != start);
-        let has_dot = start.is_some_and(|start| chart.states[start].kind != StateKind::Initial);
+        let has_dot = start.is_some_and(|start| machine.states[start].kind != StateKind::Initial);
         let dot = has_dot.then(|| Symbol::Dot.draw());
         let nodes = dot.into_iter().chain(states.iter().map(|state| self.state(*state))).collect();
 
         let edge = |arrow: &Arrow| {
-            let [from, to] = arrow.ends.map(|end| chart.child_around(region, end));
+            let [from, to] = arrow.ends.map(|end| machine.child_around(region, end));
             let node = |state| Some(usize::from(has_dot) + states.iter().position(|own| Some(*own) == state)?);
             let inner =
-                ["from", "to"].into_iter().zip(arrow.ends).filter(|(_, end)| chart.states[*end].parent != region);
+                ["from", "to"].into_iter().zip(arrow.ends).filter(|(_, end)| machine.states[*end].parent != region);
             let inner =
-                inner.map(|(word, end)| format!("{word} {}", self.wording.model.title(chart.states[end].element)));
+                inner.map(|(word, end)| format!("{word} {}", self.wording.model.title(machine.states[end].element)));
             let class = if arrow.route.is_claimed() { "controlled" } else { "" };
             Some(Edge { from: node(from)?, to: node(to)?, label: self.label(arrow).with("detail", inner), class })
         };
@@ -102,7 +103,7 @@ impl Painter<'_> {
     }
 
     fn state(&self, id: StateId) -> Drawing {
-        let state = &self.chart.states[id];
+        let state = &self.machine.states[id];
         let time = (self.shares)(id);
         let symbol = match state.kind {
             StateKind::State => None,
@@ -143,7 +144,7 @@ impl Painter<'_> {
     }
 
     fn label(&self, Arrow { route, branch, .. }: &Arrow) -> Text {
-        let (wording, is_from_state) = (self.wording, self.chart.leaves_a_state(route));
+        let (wording, is_from_state) = (self.wording, self.machine.leaves_a_state(route));
         // A transition without a name is called after its ends, which the arrow shows.
         let name = Some(route.name.as_str()).filter(|name| !name.contains("->"));
         let time = match &route.trigger {
@@ -156,7 +157,7 @@ impl Painter<'_> {
             route
                 .on_completion
                 .then(|| "when complete".to_owned())
-                .filter(|_| !self.chart.is_leaf(route.sources[0]) && is_from_state),
+                .filter(|_| !self.machine.is_leaf(route.sources[0]) && is_from_state),
             time,
             route
                 .servers

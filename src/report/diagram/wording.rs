@@ -70,7 +70,7 @@ impl<'a> Wording<'a> {
                 format!(
                     "{}.{}",
                     self.path(part),
-                    system.parts[part].chart().map_or("", |chart| &chart.states[state].name)
+                    system.parts[part].machine().map_or("", |machine| &machine.states[state].name)
                 )
             }
             Observed::Requests(run) => system.runs[run].name.clone(),
@@ -136,8 +136,8 @@ impl<'a> Wording<'a> {
     pub fn handshake(&self, handshake: HandshakeId) -> String {
         let handshake = &self.system.handshakes[handshake];
         let routes = handshake.receivers.iter().filter_map(|receiver| {
-            let chart = self.system.parts[receiver.part].chart()?;
-            let mut names = receiver.routes.iter().map(|route| &chart.routes[*route].name).unique();
+            let machine = self.system.parts[receiver.part].machine()?;
+            let mut names = receiver.routes.iter().map(|route| &machine.routes[*route].name).unique();
             Some(format!("{}.{}", self.path(receiver.part), names.join("/")))
         });
         let runs = handshake.listeners.iter().map(|listeners| self.system.runs[listeners.run].name.clone());

@@ -10,7 +10,7 @@ use crate::report::diagram::{self, Wording, share};
 use crate::report::figures::duration;
 use crate::solve::Value;
 use crate::study::HOURS_A_YEAR;
-use crate::system::{Chart, Flow, MACHINE, Meaning, PartId, Run, StateId, System, Workload};
+use crate::system::{Activity, MACHINE, Machine, Meaning, PartId, Run, StateId, System, Workload};
 use crate::words::{count, list, without_copies};
 use crate::write::svg;
 
@@ -18,12 +18,12 @@ const MOST_DIAGRAMS: usize = 40;
 const MOST_NODES_OF_A_NET: usize = 200;
 const TOO_LARGE: &str = "It is too large to draw.";
 
-/// The parts whose charts say more than up and down; of the copies of a composite, those of the first.
+/// The parts whose machines say more than up and down; of the copies of a composite, those of the first.
 fn with_machines(system: &System) -> impl Iterator<Item = PartId> {
-    let is_plain = |part: PartId, chart: &Chart| {
-        chart.states.len() == 3 && chart.states.iter().all(|state| state.element == system.parts[part].element)
+    let is_plain = |part: PartId, machine: &Machine| {
+        machine.states.len() == 3 && machine.states.iter().all(|state| state.element == system.parts[part].element)
     };
-    let parts = system.charts().filter(move |(part, chart)| !is_plain(*part, chart)).map(|(part, _)| part);
+    let parts = system.machines().filter(move |(part, machine)| !is_plain(*part, machine)).map(|(part, _)| part);
     parts.unique_by(|part| without_copies(&system.parts[*part].path))
 }
 
@@ -46,9 +46,9 @@ pub(super) fn machines(contents: &Contents) -> Vec<Block> {
     let mut figures: Vec<Figure> = Vec::new();
     let mut drawn = HashMap::default();
     for part in drawn_machines(system) {
-        let Some(chart) = system.parts[part].chart() else { continue };
+        let Some(machine) = system.parts[part].machine() else { continue };
         let share_of = |state| shares.get(&(part, state)).map(|value| Value::clone(value));
-        let (svg, caption) = (diagram::machine(wording, chart, &share_of), machine_caption(wording, part, chart));
+        let (svg, caption) = (diagram::machine(wording, machine, &share_of), machine_caption(wording, part, machine));
         // Parts that are alike in every word and figure share a picture.
         let position =
             svg.clone().map_or(figures.len(), |svg| *drawn.entry((svg, caption.clone())).or_insert(figures.len()));
@@ -58,7 +58,7 @@ pub(super) fn machines(contents: &Contents) -> Vec<Block> {
                 title: wording.path(part).to_owned(),
                 caption: if svg.is_some() { caption } else { format!("{caption} {TOO_LARGE}") }.into(),
                 svg: svg.unwrap_or_default(),
-                table: state_table(chart, &share_of),
+                table: state_table(machine, &share_of),
             }),
         }
     }
@@ -72,44 +72,48 @@ pub(super) fn machines(contents: &Contents) -> Vec<Block> {
     [Block::paragraph(lead), Block::Figures(figures)].into_iter().chain(rest).collect()
 }
 
-fn machine_caption(wording: Wording, part: PartId, chart: &Chart) -> String {
-    let (Wording { system, model }, element) = (wording, chart.states[MACHINE].element);
+fn machine_caption(wording: Wording, part: PartId, machine: &Machine) -> String {
+    let (Wording { system, model }, element) = (wording, machine.states[MACHINE].element);
     let mut sentences = vec![match model[element].role {
         Role::Machine(_) => format!("The {}.", model.describe(element)),
         _ => "The states of a «hot standby».".to_owned(),
     }];
     let instances = wording.value(&system.all_instances(part)) as usize;
     sentences.extend((instances > 1).then(|| format!("The shares are the mean of {}.", count(instances, "instance"))));
-    if let Some((state, extra)) = &chart.reserve {
-        sentences.push(format!("{} of them begin in {}.", wording.value(extra), list([&chart.states[*state].name])));
+    if let Some((state, extra)) = &machine.reserve {
+        sentences.push(format!("{} of them begin in {}.", wording.value(extra), list([&machine.states[*state].name])));
     }
     let hosts = &system.parts[part].hosts;
-    let running =
-        chart.states.indices().filter(|state| chart.states[*state].running && chart.is_leaf(*state)).collect_vec();
-    if !hosts.is_empty() && !running.is_empty() && !chart.failed.is_empty() {
-        let names = |states: &[StateId]| list(states.iter().map(|state| &chart.states[*state].name));
+    let running = machine
+        .states
+        .indices()
+        .filter(|state| machine.states[*state].running && machine.is_leaf(*state))
+        .collect_vec();
+    if !hosts.is_empty() && !running.is_empty() && !machine.failed.is_empty() {
+        let names = |states: &[StateId]| list(states.iter().map(|state| &machine.states[*state].name));
         let hosts = list(hosts.iter().map(|host| wording.path(*host)));
         sentences.push(format!(
             "It runs on {hosts}, whose failure takes it from {} to {}.",
             names(&running),
-            names(&chart.failed)
+            names(&machine.failed)
         ));
     }
     sentences.join(" ")
 }
 
-fn state_table(chart: &Chart, share_of: &dyn Fn(StateId) -> Option<Value>) -> Option<Table> {
+fn state_table(machine: &Machine, share_of: &dyn Fn(StateId) -> Option<Value>) -> Option<Table> {
     let (mut rows, mut pending) = (Vec::new(), vec![MACHINE]);
     while let Some(id) = pending.pop() {
-        let state = &chart.states[id];
-        pending.extend(state.regions.iter().flat_map(|region| chart.resting(*region)).collect_vec().into_iter().rev());
+        let state = &machine.states[id];
+        pending
+            .extend(state.regions.iter().flat_map(|region| machine.resting(*region)).collect_vec().into_iter().rev());
         let Some(time) = share_of(id).filter(|_| id != MACHINE) else { continue };
-        let mark = state.available.filter(|_| chart.is_leaf(id)).map_or("", |is_up| if is_up { "yes" } else { "no" });
+        let mark = state.available.filter(|_| machine.is_leaf(id)).map_or("", |is_up| if is_up { "yes" } else { "no" });
         let name = "  ".repeat(state.depth as usize - 1) + &state.name;
         rows.push(vec![name, mark.to_owned(), share(&time), duration(HOURS_A_YEAR * time.value)]);
     }
     let between = share_of(MACHINE)
-        .filter(|_| chart.states[MACHINE].regions.len() == 1)
+        .filter(|_| machine.states[MACHINE].regions.len() == 1)
         .filter(|time| time.value > 10.0 * time.error.max(1e-15));
     rows.extend(between.map(|time| {
         vec!["in a transition".to_owned(), String::new(), share(&time), duration(HOURS_A_YEAR * time.value)]
@@ -120,17 +124,19 @@ fn state_table(chart: &Chart, share_of: &dyn Fn(StateId) -> Option<Value>) -> Op
 pub(super) fn activities(contents: &Contents) -> Vec<Block> {
     let Some(wording) = contents.wording().filter(|wording| !wording.system.runs.is_empty()) else { return Vec::new() };
     let runs = wording.system.runs.iter().unique_by(|run| without_copies(&run.name));
-    let flows = runs
-        .flat_map(|run| run.flow.family().unique_by(|flow| flow.element).map(move |flow| (run, flow)))
+    let activities = runs
+        .flat_map(|run| {
+            run.activity.family().unique_by(|activity| activity.element).map(move |activity| (run, activity))
+        })
         .collect_vec();
-    let title = |(run, flow): &(&Run, &Flow)| match flow.element == run.flow.element {
+    let title = |(run, activity): &(&Run, &Activity)| match activity.element == run.activity.element {
         true => run.name.clone(),
-        false => wording.model.title(flow.element).into_owned(),
+        false => wording.model.title(activity.element).into_owned(),
     };
-    let figure = |pair @ (run, flow): &(&Run, &Flow)| {
-        let svg = diagram::activity(wording, flow);
+    let figure = |pair @ (run, activity): &(&Run, &Activity)| {
+        let svg = diagram::activity(wording, activity);
         let role = match &run.workload {
-            _ if flow.element != run.flow.element => format!("It is called within {}.", list([&run.name])),
+            _ if activity.element != run.activity.element => format!("It is called within {}.", list([&run.name])),
             None => "A mechanism, which starts again whenever it ends.".to_owned(),
             Some(Workload::Open { gap }) => format!("A service. The time between two requests: {}.", wording.time(gap)),
             Some(Workload::Closed { population, delay }) => format!(
@@ -143,8 +149,8 @@ pub(super) fn activities(contents: &Contents) -> Vec<Block> {
         Figure { title: title(pair), caption: caption.into(), svg: svg.unwrap_or_default(), table: None }
     };
     let lead = "Each action shows its time, if it takes any, and after an arrow what it sets off. A name in a guard asks whether that part is available.";
-    let rest = left_out(flows.iter().skip(MOST_DIAGRAMS).map(title), "");
-    [Block::paragraph(lead), Block::Figures(flows.iter().take(MOST_DIAGRAMS).map(figure).collect())]
+    let rest = left_out(activities.iter().skip(MOST_DIAGRAMS).map(title), "");
+    [Block::paragraph(lead), Block::Figures(activities.iter().take(MOST_DIAGRAMS).map(figure).collect())]
         .into_iter()
         .chain(rest)
         .collect()

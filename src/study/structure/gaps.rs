@@ -1,7 +1,7 @@
 //! What a model has that its structure does not show.
 
 use crate::expr::Number;
-use crate::system::{Act, Chart, Observed, Part, PartId, System};
+use crate::system::{Act, Machine, Observed, Part, PartId, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Gap {
@@ -22,9 +22,9 @@ pub(crate) enum Gap {
 /// Each gap with a part that it concerns, in order. Without any, the instances fail independently.
 pub(crate) fn gaps(system: &System) -> Vec<(Gap, PartId)> {
     let mut gaps = Vec::new();
-    for (id, chart) in system.charts() {
+    for (id, machine) in system.machines() {
         let instances = system.all_instances(id).value(&system.parameters);
-        gaps.extend(of_leaf(&system.parts[id], chart, instances).map(|gap| (gap, id)));
+        gaps.extend(of_leaf(&system.parts[id], machine, instances).map(|gap| (gap, id)));
     }
     for assembly in &system.assemblies {
         assembly.availability.each_variable(&mut |observed| {
@@ -38,8 +38,8 @@ pub(crate) fn gaps(system: &System) -> Vec<(Gap, PartId)> {
     gaps
 }
 
-fn of_leaf(part: &Part, chart: &Chart, instances: f64) -> impl Iterator<Item = Gap> {
-    let routes = || chart.routes.iter();
+fn of_leaf(part: &Part, machine: &Machine, instances: f64) -> impl Iterator<Item = Gap> {
+    let routes = || machine.routes.iter();
     let reads = |number: Number<Observed>| number.as_constant().is_none();
     let mut branches = routes().flat_map(|route| &route.branches);
     let found = [
@@ -47,7 +47,7 @@ fn of_leaf(part: &Part, chart: &Chart, instances: f64) -> impl Iterator<Item = G
         (Gap::Failover, routes().any(|route| route.needs_active.is_some())),
         (
             Gap::Mechanism,
-            routes().any(|route| route.is_claimed()) || chart.acts().any(|act| matches!(act, Act::Send(..))),
+            routes().any(|route| route.is_claimed()) || machine.acts().any(|act| matches!(act, Act::Send(..))),
         ),
         (Gap::Guard, branches.any(|branch| reads(Number::indicator(branch.guard.clone()) + branch.share.clone()))),
         (Gap::Queue, instances > 1.0 && routes().any(|route| route.servers.is_some())),

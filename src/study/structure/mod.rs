@@ -42,7 +42,7 @@ pub(crate) struct Structure {
 impl Structure {
     pub fn of(system: &System) -> Result<Self, Diagnostic> {
         let (mut names, mut parts) = (IndexVec::new(), HashMap::default());
-        for (part, _) in system.charts() {
+        for (part, _) in system.machines() {
             let (path, instances) =
                 (&system.parts[part].path, system.all_instances(part).value(&system.parameters) as usize);
             if names.len() + instances > MOST_UNITS {
@@ -87,7 +87,7 @@ impl Builder<'_> {
                     Body::Composite(copies) => {
                         Number::sum(copies.iter().map(|copy| self.count(Observed::Assembly(*copy))))
                     }
-                    Body::Chart(_) => Number::sum(self.parts[&part].clone().map(UnitId::new).map(Number::Variable)),
+                    Body::Machine(_) => Number::sum(self.parts[&part].clone().map(UnitId::new).map(Number::Variable)),
                     Body::Perfect => instances(part),
                 };
                 let is_leaf = system.parts[part].copies().is_empty();
@@ -95,7 +95,8 @@ impl Builder<'_> {
                 Number::indicator(hosted) * working
             }
             Observed::InState(part, state) => {
-                let is_in = |works| system.parts[part].chart().is_some_and(|chart| chart.is_typically_in(state, works));
+                let is_in =
+                    |works| system.parts[part].machine().is_some_and(|machine| machine.is_typically_in(state, works));
                 match (is_in(true), is_in(false)) {
                     (true, true) => instances(part),
                     (true, false) => self.count(Observed::Available(part)),

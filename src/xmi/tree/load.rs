@@ -172,7 +172,7 @@ impl<'a> Loader<'a> {
             role: match class {
                 Metaclass::Package => Role::Package,
                 Metaclass::Dependency => Role::Dependency,
-                Metaclass::Behavior => Role::Behavior,
+                Metaclass::Behaviour => Role::Behaviour,
                 Metaclass::Interaction => Role::Interaction,
                 Metaclass::TimeEvent => Role::TimeEvent,
                 _ => Role::Other,

@@ -1,6 +1,6 @@
 //! Each construct of state machines, against a closed form or a flat equivalent.
 
-mod behaviors;
+mod behaviours;
 mod checks;
 mod composition;
 mod history;

@@ -11,28 +11,29 @@ use crate::system::Act;
 use crate::words::fold;
 
 impl Elaborator<'_> {
-    pub(super) fn acts(&mut self, context: Context, behaviors: &[ElementId]) -> Vec<Act> {
+    pub(super) fn acts(&mut self, context: Context, behaviours: &[ElementId]) -> Vec<Act> {
         let mut acts = Vec::new();
-        behaviors.iter().for_each(|behavior| self.add_behavior(context, *behavior, 0, &mut acts));
+        behaviours.iter().for_each(|behaviour| self.add_behaviour(context, *behaviour, 0, &mut acts));
         acts
     }
 
-    fn add_behavior(&mut self, context: Context, behavior: ElementId, depth: usize, acts: &mut Vec<Act>) {
-        if self.is_set(context, behavior, Key::Ignore) {
+    fn add_behaviour(&mut self, context: Context, behaviour: ElementId, depth: usize, acts: &mut Vec<Act>) {
+        if self.is_set(context, behaviour, Key::Ignore) {
             return;
         }
         let before = acts.len();
-        self.add_wait(context, behavior, acts);
-        match self.model[behavior].role {
+        self.add_wait(context, behaviour, acts);
+        match self.model[behaviour].role {
             Role::Activity(activity) if self.has_content(activity) => {
-                self.index.analysed.insert(behavior);
-                let Some(steps) = self.sequence(activity).filter(|_| depth < DEEPEST && self.grow(1, behavior).is_ok())
+                self.index.analysed.insert(behaviour);
+                let Some(steps) =
+                    self.sequence(activity).filter(|_| depth < DEEPEST && self.grow(1, behaviour).is_ok())
                 else {
                     let hint = "within a state machine, a behaviour must be one sequence of actions; \
                                 allocate it to the part as an activity, or `ignore` it";
                     return self.report(
                         Code::Unsupported,
-                        behavior,
+                        behaviour,
                         "branches, loops or waits, but belongs to a state or a transition",
                         hint,
                     );
@@ -43,9 +44,9 @@ impl Elaborator<'_> {
             Role::Machine(machine) if !self.model[machine].regions.is_empty() => {
                 let predicate = "is used as an entry or exit behaviour or an effect, where no machine can run";
                 let hint = "make it a submachine or a do behaviour, or `ignore` it";
-                self.report(Code::Unsupported, behavior, predicate, hint);
+                self.report(Code::Unsupported, behaviour, predicate, hint);
             }
-            Role::Machine(_) | Role::Activity(_) | Role::Behavior => self.index.idle_behaviors.push(behavior),
+            Role::Machine(_) | Role::Activity(_) | Role::Behaviour => self.index.idle_behaviours.push(behaviour),
             _ => {}
         }
     }
@@ -72,7 +73,7 @@ impl Elaborator<'_> {
             ));
         }
         if let NodeKind::Call(Ok(called)) = node.kind {
-            self.add_behavior(context, called, depth + 1, acts);
+            self.add_behaviour(context, called, depth + 1, acts);
         }
     }
 

@@ -14,7 +14,7 @@ ids! { NodeId; EdgeId; }
 #[derive(Debug)]
 pub(crate) struct Run {
     pub name: String,
-    pub flow: Flow,
+    pub activity: Activity,
     /// A service has a workload. A mechanism has none, and starts again whenever it ends.
     pub workload: Option<Workload>,
 }
@@ -26,7 +26,7 @@ pub(crate) enum Workload {
 }
 
 #[derive(Debug)]
-pub(crate) struct Flow {
+pub(crate) struct Activity {
     pub element: ElementId,
     pub nodes: IndexVec<NodeId, Node>,
     pub edges: IndexVec<EdgeId, Edge>,
@@ -84,7 +84,7 @@ pub(crate) struct Action {
     /// Only in a mechanism; in a service, they are a resource.
     pub servers: Option<Constant>,
     pub handshake: Option<HandshakeId>,
-    pub callee: Option<Flow>,
+    pub callee: Option<Activity>,
     /// The mean number of times that it is performed.
     pub repetitions: f64,
 }
@@ -111,7 +111,7 @@ impl Node {
         if let NodeKind::Action(action) = &self.kind { Some(action) } else { None }
     }
 
-    pub fn callee(&self) -> Option<&Flow> {
+    pub fn callee(&self) -> Option<&Activity> {
         self.action()?.callee.as_ref()
     }
 
@@ -129,7 +129,7 @@ impl Node {
     }
 }
 
-impl Flow {
+impl Activity {
     pub fn new(element: ElementId) -> Self {
         Self { element, nodes: IndexVec::new(), edges: IndexVec::new() }
     }
@@ -191,24 +191,24 @@ impl Flow {
         reached
     }
 
-    /// This flow and every one that it calls.
-    pub fn family(&self) -> impl Iterator<Item = &Flow> {
+    /// This activity and every one that it calls.
+    pub fn family(&self) -> impl Iterator<Item = &Activity> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            let flow = pending.pop()?;
-            pending.extend(flow.nodes.iter().rev().filter_map(Node::callee));
-            Some(flow)
+            let activity = pending.pop()?;
+            pending.extend(activity.nodes.iter().rev().filter_map(Node::callee));
+            Some(activity)
         })
     }
 
     /// The nodes of the whole family.
     pub fn all_nodes(&self) -> impl Iterator<Item = &Node> {
-        self.family().flat_map(|flow| &flow.nodes)
+        self.family().flat_map(|activity| &activity.nodes)
     }
 
     /// The edges of the whole family.
     pub fn all_edges(&self) -> impl Iterator<Item = &Edge> {
-        self.family().flat_map(|flow| &flow.edges)
+        self.family().flat_map(|activity| &activity.edges)
     }
 
     /// Whether some action or edge of the family has a time.

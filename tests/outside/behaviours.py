@@ -1,7 +1,7 @@
 """Every state machine and activity of real exports compiles once a sheet supplies its times, or is refused for a
 reason that is true of the file.
 
-Usage: behaviors.py BINARY CORPUS
+Usage: behaviours.py BINARY CORPUS
 
 The behaviours are found by reading the XML here, and each is compiled alone, with `--root`. The sheet is the one that
 `sheet` writes, filled in as a designer would: a mean time wherever one is asked for, every state available, and the

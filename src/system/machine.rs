@@ -21,7 +21,7 @@ pub(crate) const OUTSIDE: RegionId = RegionId::from_raw_unchecked(0);
 pub(crate) const MACHINE: StateId = StateId::from_raw_unchecked(0);
 
 #[derive(Debug)]
-pub(crate) struct Chart {
+pub(crate) struct Machine {
     pub states: IndexVec<StateId, State>,
     pub regions: IndexVec<RegionId, Region>,
     pub routes: IndexVec<RouteId, Route>,
@@ -91,12 +91,12 @@ pub(crate) struct Region {
     /// The mark that its states inherit, which also holds between them; none if it leaves this to other regions.
     pub available: Option<bool>,
     /// Whether it stands for its owner's do behaviour, which no history resumes.
-    pub is_behavior: bool,
+    pub is_behaviour: bool,
 }
 
 impl Region {
     fn new(owner: Option<StateId>) -> Self {
-        Self { owner, states: Vec::new(), start: None, available: Some(false), is_behavior: false }
+        Self { owner, states: Vec::new(), start: None, available: Some(false), is_behaviour: false }
     }
 }
 
@@ -193,15 +193,15 @@ impl Route {
     }
 }
 
-impl Chart {
+impl Machine {
     /// A machine with no regions yet.
     pub fn new(element: ElementId) -> Self {
         let outside = Region { start: Some(MACHINE), ..Region::new(None) };
         let (states, routes, failed) = Default::default();
-        let mut chart =
+        let mut machine =
             Self { states, regions: index_vec::index_vec![outside], routes, failed, reserve: None, individual: false };
-        chart.add_state(OUTSIDE, "", element, StateKind::State);
-        chart
+        machine.add_state(OUTSIDE, "", element, StateKind::State);
+        machine
     }
 
     pub fn add_region(&mut self, owner: StateId) -> RegionId {
@@ -242,7 +242,7 @@ impl Chart {
     /// The state of the diagram: itself, unless it is a step of a do behaviour.
     pub fn drawn(&self, state: StateId) -> StateId {
         let region = &self.regions[self.states[state].parent];
-        region.owner.filter(|_| region.is_behavior).unwrap_or(state)
+        region.owner.filter(|_| region.is_behaviour).unwrap_or(state)
     }
 
     pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
