@@ -198,8 +198,8 @@ impl Annotation {
 
     pub fn malformed(&self, model: &Model, malformed: &Malformed) -> Diagnostic {
         let (code, hint) = match self.term.kind {
-            _ if malformed.about_unit => (Code::WrongUnit, String::new()),
-            _ if malformed.about_range => (Code::OutOfRange, "correct the value".to_owned()),
+            _ if malformed.code == Some(Code::WrongUnit) => (Code::WrongUnit, String::new()),
+            _ if malformed.code == Some(Code::OutOfRange) => (Code::OutOfRange, "correct the value".to_owned()),
             Kind::Condition => (Code::InvalidCondition, self.how_to_write_a_condition(model)),
             Kind::Time => {
                 (Code::InvalidValue, "write a mean as `(exp(2), h)`, and a fixed time as `90 min`".to_owned())

@@ -5,8 +5,8 @@ use super::{Carrier, Collector, Content, Key, Kind, Term, Variable};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::model::{ElementId, Form, Mark, Role};
 use crate::syntax::condition::Expression;
+use crate::syntax::context::Declaration;
 use crate::syntax::note::{self, Item};
-use crate::syntax::pattern::Declaration;
 use crate::words::{fold, quote};
 
 /// A name with a value, and how sure we can be that it was meant as an annotation.
@@ -93,7 +93,7 @@ impl Collector<'_> {
     }
 
     fn read_stereotype(&mut self, entry: Entry) {
-        let is_edge = matches!(self.model[entry.element].role, Role::Edge(_) | Role::Transition(_));
+        let is_arrow = self.model[entry.element].role.is_arrow();
         match Term::named(entry.name) {
             Some(term) if term.kind == Kind::Flag => {
                 // «control» on a class is UML's old name for a controller.
@@ -102,7 +102,7 @@ impl Collector<'_> {
             }
             Some(_) => {}
             // Enterprise Architect makes it easiest to write a branch's probability as a stereotype.
-            None if is_edge && entry.name.parse::<f64>().is_ok() => {
+            None if is_arrow && entry.name.parse::<f64>().is_ok() => {
                 self.read_entry(Entry { name: "prob", text: entry.name, ..entry })
             }
             None if profiles::defines(entry.name) => {}
@@ -133,7 +133,7 @@ impl Collector<'_> {
         let diagnostic = match profiles::check(stereotype, entry.name, entry.text) {
             Verdict::Foreign => return self.read_entry(entry),
             Verdict::Unlisted => return self.unknown_name(&entry),
-            Verdict::Misleading(_) if self.is_in_sequence_diagram(entry.element) => {
+            Verdict::Misleading(_) if self.model.is_in_sequence_diagram(entry.element) => {
                 return self.unused_tags.add(entry.name, entry.span);
             }
             Verdict::Unused => return self.unused_tags.add(entry.name, entry.span),
@@ -227,11 +227,10 @@ impl Collector<'_> {
             Some(term) => {
                 let annotation = self.annotation(element, term, carrier, text, span);
                 if term.applies_to(self.model, element) {
-                    let tentative = !deliberate
-                        && Term::is_everyday_word(term.name)
-                        && matches!(self.model[element].role, Role::Block(_) | Role::Part(_));
+                    let tentative =
+                        !deliberate && Term::is_everyday_word(term.name) && self.model[element].role.is_structure();
                     self.offer(annotation, tentative);
-                } else if term.kind == Kind::Result || self.is_in_sequence_diagram(element) {
+                } else if term.kind == Kind::Result || self.model.is_in_sequence_diagram(element) {
                     self.unused_tags.add(name, span);
                     if let (Err(malformed), true) = (&*annotation.content, deliberate) {
                         self.diagnostics
@@ -304,10 +303,6 @@ impl Collector<'_> {
             _ => format!("did you mean `{meant}`?"),
         };
         self.diagnostics.push(Diagnostic::new(Code::NearMiss, message).at(entry.span).hint(hint));
-    }
-
-    fn is_in_sequence_diagram(&self, element: ElementId) -> bool {
-        self.model.ancestry(element).any(|owner| self.model[owner].role == Role::Interaction)
     }
 }
 

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use compact_str::CompactString;
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
-use crate::syntax::flag;
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Purpose, Value};
+use crate::syntax::{flag, is_analysis_stereotype};
 use crate::words::{count, fold, list};
 
 #[derive(Clone, Copy)]
@@ -111,9 +111,7 @@ pub(super) fn defines(stereotype: &str) -> bool {
 
 /// Whether a stereotype is one of MARTE's analysis profiles' or DAM's, by its name.
 pub(super) fn is_marte(stereotype: &str) -> bool {
-    let in_family =
-        |family: &&str| stereotype.strip_prefix(family).is_some_and(|rest| rest.starts_with(char::is_uppercase));
-    ["Ga", "Pa", "Da"].iter().any(in_family) || defines(stereotype)
+    is_analysis_stereotype(stereotype) || defines(stereotype)
 }
 
 pub(super) fn check(stereotype: &str, tag: &str, text: &str) -> Verdict {
@@ -166,7 +164,7 @@ fn type_fault(expected: Type, text: &str) -> Option<String> {
         Real | Probability => Dimension::Ratio,
     };
     match Value::parse(text) {
-        Err(malformed) if malformed.about_unit && dimension == Dimension::Ratio => {
+        Err(malformed) if malformed.code == Some(Code::WrongUnit) && dimension == Dimension::Ratio => {
             Some("it should be a plain number".to_owned())
         }
         Err(malformed) => Some(malformed.reason),

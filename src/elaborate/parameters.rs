@@ -158,11 +158,7 @@ impl<'a> Elaborator<'a> {
             ));
         }
         let mut value = Value::parse(&variable.text).map_err(|malformed| {
-            self.variable_fault(
-                variable,
-                if malformed.about_unit { Code::WrongUnit } else { Code::InvalidValue },
-                &malformed.reason,
-            )
+            self.variable_fault(variable, malformed.code.unwrap_or(Code::InvalidValue), &malformed.reason)
         })?;
         if value.amount == Amount::Several {
             return Err(self.variable_fault(variable, Code::UnsetParameter, "one analysis takes one value"));

@@ -13,8 +13,7 @@ use crate::words::{count, list};
 impl Elaborator<'_> {
     pub(super) fn report_unused(&mut self) {
         // What is missing from a broken structure is missing because of that.
-        if self.index.unsound.iter().any(|element| matches!(self.model[*element].role, Role::Block(_) | Role::Part(_)))
-        {
+        if self.index.unsound.iter().any(|element| self.model[*element].role.is_structure()) {
             return;
         }
         self.report_left_out();
@@ -37,9 +36,7 @@ impl Elaborator<'_> {
 
     fn report_unread_annotations(&mut self) {
         let (model, annotations, analysed) = (self.model, self.annotations, &self.index.analysed);
-        let is_unit = |element: &ElementId| {
-            matches!(model[*element].role, Role::Block(_) | Role::Part(_) | Role::Machine(_) | Role::Activity(_))
-        };
+        let is_unit = |element: &ElementId| model[*element].role.is_structure() || model[*element].role.is_diagram();
         let why = |annotation: &Annotation| {
             let (element, unit) = (annotation.element, model.ancestry(annotation.element).find(is_unit)?);
             let is_meant = analysed.contains(&unit) && !annotations.has(element, Key::Ignore);
@@ -172,8 +169,7 @@ impl Elaborator<'_> {
         let (model, analysed) = (self.model, &self.index.analysed);
         let references = model.references.iter().filter(|(_, block)| analysed.contains(&model[*block].element));
         let references = references.map(|(reference, _)| *reference).collect_vec();
-        let is_structure =
-            |end: &ElementId| analysed.contains(end) && matches!(model[*end].role, Role::Block(_) | Role::Part(_));
+        let is_structure = |end: &ElementId| analysed.contains(end) && model[*end].role.is_structure();
         let is_plain_allocation = |Dependency { element, clients, suppliers }: &&Dependency| {
             let joins_parts = [clients, suppliers].iter().all(|ends| ends.iter().flatten().any(is_structure));
             joins_parts && self.annotations.has(*element, Key::Allocate) && !self.is_link(*element)

@@ -87,6 +87,11 @@ pub(crate) enum Trigger {
     Message(CompactString),
 }
 
+/// The names of the signals and calls among some triggers.
+pub(crate) fn messages(triggers: &[Trigger]) -> impl Iterator<Item = &CompactString> {
+    triggers.iter().filter_map(|trigger| if let Trigger::Message(name) = trigger { Some(name) } else { None })
+}
+
 #[derive(Debug)]
 pub(crate) struct Activity {
     pub element: ElementId,
@@ -148,6 +153,19 @@ pub(crate) enum NodeKind {
 impl NodeKind {
     pub fn is_action(&self) -> bool {
         matches!(self, Self::Action | Self::Call(_) | Self::Send(_) | Self::Accept(_) | Self::Structured)
+    }
+
+    pub fn called(&self) -> Option<ElementId> {
+        if let Self::Call(Ok(called)) = self { Some(*called) } else { None }
+    }
+
+    /// The name of the signal.
+    pub fn sent(&self) -> Option<&str> {
+        if let Self::Send(signal) = self { Some(signal) } else { None }
+    }
+
+    pub fn triggers(&self) -> &[Trigger] {
+        if let Self::Accept(triggers) = self { triggers } else { &[] }
     }
 }
 

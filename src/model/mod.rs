@@ -4,6 +4,7 @@
 
 mod behaviour;
 mod names;
+mod role;
 
 use std::sync::OnceLock;
 
@@ -12,6 +13,7 @@ use foldhash::HashMap;
 use index_vec::IndexVec;
 
 pub(crate) use behaviour::*;
+pub(crate) use role::Role;
 
 use crate::diagnostic::Span;
 use crate::ids::ids;
@@ -71,28 +73,6 @@ pub(crate) struct Element {
     pub span: Span,
     /// From a file that the model only refers to.
     pub imported: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Package,
-    Block(BlockId),
-    Part(PropertyId),
-    Dependency,
-    Machine(MachineId),
-    Region(RegionId),
-    Vertex(VertexId),
-    Transition(TransitionId),
-    /// An entry, do or exit behaviour or an effect that is no diagram.
-    Behaviour,
-    TimeEvent,
-    Activity(ActivityId),
-    Node(NodeId),
-    Edge(EdgeId),
-    Partition(PartitionId),
-    /// A sequence diagram, which is never analysed.
-    Interaction,
-    Other,
 }
 
 /// Something written on an element that may be an annotation.
@@ -194,6 +174,26 @@ impl Model {
     /// The element, then its owners from the inside out.
     pub fn ancestry(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
         std::iter::successors(Some(element), |element| self[*element].owner)
+    }
+
+    /// The block, state machine or activity that the element is, or lies in.
+    pub fn classifier_around(&self, element: ElementId) -> Option<ElementId> {
+        self.ancestry(element).find(|owner| self.as_block(*owner).is_some() || self[*owner].role.is_diagram())
+    }
+
+    pub fn is_in_sequence_diagram(&self, element: ElementId) -> bool {
+        self.ancestry(element).any(|owner| self[owner].role == Role::Interaction)
+    }
+
+    /// Every state machine, then every activity.
+    pub fn diagrams(&self) -> impl Iterator<Item = ElementId> {
+        let machines = self.machines.iter().map(|machine| machine.element);
+        machines.chain(self.activities.iter().map(|activity| activity.element))
+    }
+
+    /// The action that a pin belongs to; any other node itself.
+    pub fn without_pin(&self, node: NodeId) -> NodeId {
+        if let NodeKind::Pin(action) = self[node].kind { action } else { node }
     }
 
     /// The block, then everything that it specializes, nearest first and each once.

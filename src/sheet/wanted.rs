@@ -18,8 +18,7 @@ pub(super) struct Wanted<'a> {
 
 impl<'a> Wanted<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let is_machine = |element: &ElementId| matches!(model[*element].role, Role::Machine(_));
-        let is_activity = |element: &ElementId| matches!(model[*element].role, Role::Activity(_));
+        let is_machine = |element: &ElementId| model.as_machine(*element).is_some();
         let structural = |ends: &[Reference<ElementId>]| -> Vec<ElementId> {
             let is_structure = |end: &ElementId| match model[*end].role {
                 Role::Block(block) => model[block].declared,
@@ -36,7 +35,7 @@ impl<'a> Wanted<'a> {
             let (clients, suppliers) = (dependency.clients.iter().flatten(), structural(&dependency.suppliers));
             if !suppliers.is_empty() {
                 links.extend((!structural(&dependency.clients).is_empty()).then_some(dependency.element));
-                tied.extend(clients.clone().filter(|client| is_machine(client) || is_activity(client)));
+                tied.extend(clients.clone().filter(|client| model[**client].role.is_diagram()));
                 tied.extend(suppliers.into_iter().filter(|_| clients.clone().any(is_machine)));
             }
         }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::wanted::Wanted;
 use super::{COLUMNS, escaped};
 use crate::annotate::{Annotation, Annotations, Carrier, Kind, Names, Term, Variable};
-use crate::model::{ElementId, Model, Role, TypeUnit};
+use crate::model::{ElementId, Model, TypeUnit};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Qualifier, Value};
 use crate::words::one_line;
@@ -54,11 +54,8 @@ pub(crate) fn write(model: &Model, annotations: &Annotations) -> String {
 /// nodes before its edges, and a behaviour after its state.
 fn in_reading_order(model: &Model) -> impl Iterator<Item = ElementId> {
     model.elements.indices().sorted_by_cached_key(|element| {
-        let is_diagram =
-            |id: &ElementId| matches!(model[*id].role, Role::Block(_) | Role::Machine(_) | Role::Activity(_));
-        let is_arrow = |id: ElementId| matches!(model[id].role, Role::Transition(_) | Role::Edge(_));
-        let diagram = model.ancestry(*element).find(is_diagram).unwrap_or(*element);
-        (diagram, *element != diagram, model.ancestry(*element).any(is_arrow))
+        let classifier = model.classifier_around(*element).unwrap_or(*element);
+        (classifier, *element != classifier, model.ancestry(*element).any(|owner| model[owner].role.is_arrow()))
     })
 }
 

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 
 use super::condition::{Expression, Path};
-use super::pattern::{Declaration, Pattern};
+use super::context::Declaration;
+use super::pattern::Pattern;
 use super::unit::Unit;
 use super::value::Value;
 use super::{flag, note};

@@ -1,6 +1,7 @@
 //! The small languages in which annotations are written. Text goes in; nothing here knows the model.
 
 pub(crate) mod condition;
+pub(crate) mod context;
 #[cfg(test)]
 mod fuzz;
 pub(crate) mod note;
@@ -12,7 +13,8 @@ mod vsl;
 use pest::RuleType;
 use pest::error::{Error, InputLocation};
 
-use crate::words::quote;
+use crate::diagnostic::Code;
+use crate::words::{fold, quote};
 
 /// Brackets may nest this deep, and a chain of `-`, `*` or `/` may be this long.
 const DEEPEST: usize = 40;
@@ -22,21 +24,21 @@ const DEEPEST: usize = 40;
 pub(crate) struct Malformed {
     pub reason: String,
     pub hint: Option<String>,
-    pub about_unit: bool,
-    pub about_range: bool,
+    /// Set if the text can be read, and it is the unit or the range that is wrong.
+    pub code: Option<Code>,
 }
 
 impl Malformed {
     pub fn new(reason: impl Into<String>) -> Self {
-        Self { reason: reason.into(), hint: None, about_unit: false, about_range: false }
+        Self { reason: reason.into(), hint: None, code: None }
     }
 
     pub fn unit(reason: impl Into<String>) -> Self {
-        Self { about_unit: true, ..Self::new(reason) }
+        Self { code: Some(Code::WrongUnit), ..Self::new(reason) }
     }
 
     pub fn range(reason: impl Into<String>) -> Self {
-        Self { about_range: true, ..Self::new(reason) }
+        Self { code: Some(Code::OutOfRange), ..Self::new(reason) }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
@@ -75,9 +77,16 @@ fn check_brackets(text: &str) -> Result<(), Malformed> {
     if depth > 0 { Err(Malformed::new("a bracket is never closed")) } else { Ok(()) }
 }
 
+/// Whether a stereotype's name is like `GaStep`, `PaStep` or `DaComponent`: of MARTE's analysis profiles, or DAM.
+pub(crate) fn is_analysis_stereotype(name: &str) -> bool {
+    ["Ga", "Pa", "Da"]
+        .iter()
+        .any(|family| name.strip_prefix(family).is_some_and(|rest| rest.starts_with(char::is_uppercase)))
+}
+
 /// Reads the words for true and false, in Portuguese too, and as spreadsheets translate them.
 pub(crate) fn flag(text: &str) -> Option<bool> {
-    match crate::words::fold(text.trim_matches(['"', '\''])).as_str() {
+    match fold(text.trim_matches(['"', '\''])).as_str() {
         "true" | "yes" | "1" | "verdade" | "verdadeiro" | "sim" | "wahr" | "vrai" | "verdadero" | "vero" => Some(true),
         "false" | "no" | "0" | "falso" | "não" | "nao" | "falsch" | "faux" => Some(false),
         _ => None,

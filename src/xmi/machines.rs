@@ -145,10 +145,6 @@ impl Reader<'_> {
         self.move_into(owner, self.model[vertex].element);
     }
 
-    fn machine_around(&self, element: ElementId) -> Option<MachineId> {
-        self.enclosing(element, |role| if let Role::Machine(machine) = role { Some(machine) } else { None })
-    }
-
     fn read_transition(&mut self, element: ElementId) {
         let ends = ["source", "target"].map(|end| self.target(element, end).and_then(Result::ok));
         let vertices = ends.into_iter().flatten().filter(|end| matches!(self.model[*end].role, Role::Vertex(_)));
@@ -185,7 +181,7 @@ impl Reader<'_> {
                 let inside =
                     |element: &ElementId| matches!(self.model[*element].role, Role::Vertex(_) | Role::Region(_));
                 let outermost = self.model.ancestry(end).take_while(inside).last()?;
-                let Role::Vertex(outermost) = self.model[outermost].role else { return None };
+                let outermost = self.model.as_vertex(outermost)?;
                 if self.model.ancestry(home).any(|owner| owner == self.model[outermost].element) {
                     return None;
                 }
@@ -229,9 +225,7 @@ impl Reader<'_> {
                 let submachine = self
                     .target(element, "submachine")
                     .and_then(|used| used.map(|used| self.submachine(used)).transpose());
-                let running = doing.iter().filter_map(|each| {
-                    if let Role::Machine(machine) = self.model[*each].role { Some(machine) } else { None }
-                });
+                let running = doing.iter().filter_map(|each| self.model.as_machine(*each));
                 for machine in running.chain(submachine.clone().and_then(Result::ok)).collect::<Vec<_>>() {
                     self.model.machines[machine].nested = true;
                 }
@@ -246,7 +240,7 @@ impl Reader<'_> {
 
     /// Visual Paradigm wraps a submachine in an empty one.
     fn submachine(&mut self, element: ElementId) -> Option<MachineId> {
-        let Role::Machine(outer) = self.model[element].role else { return None };
+        let outer = self.model.as_machine(element)?;
         let inner = self.tree.target(self.tree[element].at, "ownedBehavior").map(|inner| self.model[inner].role);
         match inner {
             Some(Role::Machine(inner)) if self.model[outer].regions.is_empty() => {

@@ -11,7 +11,9 @@ mod metaclass;
 mod notes;
 mod stereotypes;
 mod structure;
+mod tags;
 mod tree;
+mod value_properties;
 mod values;
 mod xml;
 
@@ -21,7 +23,7 @@ use compact_str::CompactString;
 
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources, Span};
 use crate::files::{EXPORT_LESS, Files};
-use crate::model::{Counts, Element, ElementId, Form, Mark, Model, Reference, Role};
+use crate::model::{ActivityId, Counts, Element, ElementId, Form, MachineId, Mark, Model, Reference, Role};
 use crate::words::{count, quote};
 use metaclass::Metaclass;
 use stereotypes::Applied;
@@ -142,6 +144,14 @@ impl Reader<'_> {
         self.target(element, feature)?.ok().map(|target| self.model[target].role)
     }
 
+    fn machine_around(&self, element: ElementId) -> Option<MachineId> {
+        self.model.ancestry(element).find_map(|owner| self.model.as_machine(owner))
+    }
+
+    fn activity_around(&self, element: ElementId) -> Option<ActivityId> {
+        self.model.ancestry(element).find_map(|owner| self.model.as_activity(owner))
+    }
+
     fn dangling(&mut self, what: &str, missing: &str, span: Span) {
         // A library is never read, and a missing file has a warning of its own.
         if !self.tree.is_elsewhere(missing) {
@@ -149,10 +159,5 @@ impl Reader<'_> {
             let hint = "it may have been deleted, or left out of the export";
             self.diagnostics.push(Diagnostic::new(Code::DanglingReference, message).at(span).hint(hint));
         }
-    }
-
-    /// The nearest of the element and its owners for which `pick` gives something.
-    fn enclosing<T>(&self, element: ElementId, pick: impl Fn(Role) -> Option<T>) -> Option<T> {
-        self.model.ancestry(element).find_map(|owner| pick(self.model[owner].role))
     }
 }

@@ -33,9 +33,7 @@ impl Reader<'_> {
         let (tree, at) = (self.tree, self.tree[constraint].at);
         let Some(owner) = self.model[constraint].owner else { return };
         let is_guard = |feature: &&str| tree.target(tree[owner].at, feature) == Some(constraint);
-        if matches!(self.model[owner].role, Role::Transition(_) | Role::Edge(_))
-            && (at.node.has_tag_name("guard") || GUARDS.iter().any(is_guard))
-        {
+        if self.model[owner].role.is_arrow() && (at.node.has_tag_name("guard") || GUARDS.iter().any(is_guard)) {
             return;
         }
         let name = self.model[constraint].name.clone();

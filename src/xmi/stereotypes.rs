@@ -1,4 +1,4 @@
-//! Stereotypes and tags, from any profile and wherever the tool keeps them.
+//! Stereotypes, from any profile and wherever the tool keeps them, and what SysML's own say of the structure.
 
 use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
@@ -7,9 +7,10 @@ use roxmltree::Node;
 use super::Reader;
 use super::metaclass::Metaclass;
 use super::tree::At;
-use super::xml::{self, Text};
+use super::{values, xml};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{ElementId, Form, Role};
+use crate::model::{ElementId, Form};
+use crate::syntax::is_analysis_stereotype;
 use crate::words::fold;
 
 /// What SysML's own stereotypes say of the structure.
@@ -95,9 +96,7 @@ impl<'a> Reader<'a> {
         let base = features().find_map(|feature| self.tree.target(at, feature));
         // A lost «block» or tag changes the result; the tools' own bookkeeping does not.
         let matters = || {
-            ["Ga", "Pa", "Da"]
-                .iter()
-                .any(|family| stereotype.strip_prefix(family).is_some_and(|rest| rest.starts_with(char::is_uppercase)))
+            is_analysis_stereotype(stereotype)
                 || ["block", "allocate", "hosted", "standby", "control"].contains(&fold(stereotype).as_str())
         };
         if base.is_none() && matters() {
@@ -114,67 +113,12 @@ impl<'a> Reader<'a> {
         base
     }
 
-    pub(super) fn read_tags(&mut self, at: At<'a>, base: ElementId, stereotype: &str, prefix: &str) {
-        for attribute in at.node.attributes().filter(|attribute| attribute.namespace().is_none()) {
-            self.tag(at, base, stereotype, [prefix, attribute.name()], attribute.into());
-        }
-        for child in xml::elements(at.node) {
-            let name = child.tag_name().name();
-            let is_reference = xml::attribute(child, "href").is_some() || xml::prefixed(child, "idref").is_some();
-            let has_fields =
-                xml::elements(child).next().is_some() || child.attributes().any(|each| each.namespace().is_none());
-            if name == "Extension" {
-                continue;
-            } else if is_reference {
-                let id = xml::prefixed(child, "idref").unwrap_or_default();
-                self.tag(at, base, stereotype, [prefix, name], Text { text: id.into(), range: child.range() });
-            } else if has_fields {
-                self.read_tags(at.with(child), base, stereotype, &format!("{prefix}{name}/"));
-            } else {
-                self.tag(at, base, stereotype, [prefix, name], xml::content(child));
-            }
-        }
-    }
-
-    pub(super) fn tag(
-        &mut self,
-        at: At<'a>,
-        base: ElementId,
-        stereotype: &str,
-        [prefix, name]: [&str; 2],
-        value: Text,
-    ) {
-        if name.starts_with("base_") || name.starts_with("__EA") {
-            return;
-        }
-        // Enterprise Architect appends a tag's description to its value, and keeps a long value elsewhere.
-        let text = value.text.split_once("#NOTES#").map_or(&*value.text, |(text, _)| text).trim();
-        if matches!(text, "" | "null" | "<memo>") {
-            return;
-        }
-        // SysML's «probability» refers to an expression, and a tag typed by an element to that element.
-        let referred = |id: &str| self.tree.by_id(at, id).map(|target| self.text_or_name(target));
-        let may_be_ids = !text.starts_with('(') && text.parse::<f64>().is_err();
-        let names: Option<Vec<_>> = may_be_ids.then(|| text.split_whitespace().map(referred).collect()).flatten();
-        let text = names.map_or(text.into(), |names| std::borrow::Cow::Owned(names.join(", ")));
-        let name = CompactString::from_iter([prefix, name]);
-        self.mark(base, Form::Tag { stereotype: stereotype.into() }, &name, &text, self.tree.span(at, value.range));
-    }
-
-    fn text_or_name(&self, element: ElementId) -> String {
-        let text = super::values::specification(self.tree[element].at.node)
-            .filter(|_| self.model[element].role == Role::Other);
-        text.map_or_else(|| self.model[element].name.to_string(), |found| found.text.into_owned())
-    }
-
     fn unit_name(&self, at: At<'a>, base_of: &HashMap<&str, ElementId>) -> Option<CompactString> {
         let child = xml::children(at.node, "unit").next();
         let id = xml::attribute(at.node, "unit").map(|found| found.value()).or_else(|| xml::prefixed(child?, "idref"));
         match self.tree.target(at, "unit").or_else(|| base_of.get(id?).copied()) {
             Some(unit) => Some(self.model[unit].name.clone()),
-            None => {
-                id.or_else(|| super::values::name_in_library(child?)).filter(|name| !name.is_empty()).map(Into::into)
-            }
+            None => id.or_else(|| values::name_in_library(child?)).filter(|name| !name.is_empty()).map(Into::into),
         }
     }
 
@@ -191,8 +135,8 @@ impl<'a> Reader<'a> {
                         .tree
                         .target(at.with(generalization), "general")
                         .map(|general| self.model[general].name.as_str());
-                    let name = own
-                        .or_else(|| super::values::name_in_library(xml::children(generalization, "general").next()?));
+                    let name =
+                        own.or_else(|| values::name_in_library(xml::children(generalization, "general").next()?));
                     name.map(fold).is_some_and(|name| name == "block" || derived.contains(&name))
                 };
                 let name = fold(&self.model[stereotype].name);

@@ -34,9 +34,7 @@ impl<'a> Reader<'a> {
         self.read_instances(applied);
         for part in self.model.properties.indices() {
             let redefined = tree.targets(tree[self.model[part].element].at, "redefinedProperty").into_iter().flatten();
-            let redefined = redefined
-                .filter_map(|other| if let Role::Part(other) = self.model[other].role { Some(other) } else { None });
-            self.model.properties[part].redefines = redefined.collect();
+            self.model.properties[part].redefines = redefined.filter_map(|other| self.model.as_part(other)).collect();
         }
         for element in tree.all(Metaclass::Dependency) {
             let [clients, suppliers] = ["client", "supplier"].map(|end| tree.targets(tree[element].at, end));
@@ -105,7 +103,7 @@ impl<'a> Reader<'a> {
             }
             None => self.model[property].owner,
         };
-        let Some(Role::Block(whole)) = whole.map(|whole| self.model[whole].role) else { return };
+        let Some(whole) = whole.and_then(|whole| self.model.as_block(whole)) else { return };
         let is_composite = at.has_value("aggregation", "composite") || applied.parts.contains(&property);
         let is_value = |block: &Reference<BlockId>| {
             applied.not_parts.contains(&property)
@@ -181,11 +179,8 @@ impl<'a> Reader<'a> {
 
     /// Ties behaviours to their blocks, once machines and activities have their ids.
     pub(super) fn link_behaviours(&mut self) {
-        let machines = self.model.machines.iter().map(|machine| machine.element);
-        let behaviours: Vec<_> =
-            machines.chain(self.model.activities.iter().map(|activity| activity.element)).collect();
-        for behaviour in behaviours {
-            if let Some(Role::Block(block)) = self.model[behaviour].owner.map(|owner| self.model[owner].role) {
+        for behaviour in Vec::from_iter(self.model.diagrams()) {
+            if let Some(block) = self.model[behaviour].owner.and_then(|owner| self.model.as_block(owner)) {
                 self.model.blocks[block].behaviours.push(behaviour);
             }
         }

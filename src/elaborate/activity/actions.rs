@@ -1,15 +1,15 @@
 //! What each node does: how long it takes, what it waits for, what it calls and what it sets off.
 
 use super::Setting;
-use super::relevance::{messages, sent};
+
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::handshakes::Sender;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::expr::{Duration, Number};
-use crate::model::{self, ElementId, Extra, Role, Trigger};
+use crate::model::{self, ElementId, Extra, Role, Trigger, messages};
 use crate::system::{Action, Activity, HandshakeId, NodeKind};
-use crate::words::quote;
+use crate::words::{fold, quote};
 
 impl Elaborator<'_> {
     /// `may_tick` says whether the node stands where a time event is a periodic clock.
@@ -39,7 +39,7 @@ impl Elaborator<'_> {
         setting: Setting,
     ) -> Option<NodeKind> {
         let (context, time) = (setting.context, self.step_time(element, setting));
-        let signals: Vec<_> = messages(triggers).collect();
+        let signals: Vec<_> = messages(triggers).map(|name| fold(name)).collect();
         let event = triggers.iter().find_map(|each| if let Trigger::Time(event) = each { Some(*event) } else { None });
         match (event, time) {
             // What it waits for is the request.
@@ -159,7 +159,7 @@ impl Elaborator<'_> {
     }
 
     fn handshake(&mut self, id: model::NodeId, setting: Setting) -> Option<HandshakeId> {
-        let (element, signal) = (self.model[id].element, sent(&self.model[id].kind));
+        let (element, signal) = (self.model[id].element, self.model[id].kind.sent().map(fold));
         let is_control = self.is_set(setting.context, element, Key::Control);
         if is_control && setting.service.is_some() {
             let hint = "send a signal instead, or control the transition from an activity without a workload";

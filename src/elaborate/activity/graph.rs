@@ -7,7 +7,7 @@ use super::resources::release_at_control_nodes;
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::Elaborator;
-use crate::model::{self, Extra, Model};
+use crate::model::{self, Extra};
 use crate::system::{Activity, NodeId, NodeKind};
 
 /// Where edges lead into a drawn node, and where they leave it. These differ if it has a guard.
@@ -15,11 +15,6 @@ use crate::system::{Activity, NodeId, NodeKind};
 struct Ends {
     entry: NodeId,
     exit: NodeId,
-}
-
-/// A pin lies wherever its action does.
-fn owner(model: &Model, node: model::NodeId) -> model::NodeId {
-    if let model::NodeKind::Pin(action) = model[node].kind { action } else { node }
 }
 
 impl<'a> Elaborator<'a> {
@@ -60,7 +55,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn add_node(&mut self, activity: &mut Activity, node: model::NodeId, kind: NodeKind, setting: Setting) -> Ends {
-        let (element, placed) = (self.model[node].element, owner(self.model, node));
+        let (element, placed) = (self.model[node].element, self.model.without_pin(node));
         let exit = activity.add_node(element, kind);
         let entry = self.find(setting.context, element, Key::Guard).map_or(exit, |guard| {
             let entry = activity.add_node(element, NodeKind::Pass);
@@ -86,9 +81,10 @@ impl<'a> Elaborator<'a> {
         edges.retain(|edge| !self.is_set(setting.context, edge.element, Key::Ignore));
         let is_reading = |edge: &model::Edge| model[edge.source].kind == model::NodeKind::DataStore;
         let fed: HashSet<_> =
-            edges.iter().filter(|edge| !is_reading(edge)).map(|edge| owner(model, edge.target)).collect();
+            edges.iter().filter(|edge| !is_reading(edge)).map(|edge| model.without_pin(edge.target)).collect();
         edges.retain(|edge| {
-            let orders = !is_reading(edge) || fed.contains(&edge.source) && !fed.contains(&owner(model, edge.target));
+            let orders =
+                !is_reading(edge) || fed.contains(&edge.source) && !fed.contains(&model.without_pin(edge.target));
             if !orders {
                 let predicate = "always holds its data, so an action that has other edges does not wait for it";
                 self.note(Code::Assumption, model[edge.source].element, predicate);

@@ -42,15 +42,12 @@ impl Setting<'_> {
 
 /// The node of the diagram that a node of an activity stands for.
 fn drawn<'m>(model: &'m Model, node: &Node) -> &'m model::Node {
-    match model[node.element].role {
-        Role::Node(drawn) => &model[drawn],
-        _ => unreachable!("every node is made from one that is drawn"),
-    }
+    &model[model.as_node(node.element).unwrap_or_else(|| unreachable!("every node is made from one that is drawn"))]
 }
 
 impl Elaborator<'_> {
     pub(super) fn build_runs(&mut self) -> Checked<()> {
-        if let Some(only) = self.index.only_activity.and_then(|element| self.as_activity(element)) {
+        if let Some(only) = self.index.only_activity.and_then(|element| self.model.as_activity(element)) {
             return self.add_run(only, Context::SYSTEM);
         }
         let mut runs = self.activities_of(&self.index.catalog.system_holders, |_| vec![Context::SYSTEM]);
@@ -70,10 +67,6 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    fn as_activity(&self, element: ElementId) -> Option<ActivityId> {
-        if let Role::Activity(activity) = self.model[element].role { Some(activity) } else { None }
-    }
-
     /// The activities of a part's holders. One of a more special holder redefines its namesakes.
     fn activities_of(
         &self,
@@ -83,7 +76,7 @@ impl Elaborator<'_> {
         let (mut runs, mut redefined) = (Vec::new(), HashSet::default());
         let name = |activity: ActivityId| fold(&self.model.title(self.model[activity].element));
         for holder in holders {
-            let activities = self.behaviours_on(*holder).filter_map(|behaviour| self.as_activity(behaviour));
+            let activities = self.behaviours_on(*holder).filter_map(|behaviour| self.model.as_activity(behaviour));
             let activities = activities.filter(|activity| !redefined.contains(&name(*activity))).collect_vec();
             for activity in activities {
                 redefined.insert(name(activity));

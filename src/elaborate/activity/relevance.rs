@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use crate::annotate::{Carrier, Key};
 use crate::elaborate::Elaborator;
-use crate::model::{ActivityId, ElementId, Model, NodeKind, Trigger};
+use crate::model::{ActivityId, ElementId, Model, NodeKind, messages};
 use crate::words::fold;
 
 /// The folded names of the signals that something in the model both sends and waits for.
@@ -15,35 +15,19 @@ pub(in crate::elaborate) struct Signals(HashSet<CompactString>);
 impl Signals {
     pub fn of(model: &Model) -> Self {
         let of_transitions = model.transitions.iter().flat_map(|transition| messages(&transition.triggers));
-        let of_actions = model.nodes.iter().flat_map(|node| messages(triggers(&node.kind)));
-        let awaited: HashSet<_> = of_transitions.chain(of_actions).collect();
-        Self(model.nodes.iter().filter_map(|node| sent(&node.kind)).filter(|sent| awaited.contains(sent)).collect())
+        let of_actions = model.nodes.iter().flat_map(|node| messages(node.kind.triggers()));
+        let awaited: HashSet<_> = of_transitions.chain(of_actions).map(|name| fold(name)).collect();
+        let sent = model.nodes.iter().filter_map(|node| node.kind.sent()).map(fold);
+        Self(sent.filter(|signal| awaited.contains(signal)).collect())
     }
 
     fn is_sent_by(&self, kind: &NodeKind) -> bool {
-        sent(kind).is_some_and(|signal| self.0.contains(&signal))
+        kind.sent().is_some_and(|signal| self.0.contains(&fold(signal)))
     }
 
     fn is_awaited_by(&self, kind: &NodeKind) -> bool {
-        messages(triggers(kind)).any(|signal| self.0.contains(&signal))
+        messages(kind.triggers()).any(|signal| self.0.contains(&fold(signal)))
     }
-}
-
-pub(super) fn triggers(kind: &NodeKind) -> &[Trigger] {
-    if let NodeKind::Accept(triggers) = kind { triggers } else { &[] }
-}
-
-/// The folded names of the signals and calls among some triggers.
-pub(super) fn messages(triggers: &[Trigger]) -> impl Iterator<Item = CompactString> {
-    triggers.iter().filter_map(|trigger| if let Trigger::Message(name) = trigger { Some(fold(name)) } else { None })
-}
-
-pub(super) fn sent(kind: &NodeKind) -> Option<CompactString> {
-    if let NodeKind::Send(signal) = kind { Some(fold(signal)) } else { None }
-}
-
-fn called(kind: &NodeKind) -> Option<ElementId> {
-    if let NodeKind::Call(Ok(called)) = kind { Some(*called) } else { None }
 }
 
 impl Elaborator<'_> {
@@ -83,7 +67,7 @@ impl Elaborator<'_> {
         self.family(activity).into_iter().any(|member| {
             let nodes = model[member].nodes.iter().map(|node| &model[*node]);
             let edges = model[member].edges.iter().map(|edge| model[*edge].element);
-            nodes.flat_map(|node| [Some(node.element), called(&node.kind)]).flatten().chain(edges).any(&test)
+            nodes.flat_map(|node| [Some(node.element), node.kind.called()]).flatten().chain(edges).any(&test)
         })
     }
 
@@ -98,7 +82,7 @@ impl Elaborator<'_> {
         while let Some(caller) = pending.pop() {
             if family.insert(caller) {
                 pending.extend(
-                    model[caller].nodes.iter().filter_map(|node| self.as_activity(called(&model[*node].kind)?)),
+                    model[caller].nodes.iter().filter_map(|node| self.model.as_activity(model[*node].kind.called()?)),
                 );
             }
         }

@@ -7,7 +7,7 @@ use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::elaborate::machine::Awaiting;
 use crate::expr::{Duration, Number};
-use crate::model::{self, ElementId, Role};
+use crate::model::{ElementId, messages};
 use crate::system::{Action, Activity, NodeKind, Trigger};
 use crate::words::list;
 
@@ -30,11 +30,8 @@ impl Elaborator<'_> {
             _ if waiting.has_time => {}
             _ => {
                 routes[waiting.route].trigger = Trigger::Timed(Duration::with_mean(Number::ONE));
-                let Role::Transition(transition) = self.model[element].role else { return };
-                let names = self.model[transition]
-                    .triggers
-                    .iter()
-                    .filter_map(|each| if let model::Trigger::Message(name) = each { Some(name) } else { None });
+                let Some(transition) = self.model.as_transition(element) else { return };
+                let names = messages(&self.model[transition].triggers);
                 let awaited = if waiting.signals.iter().all(|signal| signal.is_empty()) {
                     "an event".to_owned()
                 } else {

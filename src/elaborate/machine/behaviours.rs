@@ -60,7 +60,7 @@ impl Elaborator<'_> {
         let node = &self.model[step];
         self.add_wait(context, node.element, acts);
         let is_control = self.is_set(context, node.element, Key::Control);
-        let signal = if let NodeKind::Send(signal) = &node.kind { Some(fold(signal)) } else { None };
+        let signal = node.kind.sent().map(fold);
         if is_control {
             let predicate =
                 "belongs to a state machine, so it claims once its own time is over, and waits for no arrival";
@@ -72,7 +72,7 @@ impl Elaborator<'_> {
                 self.add_sender(Sender { context, element: node.element, signal, is_control }),
             ));
         }
-        if let NodeKind::Call(Ok(called)) = node.kind {
+        if let Some(called) = node.kind.called() {
             self.add_behaviour(context, called, depth + 1, acts);
         }
     }
@@ -80,12 +80,12 @@ impl Elaborator<'_> {
     /// The actions in order, if the activity is one unconditional sequence.
     fn sequence(&self, activity: ActivityId) -> Option<Vec<NodeId>> {
         let model = self.model;
-        let action = |node: NodeId| if let NodeKind::Pin(action) = model[node].kind { action } else { node };
+
         let is_step =
             |node: NodeId| !matches!(model[node].kind, NodeKind::Pin(_) | NodeKind::Object | NodeKind::DataStore);
         let mut next: HashMap<NodeId, NodeId> = HashMap::default();
         for edge in model[activity].edges.iter().map(|edge| &model[*edge]) {
-            let (source, target) = (action(edge.source), action(edge.target));
+            let (source, target) = (model.without_pin(edge.source), model.without_pin(edge.target));
             if is_step(source)
                 && is_step(target)
                 && (*next.entry(source).or_insert(target) != target || self.annotations.has(edge.element, Key::Guard))

@@ -8,7 +8,7 @@ use crate::annotate::Key;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::elaborate::alternatives::Alternative;
-use crate::model::{self, Role};
+use crate::model::messages;
 use crate::system::{Act, HandshakeId, MACHINE, Machine, PartId, RouteId};
 use crate::words::{fold, list, quote};
 
@@ -54,7 +54,7 @@ impl Elaborator<'_> {
 
     fn check_deferrals(&mut self, machine: &Machine, sent: &HashSet<CompactString>) {
         for state in &machine.states {
-            let Role::Vertex(vertex) = self.model[state.element].role else { continue };
+            let Some(vertex) = self.model.as_vertex(state.element) else { continue };
             for signal in &self.model[vertex].deferred {
                 let defers = format!("defers {}", quote(signal));
                 if sent.contains(&fold(signal)) {
@@ -69,13 +69,9 @@ impl Elaborator<'_> {
 
     fn note_unsent(&mut self, machine: &Machine, sent: &HashSet<CompactString>) {
         for route in machine.routes.iter().filter(|route| machine.leaves_a_state(route)) {
-            let Role::Transition(transition) = self.model[route.element].role else { continue };
+            let Some(transition) = self.model.as_transition(route.element) else { continue };
             let triggers = &self.model[transition].triggers;
-            let unsent = triggers.iter().filter_map(|trigger| match trigger {
-                model::Trigger::Message(signal) if !sent.contains(&fold(signal)) => Some(signal),
-                _ => None,
-            });
-            let unsent: Vec<_> = unsent.collect();
+            let unsent = messages(triggers).filter(|signal| !sent.contains(&fold(signal))).collect_vec();
             // If nothing else sets it off, its time stands for the wait.
             if (1..triggers.len()).contains(&unsent.len()) {
                 let predicate = format!("also waits for {}, which nothing in the system sends", list(unsent));

@@ -199,10 +199,7 @@ impl<'a> Router<'_, '_, 'a> {
 
     /// Folded.
     fn signals(&self, segment: Segment) -> Vec<CompactString> {
-        let name = |trigger: &model::Trigger| {
-            if let model::Trigger::Message(name) = trigger { Some(fold(name)) } else { None }
-        };
-        self.triggers(segment).iter().filter_map(name).collect()
+        model::messages(self.triggers(segment)).map(|name| fold(name)).collect()
     }
 
     fn has_time_event(&self, segment: Segment) -> bool {

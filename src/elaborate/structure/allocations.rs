@@ -5,16 +5,8 @@ use std::cell::LazyCell;
 use crate::annotate::{Annotation, Content, Key, Names};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Context, Elaborator};
-use crate::model::{Dependency, ElementId, MachineId, Model, Reference, Role};
+use crate::model::{Dependency, ElementId, MachineId, Reference, Role};
 use crate::words::{list, quote};
-
-fn is_behaviour(model: &Model, element: ElementId) -> bool {
-    matches!(model[element].role, Role::Machine(_) | Role::Activity(_))
-}
-
-fn is_structure(model: &Model, element: ElementId) -> bool {
-    matches!(model[element].role, Role::Block(_) | Role::Part(_))
-}
 
 impl Elaborator<'_> {
     pub(super) fn read_allocations(&mut self) {
@@ -25,8 +17,7 @@ impl Elaborator<'_> {
             }
         }
         let names = LazyCell::new(|| Names::new(model));
-        let machines = model.machines.iter().map(|machine| machine.element);
-        for behaviour in machines.chain(model.activities.iter().map(|activity| activity.element)) {
+        for behaviour in model.diagrams() {
             let Some(annotation) = self.find(Context::SYSTEM, behaviour, Key::AllocatedTo) else { continue };
             let Ok(Content::Names(paths)) = self.content(annotation) else { continue };
             paths.iter().for_each(|path| self.allocate_named(annotation, &path.to_string(), &names));
@@ -43,8 +34,8 @@ impl Elaborator<'_> {
 
     fn allocate_drawn(&mut self, Dependency { element, clients, suppliers }: &Dependency) {
         let model = self.model;
-        for behaviour in clients.iter().flatten().filter(|client| is_behaviour(model, **client)) {
-            let structures = suppliers.iter().flatten().filter(|supplier| is_structure(model, **supplier));
+        for behaviour in clients.iter().flatten().filter(|client| model[**client].role.is_diagram()) {
+            let structures = suppliers.iter().flatten().filter(|supplier| model[**supplier].role.is_structure());
             structures.for_each(|structure| self.allocate(*behaviour, *structure));
         }
         let missing = clients.iter().chain(suppliers).find_map(|end| end.as_ref().err());
@@ -64,7 +55,7 @@ impl Elaborator<'_> {
 
     fn allocate_named(&mut self, annotation: &Annotation, path: &str, names: &Names) {
         let model = self.model;
-        let fault = match &names.find(path, |element| is_structure(model, element))[..] {
+        let fault = match &names.find(path, |element| model[element].role.is_structure())[..] {
             [found] if found.rest.is_empty() => return self.allocate(annotation.element, found.element),
             [_, _, ..] => annotation
                 .fault(model, Code::AmbiguousName, &format!("{} could be several blocks or parts", quote(path)))
@@ -82,7 +73,7 @@ impl Elaborator<'_> {
     /// they are only called or are allocated elsewhere.
     pub(in crate::elaborate) fn behaviours_on(&self, holder: ElementId) -> impl Iterator<Item = ElementId> {
         let (model, catalog) = (self.model, &self.index.catalog);
-        let block = if let Role::Block(block) = model[holder].role { Some(&model[block]) } else { None };
+        let block = model.as_block(holder).map(|block| &model[block]);
         let owned = block.map_or(&[][..], |block| &block.behaviours);
         let is_machine = |behaviour: &&ElementId| matches!(model[**behaviour].role, Role::Machine(_));
         let runs_by_itself = move |behaviour: &&ElementId| match model[**behaviour].role {
@@ -98,10 +89,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn machines_on(&self, holder: ElementId) -> impl Iterator<Item = MachineId> {
-        let as_machine = |behaviour: ElementId| {
-            if let Role::Machine(machine) = self.model[behaviour].role { Some(machine) } else { None }
-        };
-        self.behaviours_on(holder).filter_map(as_machine)
+        self.behaviours_on(holder).filter_map(|behaviour| self.model.as_machine(behaviour))
     }
 
     /// The state machine of the most special holder that has one.
@@ -110,11 +98,7 @@ impl Elaborator<'_> {
             let machines: Vec<_> = self.machines_on(*holder).filter(|machine| self.is_wanted(*machine)).collect();
             (!machines.is_empty()).then_some((*holder, machines))
         })?;
-        let main = if let Role::Block(block) = self.model[holder].role {
-            self.model[block].classifier_behaviour
-        } else {
-            None
-        };
+        let main = self.model.as_block(holder).and_then(|block| self.model[block].classifier_behaviour);
         let chosen = machines.iter().find(|machine| Some(self.model[**machine].element) == main);
         if chosen.is_none() && machines.len() > 1 {
             let names = list(machines.iter().map(|machine| self.model.title(self.model[*machine].element)));

@@ -55,14 +55,13 @@ impl Elaborator<'_> {
 
     fn find_annotated(&mut self) {
         let (model, catalog) = (self.model, &mut self.index.catalog);
-        let is_unit =
-            |element: &ElementId| matches!(model[*element].role, Role::Block(_) | Role::Machine(_) | Role::Activity(_));
+
         for annotation in self.annotations.all().filter(|each| each.carrier != Carrier::Drawn) {
             let key = annotation.term.key;
             catalog.has_data |= matches!(key, Key::Failure | Key::Time | Key::Available | Key::Pattern);
             // Saying where a behaviour belongs does not say what it does.
             if !matches!(key, Key::AllocatedTo | Key::Guard | Key::Allocate | Key::Ignore) {
-                catalog.annotated.extend(model.ancestry(annotation.element).find(is_unit));
+                catalog.annotated.extend(model.classifier_around(annotation.element));
             }
         }
     }

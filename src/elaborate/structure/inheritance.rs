@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::annotate::{Annotation, Key};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::model::{BlockId, ElementId, Model, PropertyId, Role};
+use crate::model::{BlockId, ElementId, Model, PropertyId};
 use crate::words::quote;
 
 /// A part of a block, with the inherited ones that it redefines.
@@ -33,9 +33,7 @@ pub(super) fn lineage(model: &Model, block: BlockId) -> Rc<[ElementId]> {
 
 impl Elaborator<'_> {
     fn generals_of(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
-        let as_block =
-            |holder: &ElementId| if let Role::Block(each) = self.model[*holder].role { Some(each) } else { None };
-        self.index.catalog.lineages[block].iter().filter_map(as_block)
+        self.index.catalog.lineages[block].iter().filter_map(|holder| self.model.as_block(*holder))
     }
 
     /// The parts that a block declares or inherits. One redefines another by saying so, or by its name.

@@ -40,7 +40,7 @@ impl Elaborator<'_> {
         };
         let mut found = whole(&|role| matches!(role, Role::Block(_)));
         if found.is_empty() {
-            found = whole(&|role| matches!(role, Role::Machine(_) | Role::Activity(_)));
+            found = whole(&Role::is_diagram);
         }
         let fault = match found[..] {
             [only] => return Ok(only),
@@ -128,9 +128,7 @@ impl Elaborator<'_> {
     }
 
     fn owning_block(&self, behaviour: ElementId) -> Option<BlockId> {
-        self.model[behaviour]
-            .owner
-            .and_then(|owner| if let Role::Block(block) = self.model[owner].role { Some(block) } else { None })
+        self.model[behaviour].owner.and_then(|owner| self.model.as_block(owner))
     }
 
     fn block_as_root(&mut self, block: BlockId) -> Rc<Members> {
