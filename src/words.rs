@@ -91,8 +91,9 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 
 /// `racks[3].servers` becomes `racks.servers`.
 pub(crate) fn without_copies(path: &str) -> String {
-    let pieces = path.split('[').map(|piece| {
-        piece.split_once(']').filter(|(copy, _)| copy.parse::<u32>().is_ok()).map_or(piece, |(_, rest)| rest)
+    let pieces = path.split_inclusive(']').map(|piece| {
+        let indexed = piece.strip_suffix(']').and_then(|piece| piece.rsplit_once('['));
+        indexed.filter(|(_, copy)| copy.parse::<u32>().is_ok()).map_or(piece, |(name, _)| name)
     });
     pieces.collect()
 }
@@ -113,6 +114,11 @@ mod tests {
         assert_eq!(closest("repairCrew", known), Some("repairCrews"));
         assert_eq!(closest("MTFT", known), Some("MTTF"));
         assert_eq!(closest("lb", known), None);
+    }
+
+    #[test]
+    fn only_the_numbers_of_copies_leave_a_path() {
+        assert_eq!(without_copies("racks[3].fan [left].blades[12]"), "racks.fan [left].blades");
     }
 
     #[test]

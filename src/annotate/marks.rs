@@ -1,7 +1,7 @@
 //! Finds the annotations among the notes, stereotypes, tags, values and constraints of a model.
 
 use super::profiles::{self, Verdict};
-use super::{Carrier, Collector, Content, Key, Kind, Term, Variable};
+use super::{Carrier, Collector, Content, Definition, Key, Kind, Term};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::model::{ElementId, Form, Mark, Role};
 use crate::syntax::condition::Expression;
@@ -128,7 +128,7 @@ impl Collector<'_> {
         if Term::named(entry.name).is_some() && !is_foreign_rate || is_context(entry.name) || entry.name.contains('$') {
             return self.read_entry(entry);
         }
-        self.table.variables.note_mentions_in(entry.text);
+        self.table.parameters.note_mentions_in(entry.text);
         let what = || format!("`{}` of {}", entry.name, self.model.describe(entry.element));
         let diagnostic = match profiles::check(stereotype, entry.name, entry.text) {
             Verdict::Foreign => return self.read_entry(entry),
@@ -188,10 +188,10 @@ impl Collector<'_> {
 
     fn declare_property(&mut self, entry: &Entry, mark: &Mark) {
         let unit = if let Form::Value { unit } = &mark.form { unit.clone() } else { None };
-        self.table.variables.declare(Variable {
+        self.table.parameters.declare(Definition {
             unit,
             is_property: true,
-            ..Variable::new(entry.name, Some(entry.element), entry.text, entry.carrier, entry.span)
+            ..Definition::new(entry.name, Some(entry.element), entry.text, entry.carrier, entry.span)
         });
     }
 
@@ -261,9 +261,14 @@ impl Collector<'_> {
                     if !self.has_room(entry.span) {
                         return;
                     }
-                    let variable =
-                        Variable::new(name, Some(entry.element), value.unwrap_or_default(), entry.carrier, entry.span);
-                    self.table.variables.declare(Variable { is_result, ..variable });
+                    let definition = Definition::new(
+                        name,
+                        Some(entry.element),
+                        value.unwrap_or_default(),
+                        entry.carrier,
+                        entry.span,
+                    );
+                    self.table.parameters.declare(Definition { is_result, ..definition });
                 }
             }
             Err(malformed) if entry.deliberate => {

@@ -5,10 +5,10 @@
 mod annotation;
 mod marks;
 mod names;
+mod parameters;
 mod precedence;
 mod profiles;
 mod settings;
-mod variables;
 mod vocabulary;
 
 use std::cell::Cell;
@@ -21,8 +21,8 @@ use index_vec::IndexVec;
 
 pub(crate) use annotation::{Annotation, Carrier, Content};
 pub(crate) use names::Names;
+pub(crate) use parameters::{Definition, Definitions};
 pub(crate) use settings::{Row, Setting};
-pub(crate) use variables::{Variable, Variables};
 pub(crate) use vocabulary::{Key, Kind, Term};
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
@@ -50,7 +50,7 @@ pub(crate) struct Annotations {
     to_be_matched: Vec<(Rc<Cell<bool>>, Diagnostic)>,
     /// Where one carrier gives two different values.
     disputed: HashSet<(ElementId, Key)>,
-    pub variables: Variables,
+    pub parameters: Definitions,
     pub measures: Vec<Measure>,
 }
 
@@ -89,7 +89,7 @@ pub(crate) fn annotate(model: &Model, overrides: &Overrides, diagnostics: &mut D
     collector.read_overrides(overrides);
     collector.choose_winners();
     collector.unused_tags.report(collector.diagnostics);
-    collector.table.variables.report_unused(model, collector.diagnostics);
+    collector.table.parameters.report_unused(model, collector.diagnostics);
     collector.table
 }
 
@@ -149,11 +149,11 @@ impl Collector<'_> {
         text: &str,
         span: Span,
     ) -> Annotation {
-        let variables = &mut self.table.variables;
+        let definitions = &mut self.table.parameters;
         let content = self.parsed.entry((term.name, text.into())).or_insert_with(|| {
             let content = Content::parse(term.kind, text);
-            variables.note_mentions_in(text);
-            content.iter().for_each(|content| content.each_parameter(&mut |name| variables.note_mention(name)));
+            definitions.note_mentions_in(text);
+            content.iter().for_each(|content| content.each_parameter(&mut |name| definitions.note_mention(name)));
             Rc::new(content)
         });
         let used = Used::Own(Cell::new(false));
@@ -178,7 +178,7 @@ impl Collector<'_> {
                 return self.diagnostics.push(Diagnostic::new(Code::InvalidCondition, message).at(span).hint(hint));
             }
         };
-        expression.each_parameter(&mut |name| self.table.variables.note_mention(name));
+        expression.each_parameter(&mut |name| self.table.parameters.note_mention(name));
         let name = if name.is_empty() { text } else { name };
         let measure = Measure { element, name: name.to_owned(), text: text.to_owned(), expression, span, carrier };
         let is_same = |old: &&mut Measure| {

@@ -100,7 +100,7 @@ impl Collector<'_> {
             );
         }
         for Candidate { annotation: loser, .. } in lower {
-            let kept_law = || {
+            let lost_its_mean = || {
                 loser.value().and_then(Value::is_exponential) == Some(true)
                     && winner.value().is_some_and(|value| value.is_exponential().is_none())
             };
@@ -108,7 +108,7 @@ impl Collector<'_> {
                 Carrier::Drawn | Carrier::Model if !loser.agrees_with(winner) => {
                     "correct or remove the one that is out of date"
                 }
-                Carrier::Sheet if winner.term.kind == Kind::Time && kept_law() => {
+                Carrier::Sheet if winner.term.kind == Kind::Time && lost_its_mean() => {
                     "that makes the time a fixed one; write `exp(…)` around it to keep it a mean"
                 }
                 _ => continue,
@@ -122,7 +122,7 @@ impl Collector<'_> {
     }
 
     /// Reports a value that cannot be read, unless it is `incidental` and so waits to be asked for.
-    /// An option sets a number, and leaves its law as it was.
+    /// An option sets a number, and leaves its distribution as it was.
     fn checked(&mut self, mut annotation: Annotation, incidental: bool, overridden: Option<&Annotation>) -> Annotation {
         let was_exponential =
             overridden.and_then(|old| old.value()?.is_exponential().or((old.term.kind == Kind::Rate).then_some(true)));

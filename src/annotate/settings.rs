@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::annotation::Used;
 use super::names::{Match, Names};
-use super::{Candidate, Carrier, Collector, Key, Overrides, Term, Variable};
+use super::{Candidate, Carrier, Collector, Definition, Key, Overrides, Term};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::model::{ElementId, Role};
 use crate::syntax::condition::{Expression, Path};
@@ -41,7 +41,7 @@ impl Collector<'_> {
         // A parameter may be used by one row and given by another.
         let values =
             overrides.rows.iter().map(|row| &row.value).chain(overrides.settings.iter().map(|setting| &setting.value));
-        values.for_each(|value| self.table.variables.note_mentions_in(value));
+        values.for_each(|value| self.table.parameters.note_mentions_in(value));
         let names = Names::new(self.model);
         for row in &overrides.rows {
             self.read_row(row, &names).unwrap_or_else(|fault| self.diagnostics.push(fault.at(row.span)));
@@ -58,13 +58,13 @@ impl Collector<'_> {
             self.add_measure(None, annotation, value, Carrier::Sheet, *span);
             return Ok(());
         }
-        if let Some(term) = term.filter(|_| element.is_empty() && !self.table.variables.is_mentioned(annotation)) {
+        if let Some(term) = term.filter(|_| element.is_empty() && !self.table.parameters.is_mentioned(annotation)) {
             return Err(Diagnostic::new(Code::UnmatchedSetting, format!("`{}` is given for no element", term.name))
                 .hint("name the element in every row; only a parameter or a measure needs none"));
         }
         if element.is_empty() || element.starts_with('$') {
             let name = if element.is_empty() { annotation } else { element };
-            return self.set_variable(name, None, value, Carrier::Sheet, *span);
+            return self.set_parameter(name, None, value, Carrier::Sheet, *span);
         }
         let fitting =
             term.map(|term| names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
@@ -88,8 +88,8 @@ impl Collector<'_> {
             None if is_block && Expression::looks_like_measure(value) => {
                 self.add_measure(Some(found), annotation, value, Carrier::Sheet, *span)
             }
-            _ if annotation.starts_with('$') || self.table.variables.is_mentioned(annotation) => {
-                return self.set_variable(annotation, Some(found), value, Carrier::Sheet, *span);
+            _ if annotation.starts_with('$') || self.table.parameters.is_mentioned(annotation) => {
+                return self.set_parameter(annotation, Some(found), value, Carrier::Sheet, *span);
             }
             Some(term) => {
                 let message = format!("`{}` cannot stand on {}", term.name, self.model.describe(found));
@@ -104,8 +104,8 @@ impl Collector<'_> {
     /// `interval`, `WebServer.MTTF`, `web1.MTTF` or `NodeController.repair`.
     fn read_setting(&mut self, setting: &Setting, names: &Names) -> Result<(), Diagnostic> {
         let Setting { name, value, span } = setting;
-        if name.starts_with('$') || self.table.variables.is_mentioned(name) {
-            return self.set_variable(name, None, value, Carrier::Option, *span);
+        if name.starts_with('$') || self.table.parameters.is_mentioned(name) {
+            return self.set_parameter(name, None, value, Carrier::Option, *span);
         }
         let (path, last) = name.rsplit_once('.').unwrap_or(("", name));
         // `spare.failover` is an annotation of a block, or a transition of its machine.
@@ -132,13 +132,13 @@ impl Collector<'_> {
                     .push((used, Diagnostic::new(Code::UnmatchedSetting, message).at(*span).hint(hint)));
                 Ok(())
             }
-            (None, Some(holder)) if self.table.variables.is_mentioned(last) => {
-                self.set_variable(last, Some(holder), value, Carrier::Option, *span)
+            (None, Some(holder)) if self.table.parameters.is_mentioned(last) => {
+                self.set_parameter(last, Some(holder), value, Carrier::Option, *span)
             }
             (None, Some(holder)) => Err(self
                 .no_such_annotation(last, holder)
                 .suggest(last, names.titles().chain(Term::nearest(last, self.model, holder)))),
-            (None, None) if path.is_empty() => Err(self.no_such_variable(name)),
+            (None, None) if path.is_empty() => Err(self.no_such_parameter(name)),
             (None, None) => Err(self.no_such_element(path, names)),
         }
     }
@@ -184,7 +184,7 @@ impl Collector<'_> {
         used
     }
 
-    fn set_variable(
+    fn set_parameter(
         &mut self,
         name: &str,
         holder: Option<ElementId>,
@@ -193,27 +193,27 @@ impl Collector<'_> {
         span: Span,
     ) -> Result<(), Diagnostic> {
         let name = name.rsplit('$').next().unwrap_or(name);
-        let variables = &self.table.variables;
-        if !variables.is_mentioned(name) && variables.named(name).iter().all(|declared| declared.is_property) {
-            return Err(self.no_such_variable(name));
+        let definitions = &self.table.parameters;
+        if !definitions.is_mentioned(name) && definitions.named(name).iter().all(|declared| declared.is_property) {
+            return Err(self.no_such_parameter(name));
         }
-        let property = variables
+        let property = definitions
             .named(name)
             .iter()
             .find(|declared| declared.is_property && (holder.is_none() || declared.holder == holder));
         let is_property =
             holder.is_some_and(|holder| property.is_some() || matches!(self.model[holder].role, Role::Part(_)));
         let unit = property.and_then(|property| property.unit.clone());
-        self.table.variables.declare(Variable {
+        self.table.parameters.declare(Definition {
             unit,
             is_property,
-            ..Variable::new(name, holder.filter(|_| is_property), value, carrier, span)
+            ..Definition::new(name, holder.filter(|_| is_property), value, carrier, span)
         });
         Ok(())
     }
 
-    fn no_such_variable(&self, name: &str) -> Diagnostic {
-        let known = self.table.variables.names();
+    fn no_such_parameter(&self, name: &str) -> Diagnostic {
+        let known = self.table.parameters.names();
         let hint = match known[..] {
             [] => "name an annotation with its element, as in `WebServer.MTTF`".to_owned(),
             _ => format!(

@@ -4,10 +4,10 @@ use super::parameters::Use;
 use super::scope::{Named, Unresolved};
 use super::{Context, Elaborator};
 use crate::annotate::{Annotation, Content, Measure};
-use crate::diagnostic::{Checked, Code, Diagnostic};
+use crate::diagnostic::{Checked, Code, Diagnostic, Reported};
 use crate::expr::{Condition, Formula, Number};
 use crate::syntax::condition::{Expression, Path};
-use crate::system::{Event, Guard, Observed};
+use crate::system::{Guard, MeasureFormula, Observed};
 use crate::words::quote;
 
 /// What the yes, the no and the `> 3` on a decision's edges are about.
@@ -15,7 +15,7 @@ pub(super) type DecisionInput<'e> = Option<&'e Expression>;
 
 enum Fault {
     Unresolved(Unresolved),
-    Reported(crate::diagnostic::Reported),
+    Reported(Reported),
 }
 
 impl From<Unresolved> for Fault {
@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
         )
     }
 
-    pub(super) fn formula(&mut self, context: Context, measure: &Measure) -> Checked<Formula<Observed, Event>> {
+    pub(super) fn formula(&mut self, context: Context, measure: &Measure) -> Checked<MeasureFormula> {
         let site = Use { context, element: measure.element, span: measure.span, is_temporal: false };
         Translator { elaborator: self, site, input: None }.formula(&measure.expression).map_err(|fault| match fault {
             Fault::Reported(reported) => reported,
@@ -170,7 +170,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn formula(&mut self, expression: &Expression) -> Result<Formula<Observed, Event>, Fault> {
+    fn formula(&mut self, expression: &Expression) -> Result<MeasureFormula, Fault> {
         match expression {
             Expression::Probability(condition) => Ok(Formula::probability(self.condition(condition)?)),
             Expression::Mean(number) => Ok(Formula::mean(self.number(number)?)),
@@ -194,7 +194,7 @@ impl Translator<'_, '_> {
         operand: fn(&mut Self, &Expression) -> Result<Number<V>, Fault>,
     ) -> Result<Number<V>, Fault> {
         let mut parameter = |name: &str| {
-            self.elaborator.plain_variable(self.site, name).map(|(number, _)| number.widen()).map_err(Fault::Reported)
+            self.elaborator.plain_parameter(self.site, name).map(|(number, _)| number.widen()).map_err(Fault::Reported)
         };
         match expression {
             Expression::Number(literal) if literal.is_finite() => Ok(Number::literal(*literal)),
@@ -217,7 +217,7 @@ impl Translator<'_, '_> {
     /// A value property may be named without its `$`, unless a part has that name.
     fn is_parameter(&self, path: &Path) -> bool {
         let is_declared =
-            path.word().is_some_and(|name| !self.elaborator.annotations.variables.named(&name).is_empty());
+            path.word().is_some_and(|name| !self.elaborator.annotations.parameters.named(&name).is_empty());
         is_declared && self.elaborator.resolve(self.site.context, &path.0).is_err()
     }
 

@@ -1,18 +1,18 @@
 //! What the system costs to buy, to run and to be without.
 
-use super::measures::{HOURS_A_YEAR, Quantity};
+use super::measures::HOURS_A_YEAR;
 use super::{Context, Elaborator};
 use crate::annotate::{Annotation, Carrier, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Constant, Number};
-use crate::system::PartId;
+use crate::system::{MeasureFormula, PartId};
 use crate::words::significant;
 
 /// A part, or with `None` the system itself.
 type Payer = Option<PartId>;
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn add_costs(&mut self, availability: &Quantity, downtime: &Quantity) {
+    pub(super) fn add_costs(&mut self, availability: &MeasureFormula, downtime: &MeasureFormula) {
         let mut during_downtime = |key| Some(self.figure_of(None, key)?.widen() * downtime.clone());
         let (outage, lost_requests) = (during_downtime(Key::DowntimeCost), during_downtime(Key::RequestRate));
         for part in self.system.parts.indices() {
@@ -35,7 +35,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn add_total_cost(&mut self, acquisition: Quantity, yearly: Quantity) {
+    fn add_total_cost(&mut self, acquisition: MeasureFormula, yearly: MeasureFormula) {
         let years =
             self.figure_of(None, Key::Lifetime).map_or(Number::ONE, |hours| hours / Number::literal(HOURS_A_YEAR));
         let period = match significant(self.value_of(&years), 6).as_str() {
@@ -47,7 +47,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Energy is power × time × price × availability (Figueirêdo 2011, section 3.2.2).
-    fn operating_cost(&mut self, availability: &Quantity) -> Option<Quantity> {
+    fn operating_cost(&mut self, availability: &MeasureFormula) -> Option<MeasureFormula> {
         let (mut hourly, mut unpriced) = (Vec::new(), Vec::new());
         for payer in self.payers() {
             let Some(power) = self.annotation_of(payer, Key::Power) else { continue };
@@ -75,7 +75,7 @@ impl<'a> Elaborator<'a> {
         Some(self.figure_of(nearest, Key::EnergyPrice))
     }
 
-    fn sum_of(&mut self, key: Key) -> Option<Quantity> {
+    fn sum_of(&mut self, key: Key) -> Option<MeasureFormula> {
         let terms = self.payers().filter_map(|payer| self.for_all_instances(payer, key)).collect();
         sum_if_any(terms).map(|sum| sum.widen())
     }

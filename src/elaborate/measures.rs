@@ -8,12 +8,10 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Formula, Number};
 use crate::model::ElementId;
 use crate::syntax::unit::Unit;
-use crate::system::{Event, Meaning, Measure, Observed, WHOLE};
+use crate::system::{Meaning, Measure, MeasureFormula, Observed, WHOLE};
 use crate::words::{fold, quote};
 
 pub(super) const HOURS_A_YEAR: f64 = 8760.0;
-
-pub(super) type Quantity = Formula<Observed, Event>;
 
 impl Elaborator<'_> {
     pub(super) fn define_measures(&mut self) {
@@ -28,11 +26,11 @@ impl Elaborator<'_> {
         }
     }
 
-    pub(super) fn add(&mut self, name: impl Into<String>, formula: Quantity, meaning: Meaning) {
+    pub(super) fn add(&mut self, name: impl Into<String>, formula: MeasureFormula, meaning: Meaning) {
         self.system.measures.push(Measure { name: name.into(), formula, meaning });
     }
 
-    pub(super) fn add_amount(&mut self, name: &str, formula: Quantity, description: &str) {
+    pub(super) fn add_amount(&mut self, name: &str, formula: MeasureFormula, description: &str) {
         self.add(
             name,
             formula,

@@ -6,7 +6,9 @@ mod alternatives;
 mod conditions;
 mod costs;
 mod events;
+mod faults;
 mod handshakes;
+mod left_out;
 mod lookup;
 mod machine;
 mod measures;
@@ -15,20 +17,18 @@ mod performance;
 mod quantities;
 mod scope;
 mod structure;
-mod unused;
+mod unread;
 
 use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 use crate::annotate::Annotations;
-use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Reported, Severity, Span};
+use crate::diagnostic::{Checked, Diagnostics, Span};
 use crate::model::{BlockId, ElementId, Model};
 use crate::syntax::unit::Unit;
-use crate::system::{AssemblyId, HandshakeId, PartId, System, WHOLE};
-use crate::words::{count, list};
+use crate::system::{AssemblyId, Body, HandshakeId, Machine, PartId, RunId, System, WHOLE};
+use crate::words::list;
 
-/// The most parts, states, transitions and actions, once every copy and every call is expanded.
-const LARGEST_SYSTEM: usize = 1_000_000;
 /// How deep blocks, states, calls and parameters may nest.
 const DEEPEST: usize = 64;
 
@@ -93,7 +93,7 @@ struct Index {
     only_activity: Option<ElementId>,
     parameters: parameters::Register,
     senders: IndexVec<HandshakeId, handshakes::Sender>,
-    runs: IndexVec<crate::system::RunId, Context>,
+    runs: IndexVec<RunId, Context>,
     resources: activity::Resources,
     /// The elements that have an error of their own, and are no ground for further findings.
     unsound: HashSet<ElementId>,
@@ -122,11 +122,6 @@ impl Context {
     }
 }
 
-/// Like collecting, but it goes on after a fault, so that the others are reported too.
-fn every<T>(results: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
-}
-
 impl Elaborator<'_> {
     fn context_of(&self, part: PartId) -> Context {
         Context { part: Some(part), assembly: self.system.parts[part].parent }
@@ -137,6 +132,13 @@ impl Elaborator<'_> {
         match self.system.parts[part].copies() {
             [] => vec![self.context_of(part)],
             copies => copies.iter().copied().map(Context::within).collect(),
+        }
+    }
+
+    fn machine_mut(&mut self, part: PartId) -> &mut Machine {
+        match &mut self.system.parts[part].body {
+            Body::Machine(machine) => machine,
+            _ => unreachable!("routes are made only for parts that have a machine"),
         }
     }
 
@@ -157,46 +159,5 @@ impl Elaborator<'_> {
 
     fn list_parts(&self, parts: impl IntoIterator<Item = PartId>) -> String {
         list(parts.into_iter().map(|part| &self.system.parts[part].path))
-    }
-
-    /// Reports a fault of an element; the message goes on from its kind and name.
-    fn report(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) {
-        if code.severity() == Severity::Error {
-            self.fail(code, element, predicate, hint);
-        } else {
-            self.diagnostics.push(self.about(code, element, predicate).hint(hint));
-        }
-    }
-
-    fn fail(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) -> Reported {
-        self.index.unsound.insert(element);
-        self.diagnostics.error(self.about(code, element, predicate).hint(hint))
-    }
-
-    /// Notes what was assumed or ignored, in a sentence about an element.
-    fn note(&mut self, code: Code, element: ElementId, predicate: &str) {
-        let mut diagnostic = self.about(code, element, predicate);
-        diagnostic.message = format!("The {}.", diagnostic.message);
-        self.diagnostics.push(diagnostic);
-    }
-
-    fn about(&self, code: Code, element: ElementId, predicate: &str) -> Diagnostic {
-        Diagnostic::new(code, format!("{} {predicate}", self.model.describe(element))).at(self.model[element].span)
-    }
-
-    /// Counts towards the limit on the system's size.
-    fn grow(&mut self, by: usize, element: ElementId) -> Checked<()> {
-        let was_within = self.size <= LARGEST_SYSTEM;
-        self.size = self.size.saturating_add(by);
-        if was_within && self.size > LARGEST_SYSTEM {
-            let predicate = format!("takes the system beyond {}", count(LARGEST_SYSTEM, "element"));
-            self.report(
-                Code::TooLarge,
-                element,
-                &predicate,
-                "every copy of a composite and every call counts; lower a multiplicity",
-            );
-        }
-        if self.size > LARGEST_SYSTEM { self.diagnostics.checked() } else { Ok(()) }
     }
 }

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::{Context, DEEPEST, Elaborator};
-use crate::annotate::{Annotation, Carrier, Key, Variable};
+use crate::annotate::{Annotation, Carrier, Definition, Key};
 use crate::diagnostic::{Checked, Code, Diagnostic, Reported, Span};
 use crate::expr::{Constant, Number, Parameter, ParameterId};
 use crate::model::{ElementId, Role};
@@ -25,26 +25,28 @@ pub(super) struct Register {
     lookups: usize,
     /// Those already reported as unset, by name.
     unset: HashSet<CompactString>,
-    declarations: HashMap<CompactString, Declarations>,
+    visibility: HashMap<CompactString, Visibility>,
 }
 
-/// Where one name is given a value, as positions among its variables. Thousands of blocks may each do so.
+/// Where one name is given a value, as positions among its definitions. Thousands of blocks may each do so.
 #[derive(Default)]
-struct Declarations {
+struct Visibility {
     everywhere: Vec<usize>,
     within: HashMap<ElementId, Vec<usize>>,
 }
 
-impl Declarations {
-    fn of(variables: &[Variable]) -> Self {
-        let mut declarations = Self::default();
-        for (position, variable) in variables.iter().enumerate().filter(|(_, variable)| !variable.text.is_empty()) {
-            match variable.holder.filter(|_| variable.is_property) {
-                Some(holder) => declarations.within.entry(holder).or_default().push(position),
-                None => declarations.everywhere.push(position),
+impl Visibility {
+    fn of(definitions: &[Definition]) -> Self {
+        let mut visibility = Self::default();
+        for (position, definition) in
+            definitions.iter().enumerate().filter(|(_, definition)| !definition.text.is_empty())
+        {
+            match definition.holder.filter(|_| definition.is_property) {
+                Some(holder) => visibility.within.entry(holder).or_default().push(position),
+                None => visibility.everywhere.push(position),
             }
         }
-        declarations
+        visibility
     }
 
     fn visible_from(&self, holders: &[ElementId]) -> Vec<usize> {
@@ -105,7 +107,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn arithmetic(&mut self, site: Use, arithmetic: &Arithmetic) -> Checked<(Constant, Option<Unit>)> {
         let (mut outcome, mut unit) = (Ok(()), None);
         let number = arithmetic.substitute(&mut |name| {
-            let found = self.plain_variable(site, name).map(|(number, its_unit)| {
+            let found = self.plain_parameter(site, name).map(|(number, its_unit)| {
                 unit = unit.or(its_unit);
                 number
             });
@@ -115,11 +117,11 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The value of a parameter that takes part in arithmetic; in hours, if it has a unit.
-    pub(super) fn plain_variable(&mut self, site: Use, name: &str) -> Checked<(Constant, Option<Unit>)> {
-        self.with_variable(site, name, |this, variable, value| {
+    pub(super) fn plain_parameter(&mut self, site: Use, name: &str) -> Checked<(Constant, Option<Unit>)> {
+        self.with_parameter(site, name, |this, definition, value| {
             let Amount::Plain(arithmetic) = &value.amount else {
-                return Err(this.variable_fault(
-                    variable,
+                return Err(this.parameter_fault(
+                    definition,
                     Code::InvalidValue,
                     "it takes part in arithmetic, so it must be one number",
                 ));
@@ -128,63 +130,64 @@ impl<'a> Elaborator<'a> {
             let number = value.unit.map_or(number.clone(), |unit| unit.convert(number));
             let number = number
                 .as_literal()
-                .map_or(number, |literal| this.parameter(this.variable_name(variable), variable.span, literal));
+                .map_or(number, |literal| this.parameter(this.defined_name(definition), definition.span, literal));
             Ok((number, value.unit.or(inner_unit).filter(|unit| unit.dimension != Unit::ONE.dimension)))
         })
     }
 
-    pub(super) fn variable_name(&self, variable: &Variable) -> String {
-        match variable.holder.filter(|_| variable.is_property) {
-            Some(holder) => format!("{}.{}", self.model.title(holder), variable.name),
-            None => variable.name.to_string(),
+    pub(super) fn defined_name(&self, definition: &Definition) -> String {
+        match definition.holder.filter(|_| definition.is_property) {
+            Some(holder) => format!("{}.{}", self.model.title(holder), definition.name),
+            None => definition.name.to_string(),
         }
     }
 
     /// Looks a parameter up and hands it to `read`, with the unit of its type filled in.
-    pub(super) fn with_variable<T>(
+    pub(super) fn with_parameter<T>(
         &mut self,
         site: Use,
         name: &str,
-        read: impl FnOnce(&mut Self, &'a Variable, Value) -> Checked<T>,
+        read: impl FnOnce(&mut Self, &'a Definition, Value) -> Checked<T>,
     ) -> Checked<T> {
-        let variable = self.visible_variable(site, name)?;
+        let definition = self.visible_definition(site, name)?;
         let register = &mut self.index.parameters;
         register.lookups = if register.pending.is_empty() { 0 } else { register.lookups + 1 };
-        if register.pending.contains(&variable.span) || register.pending.len() > DEEPEST || register.lookups > 10_000 {
-            return Err(self.variable_fault(
-                variable,
+        if register.pending.contains(&definition.span) || register.pending.len() > DEEPEST || register.lookups > 10_000
+        {
+            return Err(self.parameter_fault(
+                definition,
                 Code::RecursiveStructure,
                 "it depends on itself, or on too many others",
             ));
         }
-        let mut value = Value::parse(&variable.text).map_err(|malformed| {
-            self.variable_fault(variable, malformed.code.unwrap_or(Code::InvalidValue), &malformed.reason)
+        let mut value = Value::parse(&definition.text).map_err(|malformed| {
+            self.parameter_fault(definition, malformed.code.unwrap_or(Code::InvalidValue), &malformed.reason)
         })?;
         if value.amount == Amount::Several {
-            return Err(self.variable_fault(variable, Code::UnsetParameter, "one analysis takes one value"));
+            return Err(self.parameter_fault(definition, Code::UnsetParameter, "one analysis takes one value"));
         }
-        if let (None, Some(typed)) = (value.unit, &variable.unit) {
+        if let (None, Some(typed)) = (value.unit, &definition.unit) {
             value.unit = Unit::parse(&typed.name);
             // A unit that we do not know does no harm to a count or a cost, but would to a time.
             if value.unit.is_none() && typed.declared && site.is_temporal {
                 let reason = format!("the unit of its type, {}, is not known", quote(&typed.name));
-                return Err(self.variable_fault(variable, Code::WrongUnit, &reason));
+                return Err(self.parameter_fault(definition, Code::WrongUnit, &reason));
             }
         }
-        self.index.parameters.pending.push(variable.span);
-        let result = read(self, variable, value);
+        self.index.parameters.pending.push(definition.span);
+        let result = read(self, definition, value);
         self.index.parameters.pending.pop();
         result
     }
 
-    fn variable_fault(&mut self, variable: &Variable, code: Code, reason: &str) -> Reported {
-        let message = format!("the parameter `${}` is {}, but {reason}", variable.name, quote(&variable.text));
-        let hint = format!("give it a number, as in `--set {}=24`", variable.name);
-        self.diagnostics.error(Diagnostic::new(code, message).at(variable.span).hint(hint))
+    fn parameter_fault(&mut self, definition: &Definition, code: Code, reason: &str) -> Reported {
+        let message = format!("the parameter `${}` is {}, but {reason}", definition.name, quote(&definition.text));
+        let hint = format!("give it a number, as in `--set {}=24`", definition.name);
+        self.diagnostics.error(Diagnostic::new(code, message).at(definition.span).hint(hint))
     }
 
     /// An option or the sheet comes first, then the nearest value property, then the nearest context.
-    fn visible_variable(&mut self, site: Use, name: &str) -> Checked<&'a Variable> {
+    fn visible_definition(&mut self, site: Use, name: &str) -> Checked<&'a Definition> {
         let scopes = self.system.scopes(site.context.assembly);
         let of_parts =
             site.context.part.into_iter().chain(scopes.filter_map(|scope| self.system.assemblies[scope].part));
@@ -195,20 +198,19 @@ impl<'a> Elaborator<'a> {
         let around: Vec<ElementId> =
             holders.chain(site.element.into_iter().flat_map(|element| self.model.ancestry(element))).collect();
 
-        let named = self.annotations.variables.named(name);
-        let declarations =
-            self.index.parameters.declarations.entry(fold(name)).or_insert_with(|| Declarations::of(named));
-        let ranked = declarations.visible_from(&around).into_iter().map(|position| &named[position]).map(|variable| {
-            let distance = around.iter().position(|holder| Some(*holder) == variable.holder);
-            let setting = Some(variable.carrier).filter(|carrier| *carrier >= Carrier::Sheet);
-            ((setting, variable.is_property, Reverse(distance.unwrap_or(usize::MAX)), variable.carrier), variable)
+        let named = self.annotations.parameters.named(name);
+        let visibility = self.index.parameters.visibility.entry(fold(name)).or_insert_with(|| Visibility::of(named));
+        let ranked = visibility.visible_from(&around).into_iter().map(|position| &named[position]).map(|definition| {
+            let distance = around.iter().position(|holder| Some(*holder) == definition.holder);
+            let setting = Some(definition.carrier).filter(|carrier| *carrier >= Carrier::Sheet);
+            ((setting, definition.is_property, Reverse(distance.unwrap_or(usize::MAX)), definition.carrier), definition)
         });
         let Some((rank, best)) = ranked.clone().max_by_key(|(rank, _)| *rank) else {
             return Err(self.unset(site, name));
         };
         let mut equals = ranked.filter(|(other, _)| *other == rank && best.carrier != Carrier::Option);
         match equals.find(|(_, other)| Value::parse(&other.text) != Value::parse(&best.text)) {
-            Some((_, other)) => Err(self.variable_fault(
+            Some((_, other)) => Err(self.parameter_fault(
                 best,
                 Code::ConflictingValues,
                 &format!("it is also given as {}", quote(&other.text)),
@@ -222,7 +224,7 @@ impl<'a> Elaborator<'a> {
         if let (false, Err(reported)) = (self.index.parameters.unset.insert(fold(name)), self.diagnostics.checked()) {
             return reported;
         }
-        let variables = &self.annotations.variables;
+        let definitions = &self.annotations.parameters;
         let user =
             site.element.map(|element| format!(", which {} uses,", self.model.describe(element))).unwrap_or_default();
         let mut diagnostic =
@@ -231,9 +233,9 @@ impl<'a> Elaborator<'a> {
                 .hint(format!(
                     "give it one with `--set {name}=…`, in the sheet, or as `in${name}=…` in a «GaAnalysisContext»"
                 ));
-        if variables.named(name).is_empty() && self.index.parameters.unset.len() < 20 {
+        if definitions.named(name).is_empty() && self.index.parameters.unset.len() < 20 {
             diagnostic = diagnostic
-                .suggest(name, variables.names().into_iter().filter(|other| !variables.named(other).is_empty()));
+                .suggest(name, definitions.names().into_iter().filter(|other| !definitions.named(other).is_empty()));
         }
         self.diagnostics.error(diagnostic)
     }

@@ -3,14 +3,13 @@
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::measures::Quantity;
 use super::{Context, Elaborator};
 use crate::annotate::Key;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Formula, Number};
 use crate::model::{ElementId, Role};
 use crate::syntax::unit::{Dimension, Unit};
-use crate::system::{Event, Meaning, Observed, Owner, ResourceId, RunId};
+use crate::system::{Event, Meaning, MeasureFormula, Observed, Owner, ResourceId, RunId};
 use crate::words::quote;
 
 /// A result about a run, an action or a resource.
@@ -19,7 +18,7 @@ struct Figure {
     subject: String,
     /// None if it is given only when the model asks for it.
     name: Option<&'static str>,
-    formula: Quantity,
+    formula: MeasureFormula,
     description: String,
     /// The annotation that asks for it, and the elements on which that may stand.
     key: Key,
@@ -75,7 +74,7 @@ impl<'a> Elaborator<'a> {
                 continue;
             }
             add(format!("{}.{name}", figure.subject));
-            // A variable of the model gets a value all the same.
+            // A name that the model asks for gets a value all the same.
             if figure.name != Some(name) && given.insert(name) {
                 add(name.to_owned());
                 let subject = quote(&figure.subject);
@@ -143,7 +142,7 @@ impl<'a> Elaborator<'a> {
         ]
     }
 
-    /// The `out$` variables under which the model asks for a figure, each with the unit to show it in.
+    /// The `out$` names under which the model asks for a figure, each with the unit to show it in.
     fn asked_names(&mut self, figure: &Figure) -> Vec<(&'a str, Option<Unit>)> {
         let mut names = Vec::new();
         for holder in &figure.holders {

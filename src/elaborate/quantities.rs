@@ -3,7 +3,7 @@
 use super::parameters::Use;
 use super::{Context, Elaborator};
 use crate::annotate::{Annotation, Content, Kind};
-use crate::diagnostic::{Checked, Code, Reported};
+use crate::diagnostic::{Checked, Code, Reported, Span};
 use crate::expr::{Constant, Distribution, Duration, Family, Number};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Amount, Arithmetic, Qualifier, Value};
@@ -20,7 +20,7 @@ struct Reading<'a, 'n> {
     /// The unit, unless the value has its own.
     unit: Option<Unit>,
     /// The parameter's name and place, if the value came from one.
-    source: Option<(&'n str, crate::diagnostic::Span)>,
+    source: Option<(&'n str, Span)>,
 }
 
 impl Reading<'_, '_> {
@@ -80,7 +80,7 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// A count, a probability, an amount, or a time or rate without a law.
+    /// A count, a probability, an amount, or a time or rate without a distribution.
     pub(super) fn number(&mut self, context: Context, annotation: &'a Annotation) -> Checked<Constant> {
         let value = self.value(annotation)?;
         self.number_from(context, annotation, value, annotation.term.kind)
@@ -160,11 +160,11 @@ impl<'a> Elaborator<'a> {
             ),
             _ => {}
         }
-        // `$t h` takes the parameter whole, with its own unit and law if it has them.
+        // `$t h` takes the parameter whole, with its own unit and distribution if it has them.
         if let Some(name) = value.sole_parameter() {
-            let inner = self.with_variable(reading.site(), name, |this, variable, inner| {
-                let name = this.variable_name(variable);
-                this.quantity(Reading { source: Some((&name, variable.span)), ..reading }, &inner)
+            let inner = self.with_parameter(reading.site(), name, |this, definition, inner| {
+                let name = this.defined_name(definition);
+                this.quantity(Reading { source: Some((&name, definition.span)), ..reading }, &inner)
             })?;
             return Ok(match inner {
                 Quantity::Number(number, is_mean) => Quantity::Number(number, is_mean.or(value.is_exponential())),
@@ -204,7 +204,7 @@ impl<'a> Elaborator<'a> {
         let unit = match (unit_within, arithmetic) {
             (None, _) => self.unit(reading)?,
             (Some(unit), Number::Variable(_)) => Unit::HOUR.of(unit.dimension),
-            (Some(unit), _) if reading.unit.is_none() && is_scaled_variable(arithmetic) => {
+            (Some(unit), _) if reading.unit.is_none() && is_scaled_parameter(arithmetic) => {
                 Unit::HOUR.of(unit.dimension)
             }
             _ => {
@@ -310,10 +310,6 @@ impl<'a> Elaborator<'a> {
         };
         self.fault(annotation, Code::OutOfRange, rule, &hint)
     }
-
-    pub(super) fn fault(&mut self, annotation: &Annotation, code: Code, reason: &str, hint: &str) -> Reported {
-        self.diagnostics.error(annotation.fault(self.model, code, reason).hint(hint))
-    }
 }
 
 /// Whether a unit's name is like `EUR/MWh`.
@@ -322,7 +318,7 @@ fn is_per_other_energy(name: &str) -> bool {
 }
 
 /// `2 * $t` or `$t / 2`, which has the unit of `$t`.
-fn is_scaled_variable(arithmetic: &Arithmetic) -> bool {
+fn is_scaled_parameter(arithmetic: &Arithmetic) -> bool {
     use crate::expr::Operator::{Divide, Multiply};
     let Number::Binary(operator, operands) = arithmetic else { return false };
     matches!(

@@ -3,6 +3,7 @@
 use super::{Context, Elaborator};
 use crate::annotate::Annotation;
 use crate::diagnostic::{Checked, Code, Reported};
+use crate::model::ElementId;
 use crate::syntax::condition::{Path, Step};
 use crate::system::{AssemblyId, Body, MACHINE, PartId, StateId, WHOLE};
 use crate::words::{closest, fold, list, quote};
@@ -83,6 +84,33 @@ impl Elaborator<'_> {
     /// Reports a name in an annotation, with `hint` unless there is a better one.
     pub(super) fn unresolved(&mut self, annotation: &Annotation, unresolved: Unresolved, hint: &str) -> Reported {
         self.fault(annotation, unresolved.code, &unresolved.reason, unresolved.hint.as_deref().unwrap_or(hint))
+    }
+
+    /// The parts that stem from `element` within the context's part, or else within the innermost
+    /// assembly around it that has any.
+    pub(super) fn nearest(&self, context: Context, element: ElementId, accept: impl Fn(PartId) -> bool) -> Vec<PartId> {
+        let all = self.index.occurrences.get(&element).map_or(&[][..], Vec::as_slice);
+        let mut accepted = self
+            .outward_among(context, all, |part| *part)
+            .map(|parts| parts.iter().copied().filter(|part| accept(*part)).collect::<Vec<_>>());
+        accepted.find(|parts| !parts.is_empty()).unwrap_or_default()
+    }
+
+    /// Of things in the order of their parts: those within the context's part, then within each assembly around it.
+    pub(super) fn outward_among<'t, T>(
+        &self,
+        context: Context,
+        all: &'t [T],
+        part: fn(&T) -> PartId,
+    ) -> impl Iterator<Item = &'t [T]> {
+        let own = context.part.map(|part| &self.index.parts[part].extent);
+        let extents = own
+            .into_iter()
+            .chain(self.system.scopes(context.assembly).map(|scope| &self.index.assemblies[scope].extent));
+        extents.map(move |extent| {
+            &all[all.partition_point(|each| part(each) < extent.start)
+                ..all.partition_point(|each| part(each) < extent.end)]
+        })
     }
 
     fn first_step(&self, context: Context, name: &str) -> Result<Named, Unresolved> {

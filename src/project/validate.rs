@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::{Error, Project};
 use crate::files::Files;
+use crate::outages::{self, DateOrder, Reading};
 use crate::report::Findings;
-use crate::sheet::{DateOrder, Reading, read_outages};
 use crate::study;
 
 /// A CSV log of outages, and what it does not say itself.
@@ -46,7 +46,7 @@ impl Project {
         let window = [("--from", &log.from), ("--to", &log.to)]
             .map(|(flag, time)| time.as_deref().map(|time| (time.trim(), self.sources.add_option(flag, time))));
         let checked = self.check();
-        let cycles = read_outages(
+        let cycles = outages::read(
             &log.path,
             &Reading { window, order: log.order },
             files,

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::table::write_table;
-use crate::sheet::escaped;
+use crate::spreadsheet::escaped;
 use crate::words::one_line;
 
 const LINE_WIDTH: usize = 100;

@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
+use super::COLUMNS;
 use super::wanted::Wanted;
-use super::{COLUMNS, escaped};
-use crate::annotate::{Annotation, Annotations, Carrier, Kind, Names, Term, Variable};
+use crate::annotate::{Annotation, Annotations, Carrier, Definition, Kind, Names, Term};
 use crate::model::{ElementId, Model, TypeUnit};
+use crate::spreadsheet::escaped;
+use crate::syntax::condition::Path;
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Qualifier, Value};
 use crate::words::one_line;
@@ -16,8 +18,8 @@ type Row = [String; 3];
 pub(crate) fn write(model: &Model, annotations: &Annotations) -> String {
     let (names, wanted) = (Names::new(model), Wanted::new(model));
     let mut rows = vec![COLUMNS.map(str::to_owned)];
-    for parameter in annotations.variables.names() {
-        rows.extend(parameter_rows(parameter, annotations.variables.named(parameter), &names));
+    for parameter in annotations.parameters.names() {
+        rows.extend(parameter_rows(parameter, annotations.parameters.named(parameter), &names));
     }
     let mut measures = annotations.measures.iter().into_group_map_by(|measure| measure.element);
     for element in in_reading_order(model) {
@@ -30,7 +32,7 @@ pub(crate) fn write(model: &Model, annotations: &Annotations) -> String {
             let name = if annotation.within.is_empty() {
                 name.clone()
             } else {
-                within(annotation) + &model.full_title(element)
+                format!("{}.{}", Path(annotation.within.clone()), model.full_title(element))
             };
             rows.push([name, annotation.term.name.to_owned(), value(annotation, annotations)]);
         }
@@ -60,37 +62,29 @@ fn in_reading_order(model: &Model) -> impl Iterator<Item = ElementId> {
 }
 
 /// A row for each value property of this name, and one for the parameter of the whole model.
-fn parameter_rows(name: &str, declared: &[Variable], names: &Names) -> Vec<Row> {
+fn parameter_rows(name: &str, declared: &[Definition], names: &Names) -> Vec<Row> {
     let row = |holder: Option<ElementId>, value: &str| {
         [holder.map(|holder| names.unique_name(holder)).unwrap_or_default(), format!("${name}"), value.to_owned()]
     };
-    let (properties, global): (Vec<_>, Vec<_>) = declared.iter().partition(|variable| variable.is_property);
+    let (properties, global): (Vec<_>, Vec<_>) = declared.iter().partition(|definition| definition.is_property);
     // Later carriers come later.
     let in_force = properties.iter().rev().unique_by(|property| property.holder);
     let mut rows: Vec<_> = in_force.map(|property| row(property.holder, &property.text)).collect();
     rows.reverse();
 
     // A row without an element holds everywhere, so it is filled only if one value does.
-    let given: Vec<_> = global.iter().filter(|variable| !variable.text.is_empty()).collect();
-    let holds_everywhere = |last: &&&&Variable| {
+    let given: Vec<_> = global.iter().filter(|definition| !definition.text.is_empty()).collect();
+    let holds_everywhere = |last: &&&&Definition| {
         last.carrier >= Carrier::Sheet || properties.is_empty() && given.iter().all(|other| other.text == last.text)
     };
     let value = given.last().filter(holds_everywhere).map_or("", |last| &last.text);
-    if !global.iter().any(|variable| variable.is_result) && (properties.is_empty() || !value.is_empty()) {
+    if !global.iter().any(|definition| definition.is_result) && (properties.is_empty() || !value.is_empty()) {
         rows.push(row(None, value));
     }
     rows
 }
 
-fn within(annotation: &Annotation) -> String {
-    let step = |step: &crate::syntax::condition::Step| match step.copy {
-        Some(copy) => format!("{}[{copy}].", step.name),
-        None => format!("{}.", step.name),
-    };
-    annotation.within.iter().map(step).collect()
-}
-
-/// The text, with what a reader of the sheet could not see: its type's unit, or the law that an option kept.
+/// The text, with what a reader of the sheet could not see: its type's unit, or the distribution that an option kept.
 fn value(annotation: &Annotation, annotations: &Annotations) -> String {
     let text = one_line(&annotation.text);
     // `time[hour]` is no unit in a value, and a rate's type may name the time that it is per.

@@ -7,7 +7,7 @@ use statrs::distribution::{Beta, ContinuousCDF, Normal};
 
 use super::Analysis;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::sheet::Cycle;
+use crate::outages::Cycle;
 use crate::solve::Value;
 use crate::words::count;
 

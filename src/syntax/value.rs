@@ -242,10 +242,10 @@ mod tests {
     use super::*;
     use crate::expr::Parameters;
 
-    /// The law and the mean in hours, with every parameter set to 2.
+    /// The distribution and the mean in hours, with every parameter set to 2.
     fn read(text: &str) -> (&'static str, f64) {
         let value = Value::parse(text).unwrap();
-        let (law, number) = match value.amount {
+        let (distribution, number) = match value.amount {
             Amount::Plain(number) if value.qualifier == Some(Qualifier::Mean) => ("mean", number),
             Amount::Plain(number) => ("plain", number),
             Amount::Exponential(number) => ("exp", number),
@@ -253,7 +253,7 @@ mod tests {
             Amount::General(family, mut arguments) => (family.name(), arguments.pop().unwrap()),
             Amount::Several => ("several", Number::ZERO),
         };
-        (law, value.unit.unwrap_or(Unit::HOUR).convert(number).evaluate(&Parameters::new(), &|_| 2.0))
+        (distribution, value.unit.unwrap_or(Unit::HOUR).convert(number).evaluate(&Parameters::new(), &|_| 2.0))
     }
 
     #[test]

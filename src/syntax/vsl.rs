@@ -79,7 +79,7 @@ fn shape(pair: Pair<'_, Rule>) -> Result<Shape<'_>, Malformed> {
     let text = pair.as_str();
     Ok(match pair.as_rule() {
         Rule::number => Shape::Arithmetic(Number::literal(text.parse().unwrap_or(f64::NAN))),
-        Rule::variable => Shape::Arithmetic(Number::Variable(text[1..].into())),
+        Rule::parameter => Shape::Arithmetic(Number::Variable(text[1..].into())),
         Rule::string => Shape::Word(&text[1..text.len() - 1]),
         Rule::tuple => Shape::Tuple(fields(pair)?),
         Rule::list => Shape::List(fields(pair)?),

@@ -45,10 +45,10 @@ impl Machine {
                 return true;
             }
             pending.extend(self.states[next].regions.iter().filter_map(|region| {
-                let is_failed = |state: &StateId| self.failed.iter().any(|failed| self.contains(*state, *failed));
+                let holds_failure = |state: &StateId| self.failed.iter().any(|failed| self.contains(*state, *failed));
                 let start = self.regions[*region].start.filter(|start| self.states[*start].kind.is_state());
                 let candidates = || start.into_iter().chain(self.resting(*region));
-                let failed = candidates().find(is_failed).filter(|_| !works);
+                let failed = candidates().find(holds_failure).filter(|_| !works);
                 failed.or_else(|| candidates().find(|state| self.may_serve(*state) == works)).or(candidates().next())
             }));
         }

@@ -43,6 +43,7 @@ pub(crate) enum Observed {
 }
 
 pub(crate) type Guard = Condition<Observed>;
+pub(crate) type MeasureFormula = Formula<Observed, Event>;
 
 /// Whose fragment of the net something is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -153,7 +154,7 @@ pub(crate) struct Resource {
 #[derive(Debug)]
 pub(crate) struct Measure {
     pub name: String,
-    pub formula: Formula<Observed, Event>,
+    pub formula: MeasureFormula,
     pub meaning: Meaning,
 }
 

@@ -1,6 +1,6 @@
 //! The system in which nothing that has failed comes back.
 
-use super::{Machine, Route, StateId, System, Trigger};
+use super::{Body, Machine, Route, StateId, System, Trigger};
 use crate::expr::Condition;
 use crate::words::fold;
 
@@ -9,7 +9,7 @@ impl System {
     pub fn stop_repairs(&mut self) -> Vec<String> {
         let mut names = Vec::new();
         for part in &mut self.parts {
-            let super::Body::Machine(machine) = &mut part.body else { continue };
+            let Body::Machine(machine) = &mut part.body else { continue };
             let failed = machine.failed_states();
             let is_repair = |route: &Route| {
                 let mut sources =
@@ -39,7 +39,6 @@ impl Machine {
                 && route.sources.iter().any(|source| self.may_serve(*source))
         };
         let ends = self.routes.iter().filter(is_failure).flat_map(|route| self.ends(route, &leaving));
-        let is_down = |state: &StateId| self.states[*state].available.is_some() && !self.may_serve(*state);
-        ends.filter(is_down).chain(self.failed.iter().copied()).collect()
+        ends.filter(|end| self.is_unavailable(*end)).chain(self.failed.iter().copied()).collect()
     }
 }

@@ -1,9 +1,10 @@
 //! What each node does: how long it takes, what it waits for, what it calls and what it sets off.
 
-use super::Setting;
+use super::Invocation;
 
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
+use crate::elaborate::faults::stand_in_time;
 use crate::elaborate::handshakes::Sender;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::expr::{Duration, Number};
@@ -13,21 +14,21 @@ use crate::words::{fold, quote};
 
 impl Elaborator<'_> {
     /// `may_tick` says whether the node stands where a time event is a periodic clock.
-    pub(super) fn node_kind(&mut self, id: model::NodeId, may_tick: bool, setting: Setting) -> Checked<NodeKind> {
+    pub(super) fn node_kind(&mut self, id: model::NodeId, may_tick: bool, invocation: Invocation) -> Checked<NodeKind> {
         let node = &self.model[id];
         let special = match &node.kind {
             model::NodeKind::ActivityFinal => Some(NodeKind::ActivityFinal),
-            model::NodeKind::Accept(triggers) => self.awaited_event(node.element, triggers, may_tick, setting),
+            model::NodeKind::Accept(triggers) => self.awaited_event(node.element, triggers, may_tick, invocation),
             kind => (!kind.is_action()).then_some(NodeKind::Pass),
         };
-        special.map_or_else(|| Ok(NodeKind::Action(Box::new(self.action(id, setting)?))), Ok)
+        special.map_or_else(|| Ok(NodeKind::Action(Box::new(self.action(id, invocation)?))), Ok)
     }
 
     /// A plain time is fixed in a mechanism, and a mean in a service.
-    pub(super) fn step_time(&mut self, element: ElementId, setting: Setting) -> Option<Duration> {
-        let annotation = self.find(setting.context, element, Key::Time)?;
-        let plain_is_mean = setting.service.is_some() && annotation.term.name != "after";
-        self.duration(setting.context, annotation, plain_is_mean).unwrap_or(Some(Duration::with_mean(Number::ONE)))
+    pub(super) fn step_time(&mut self, element: ElementId, invocation: Invocation) -> Option<Duration> {
+        let annotation = self.find(invocation.context, element, Key::Time)?;
+        let plain_is_mean = invocation.service.is_some() && annotation.term.name != "after";
+        self.duration(invocation.context, annotation, plain_is_mean).unwrap_or(Some(stand_in_time()))
     }
 
     /// None if the action is a plain delay.
@@ -36,9 +37,9 @@ impl Elaborator<'_> {
         element: ElementId,
         triggers: &[Trigger],
         may_tick: bool,
-        setting: Setting,
+        invocation: Invocation,
     ) -> Option<NodeKind> {
-        let (context, time) = (setting.context, self.step_time(element, setting));
+        let (context, time) = (invocation.context, self.step_time(element, invocation));
         let signals: Vec<_> = messages(triggers).map(|name| fold(name)).collect();
         let event = triggers.iter().find_map(|each| if let Trigger::Time(event) = each { Some(*event) } else { None });
         match (event, time) {
@@ -68,10 +69,10 @@ impl Elaborator<'_> {
         None
     }
 
-    fn action(&mut self, id: model::NodeId, setting: Setting) -> Checked<Action> {
-        let (node, context) = (&self.model[id], setting.context);
+    fn action(&mut self, id: model::NodeId, invocation: Invocation) -> Checked<Action> {
+        let (node, context) = (&self.model[id], invocation.context);
         let (element, is_timed) = (node.element, self.find(context, node.element, Key::Time).is_some());
-        let mut action = Action { time: self.step_time(element, setting), ..Action::INSTANT };
+        let mut action = Action { time: self.step_time(element, invocation), ..Action::INSTANT };
         match &node.kind {
             model::NodeKind::Structured if is_timed => {
                 self.note(Code::Ignored, element, "takes its own time, and what it holds is not looked into");
@@ -82,9 +83,9 @@ impl Elaborator<'_> {
             }
             model::NodeKind::Call(Ok(called)) => {
                 // The action's own time overrides that of the behaviour as a whole.
-                let inherited = self.step_time(*called, setting);
+                let inherited = self.step_time(*called, invocation);
                 action.time = if is_timed { action.time } else { inherited };
-                action.callee = self.callee(element, *called, is_timed || action.time.is_some(), setting)?;
+                action.callee = self.callee(element, *called, is_timed || action.time.is_some(), invocation)?;
                 self.check_call(node, &action, is_timed);
             }
             model::NodeKind::Call(Err(missing)) if !is_timed => {
@@ -98,8 +99,8 @@ impl Elaborator<'_> {
             }
             _ => {}
         }
-        action.handshake = self.handshake(id, setting);
-        self.read_repetitions(element, &mut action, setting)?;
+        action.handshake = self.handshake(id, invocation);
+        self.read_repetitions(element, &mut action, invocation)?;
         Ok(action)
     }
 
@@ -108,11 +109,11 @@ impl Elaborator<'_> {
         action: ElementId,
         called: ElementId,
         is_timed: bool,
-        setting: Setting,
+        invocation: Invocation,
     ) -> Checked<Option<Activity>> {
         match self.model[called].role {
             Role::Activity(_) if self.is_ignored(called) => {}
-            Role::Activity(callee) if setting.stack.contains(&callee) => {
+            Role::Activity(callee) if invocation.stack.contains(&callee) => {
                 self.report(
                     Code::RecursiveStructure,
                     action,
@@ -120,12 +121,14 @@ impl Elaborator<'_> {
                     "draw a loop instead",
                 );
             }
-            Role::Activity(_) if setting.stack.len() > DEEPEST => {
+            Role::Activity(_) if invocation.stack.len() > DEEPEST => {
                 let predicate = format!("lies more than {DEEPEST} calls deep");
                 return Err(self.fail(Code::TooLarge, action, &predicate, "flatten the activities"));
             }
             Role::Activity(callee) if self.is_worth_calling(callee) => {
-                return self.activity(Setting { stack: &[setting.stack, &[callee]].concat(), ..setting }).map(Some);
+                return self
+                    .activity(Invocation { stack: &[invocation.stack, &[callee]].concat(), ..invocation })
+                    .map(Some);
             }
             Role::Activity(callee) if !self.model[callee].edges.is_empty() => {
                 self.note(
@@ -158,15 +161,15 @@ impl Elaborator<'_> {
         }
     }
 
-    fn handshake(&mut self, id: model::NodeId, setting: Setting) -> Option<HandshakeId> {
+    fn handshake(&mut self, id: model::NodeId, invocation: Invocation) -> Option<HandshakeId> {
         let (element, signal) = (self.model[id].element, self.model[id].kind.sent().map(fold));
-        let is_control = self.is_set(setting.context, element, Key::Control);
-        if is_control && setting.service.is_some() {
+        let is_control = self.is_set(invocation.context, element, Key::Control);
+        if is_control && invocation.service.is_some() {
             let hint = "send a signal instead, or control the transition from an activity without a workload";
             self.report(Code::Unsupported, element, "is a «control» action of a service", hint);
         }
         (is_control || signal.is_some()).then(|| {
-            let context = self.context_in_lane(id, setting.context);
+            let context = self.context_in_lane(id, invocation.context);
             self.add_sender(Sender { context, element, signal, is_control })
         })
     }
@@ -181,11 +184,11 @@ impl Elaborator<'_> {
         only_part.map_or(context, |part| self.context_of(part))
     }
 
-    fn read_repetitions(&mut self, element: ElementId, action: &mut Action, setting: Setting) -> Checked<()> {
-        let context = setting.context;
+    fn read_repetitions(&mut self, element: ElementId, action: &mut Action, invocation: Invocation) -> Checked<()> {
+        let context = invocation.context;
         let rep = self.optional_number(context, self.find(context, element, Key::Rep));
         action.repetitions = rep.map_or(1.0, |rep| self.value_of(&rep));
-        if setting.service.is_none() && action.time.is_some() {
+        if invocation.service.is_none() && action.time.is_some() {
             action.servers = self.optional_number(context, self.find(context, element, Key::Servers));
         }
         if action.servers.is_some() && action.repetitions > 1.0 {

@@ -31,8 +31,8 @@ enum Token {
 /// A sorted set; a second token on an edge shows nothing new.
 type Position = Vec<Token>;
 
-struct Game<'f> {
-    activity: &'f Activity,
+struct Game<'a> {
+    activity: &'a Activity,
     watchers: Vec<(NodeId, ElementId)>,
     outcomes: IndexVec<NodeId, Outcome>,
 }

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::Setting;
+use super::Invocation;
 use super::resources::release_at_control_nodes;
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code};
@@ -19,8 +19,8 @@ struct Ends {
 
 impl<'a> Elaborator<'a> {
     /// The activity on top of the stack, with a fresh copy of each activity that it calls.
-    pub(super) fn activity(&mut self, setting: Setting) -> Checked<Activity> {
-        let diagram = &self.model[setting.stack[setting.stack.len() - 1]];
+    pub(super) fn activity(&mut self, invocation: Invocation) -> Checked<Activity> {
+        let diagram = &self.model[invocation.stack[invocation.stack.len() - 1]];
         self.grow(1 + diagram.nodes.len() + diagram.edges.len(), diagram.element)?;
         self.index.analysed.insert(diagram.element);
         for broken in &diagram.broken {
@@ -32,53 +32,59 @@ impl<'a> Elaborator<'a> {
             );
         }
 
-        let edges = self.token_edges(diagram, setting);
-        let clocks = self.clock_positions(diagram, &edges, setting);
+        let edges = self.token_edges(diagram, invocation);
+        let clocks = self.clock_positions(diagram, &edges, invocation);
         let (mut activity, mut ends) = (Activity::new(diagram.element), HashMap::default());
         for &node in &diagram.nodes {
-            let kind = self.node_kind(node, clocks.contains(&node), setting)?;
-            ends.insert(node, self.add_node(&mut activity, node, kind, setting));
+            let kind = self.node_kind(node, clocks.contains(&node), invocation)?;
+            ends.insert(node, self.add_node(&mut activity, node, kind, invocation));
         }
         for edge in edges {
             let added = activity.add_edge(edge.element, ends[&edge.source].exit, ends[&edge.target].entry);
-            (added.time, added.interrupts) = (self.step_time(edge.element, setting), edge.interrupts);
+            (added.time, added.interrupts) = (self.step_time(edge.element, invocation), edge.interrupts);
         }
         self.connect_pins(&mut activity, diagram, &ends);
 
         self.choose_starts(&mut activity);
-        self.read_branches(&mut activity, setting.context);
-        self.read_joins(&mut activity, setting);
+        self.read_branches(&mut activity, invocation.context);
+        self.read_joins(&mut activity, invocation);
         self.check_regions(&activity);
-        self.refuse_extras(&activity, diagram, setting);
+        self.refuse_extras(&activity, diagram, invocation);
         release_at_control_nodes(&mut activity);
         Ok(activity)
     }
 
-    fn add_node(&mut self, activity: &mut Activity, node: model::NodeId, kind: NodeKind, setting: Setting) -> Ends {
+    fn add_node(
+        &mut self,
+        activity: &mut Activity,
+        node: model::NodeId,
+        kind: NodeKind,
+        invocation: Invocation,
+    ) -> Ends {
         let (element, placed) = (self.model[node].element, self.model.without_pin(node));
         let exit = activity.add_node(element, kind);
-        let entry = self.find(setting.context, element, Key::Guard).map_or(exit, |guard| {
+        let entry = self.find(invocation.context, element, Key::Guard).map_or(exit, |guard| {
             let entry = activity.add_node(element, NodeKind::Pass);
             activity.nodes[entry].decides = true;
-            activity.add_edge(element, entry, exit).guard = self.guard(setting.context, guard, None);
+            activity.add_edge(element, entry, exit).guard = self.guard(invocation.context, guard, None);
             entry
         });
-        let resources = self.resources_at(placed, setting);
+        let resources = self.resources_at(placed, invocation);
         for end in [entry, exit] {
             activity.nodes[end].regions.clone_from(&self.model[placed].regions);
             activity.nodes[end].resources.clone_from(&resources);
         }
-        let servers = self.servers_as_resource(&activity.nodes[exit], setting);
+        let servers = self.servers_as_resource(&activity.nodes[exit], invocation);
         activity.nodes[exit].resources.extend(servers);
         Ends { entry, exit }
     }
 
     /// The edges on which tokens travel. What a data store holds is always there, so an edge from one
     /// counts only where nothing else says when its reader starts.
-    fn token_edges(&mut self, diagram: &'a model::Activity, setting: Setting) -> Vec<&'a model::Edge> {
+    fn token_edges(&mut self, diagram: &'a model::Activity, invocation: Invocation) -> Vec<&'a model::Edge> {
         let model = self.model;
         let mut edges: Vec<_> = diagram.edges.iter().map(|edge| &model[*edge]).collect();
-        edges.retain(|edge| !self.is_set(setting.context, edge.element, Key::Ignore));
+        edges.retain(|edge| !self.is_set(invocation.context, edge.element, Key::Ignore));
         let is_reading = |edge: &model::Edge| model[edge.source].kind == model::NodeKind::DataStore;
         let fed: HashSet<_> =
             edges.iter().filter(|edge| !is_reading(edge)).map(|edge| model.without_pin(edge.target)).collect();
@@ -120,8 +126,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn refuse_extras(&mut self, activity: &Activity, diagram: &model::Activity, setting: Setting) {
-        let (model, has_rivals) = (self.model, !setting.restarts() || activity.is_concurrent());
+    fn refuse_extras(&mut self, activity: &Activity, diagram: &model::Activity, invocation: Invocation) {
+        let (model, has_rivals) = (self.model, !invocation.restarts() || activity.is_concurrent());
         for node in diagram.nodes.iter().map(|node| &model[*node]) {
             for extra in &node.extras {
                 let (predicate, hint) = match extra {

@@ -5,14 +5,14 @@ use std::collections::VecDeque;
 use index_vec::{IndexVec, index_vec};
 
 use super::game::{Outcome, play};
-use super::{Setting, drawn};
+use super::{Invocation, drawn};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::model::{Extra, NodeKind};
 use crate::system::{Activity, Node, NodeId};
 
 impl Elaborator<'_> {
-    pub(super) fn read_joins(&mut self, activity: &mut Activity, setting: Setting) {
+    pub(super) fn read_joins(&mut self, activity: &mut Activity, invocation: Invocation) {
         for node in &mut activity.nodes {
             node.joins = self.is_drawn_as_join(node);
         }
@@ -22,7 +22,7 @@ impl Elaborator<'_> {
         while let Some(outcomes) = play(activity) {
             match first_stuck(activity, &outcomes) {
                 Some(stuck) => self.read_as_merge(&mut activity.nodes[stuck]),
-                None => return self.report_stranded(activity, &outcomes, setting),
+                None => return self.report_stranded(activity, &outcomes, invocation),
             }
         }
         self.note(
@@ -50,9 +50,9 @@ impl Elaborator<'_> {
         }
     }
 
-    fn report_stranded(&mut self, activity: &Activity, outcomes: &IndexVec<NodeId, Outcome>, setting: Setting) {
+    fn report_stranded(&mut self, activity: &Activity, outcomes: &IndexVec<NodeId, Outcome>, invocation: Invocation) {
         // Where strands meet, the one that has ended begins again and may bring the missing token.
-        let strands = if setting.restarts() { activity.strands() } else { Vec::new() };
+        let strands = if invocation.restarts() { activity.strands() } else { Vec::new() };
         let strands: Vec<_> = strands.into_iter().map(|starts| activity.reached_from(starts)).collect();
         for (id, node) in activity.nodes.iter_enumerated() {
             let is_meeting = strands.iter().filter(|reached| reached[id]).count() > 1;

@@ -25,7 +25,7 @@ use crate::words::fold;
 
 /// How an activity comes to run.
 #[derive(Clone, Copy)]
-struct Setting<'s> {
+struct Invocation<'s> {
     context: Context,
     /// The activity with the workload, if this is part of a service.
     service: Option<ActivityId>,
@@ -33,7 +33,7 @@ struct Setting<'s> {
     stack: &'s [ActivityId],
 }
 
-impl Setting<'_> {
+impl Invocation<'_> {
     /// Whether this is a mechanism itself, and no activity that one calls.
     fn restarts(&self) -> bool {
         self.service.is_none() && self.stack.len() == 1
@@ -107,7 +107,7 @@ impl Elaborator<'_> {
 
     fn add_run(&mut self, id: ActivityId, context: Context) -> Checked<()> {
         let pattern = self.pattern(id, context);
-        let activity = self.activity(Setting { context, service: pattern.map(|_| id), stack: &[id] })?;
+        let activity = self.activity(Invocation { context, service: pattern.map(|_| id), stack: &[id] })?;
         let workload = pattern.map(|pattern| self.workload(context, pattern));
         match workload {
             Some(_) => self.check_service(&activity, context),

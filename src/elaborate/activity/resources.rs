@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use super::Setting;
+use super::Invocation;
 use crate::annotate::{Content, Key, Kind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Context, Elaborator};
@@ -38,14 +38,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The resources of a node's partitions, of what they represent, and of whatever that is nested in.
-    pub(super) fn resources_at(&mut self, node: model::NodeId, setting: Setting) -> Vec<ResourceId> {
-        let (model, Some(service)) = (self.model, setting.service) else { return Vec::new() };
+    pub(super) fn resources_at(&mut self, node: model::NodeId, invocation: Invocation) -> Vec<ResourceId> {
+        let (model, Some(service)) = (self.model, invocation.service) else { return Vec::new() };
         let is_block = |element: &ElementId| matches!(model[*element].role, Role::Block(_));
         let mut resources = Vec::new();
         for lane in self.lanes_around(node) {
             let nesting = lane.represents.filter(is_block).into_iter().flat_map(|inner| model.ancestry(inner).skip(1));
             for element in [lane.element].into_iter().chain(lane.represents).chain(nesting.take_while(is_block)) {
-                let Some(resource) = self.resource(element, service, setting.context) else { continue };
+                let Some(resource) = self.resource(element, service, invocation.context) else { continue };
                 let holders = &mut self.index.resources.holders[resource];
                 if lane.represents == Some(element) && !holders.contains(&lane.element) {
                     holders.push(lane.element);
@@ -63,10 +63,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The `servers` of a service's action are shared by all its repetitions and all calls of its activity.
-    pub(super) fn servers_as_resource(&mut self, node: &Node, setting: Setting) -> Option<ResourceId> {
+    pub(super) fn servers_as_resource(&mut self, node: &Node, invocation: Invocation) -> Option<ResourceId> {
         let (element, lasts) = (node.element, node.time().is_some() || node.callee().is_some());
-        let service = setting.service.filter(|_| lasts)?;
-        let servers = self.optional_number(setting.context, self.find(setting.context, element, Key::Servers))?;
+        let service = invocation.service.filter(|_| lasts)?;
+        let servers = self.optional_number(invocation.context, self.find(invocation.context, element, Key::Servers))?;
         self.remembered(Identity { element, run: Some(self.system.runs.next_idx()), part: None }, |this, identity| {
             Some(this.add_resource(identity, service, servers.widen(), vec![element]))
         })
@@ -84,7 +84,7 @@ impl<'a> Elaborator<'a> {
         let element = part.map_or(element, |part| self.system.parts[part].element);
         // In MARTE, each analysis context is an analysis of its own.
         let is_own = matches!(self.model[element].role, Role::Partition(_))
-            || self.annotations.variables.is_context(self.model[service].element);
+            || self.annotations.parameters.is_context(self.model[service].element);
         self.remembered(
             Identity { element, run: is_own.then(|| self.system.runs.next_idx()), part },
             |this, identity| {

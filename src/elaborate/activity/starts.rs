@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{Setting, drawn};
+use super::{Invocation, drawn};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
 use crate::model::{self, ElementId};
@@ -15,10 +15,10 @@ impl Elaborator<'_> {
         &self,
         diagram: &model::Activity,
         edges: &[&model::Edge],
-        setting: Setting,
+        invocation: Invocation,
     ) -> HashSet<model::NodeId> {
         let model = self.model;
-        if !setting.restarts() {
+        if !invocation.restarts() {
             return HashSet::default();
         }
         let fed: HashSet<_> = edges.iter().map(|edge| edge.target).collect();

@@ -7,7 +7,6 @@ mod waiting;
 use compact_str::CompactString;
 use foldhash::HashSet;
 
-use super::machine::Awaiting;
 use super::{Context, Elaborator};
 use crate::annotate::{Annotation, Content, Key};
 use crate::model::ElementId;
@@ -22,6 +21,16 @@ pub(super) struct Sender {
     /// Folded.
     pub signal: Option<CompactString>,
     pub is_control: bool,
+}
+
+/// A route that waits for a message. Whether anything sends one shows later.
+pub(super) struct Awaiting {
+    pub part: PartId,
+    pub route: RouteId,
+    pub signals: Vec<CompactString>,
+    pub has_time: bool,
+    /// Whether it also has a time event, which fires it even if a sender exists.
+    pub times_out: bool,
 }
 
 /// Routes of several parts, in the order of the parts.

@@ -8,10 +8,10 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::{Routes, Sender};
+use super::{Awaiting, Routes, Sender};
 use crate::annotate::Annotation;
 use crate::diagnostic::Code;
-use crate::elaborate::machine::Awaiting;
+
 use crate::elaborate::{Context, Elaborator};
 use crate::model::{ElementId, MachineId};
 use crate::syntax::condition::Path;

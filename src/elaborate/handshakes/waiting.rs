@@ -2,11 +2,13 @@
 
 use foldhash::HashSet;
 
+use super::Awaiting;
 use crate::annotate::Key;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::elaborate::machine::Awaiting;
-use crate::expr::{Duration, Number};
+
+use crate::elaborate::faults::stand_in_time;
+
 use crate::model::{ElementId, messages};
 use crate::system::{Action, Activity, NodeKind, Trigger};
 use crate::words::list;
@@ -29,7 +31,7 @@ impl Elaborator<'_> {
             (Trigger::Immediate { .. }, true) => routes[waiting.route].trigger = Trigger::Claimed(None),
             _ if waiting.has_time => {}
             _ => {
-                routes[waiting.route].trigger = Trigger::Timed(Duration::with_mean(Number::ONE));
+                routes[waiting.route].trigger = Trigger::Timed(stand_in_time());
                 let Some(transition) = self.model.as_transition(element) else { return };
                 let names = messages(&self.model[transition].triggers);
                 let awaited = if waiting.signals.iter().all(|signal| signal.is_empty()) {

@@ -1,8 +1,9 @@
-//! The machine of a leaf that has no state machine: up and down, or a hot standby.
+//! The machine that is made for a leaf without a drawn one: up and down, or a hot standby.
 
 use crate::annotate::Key;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
+use crate::elaborate::faults::stand_in_time;
 use crate::expr::{Condition, Duration, Number};
 use crate::model::ElementId;
 use crate::system::{Branch, MACHINE, Machine, PartId, Route, RouteId, StateId, StateKind, Trigger};
@@ -98,8 +99,7 @@ impl Elaborator<'_> {
 
     fn time(&mut self, part: PartId, key: Key) -> Given {
         let annotation = self.find_on_part(part, key)?;
-        let time =
-            self.duration(self.context_of(part), annotation, true).unwrap_or(Some(Duration::with_mean(Number::ONE)));
+        let time = self.duration(self.context_of(part), annotation, true).unwrap_or(Some(stand_in_time()));
         Some((annotation.element, time))
     }
 

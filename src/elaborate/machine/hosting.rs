@@ -11,7 +11,7 @@ use crate::system::{MACHINE, Machine, PartId, Route, StateId};
 
 impl Elaborator<'_> {
     pub(super) fn read_host_failure(&mut self, part: PartId, machine: &mut Machine) {
-        // The marks are no fault in a part without a host: others of its block may have one.
+        // These flags are no fault in a part without a host: others of its block may have one.
         let [marked, running] = [Key::HostFailure, Key::Running].map(|key| self.marked_states(part, machine, key));
         if self.system.parts[part].hosts.is_empty() {
             return;
@@ -24,7 +24,7 @@ impl Elaborator<'_> {
             let is_beside = |failed: &StateId| machine.are_orthogonal(&[*failed, state]);
             machine.states[state].running && !machine.failed.iter().all(is_beside)
         };
-        let waits = |state: &StateId| machine.is_leaf(*state) && !is_failed(machine, *state) && !is_taken(*state);
+        let waits = |state: &StateId| machine.is_leaf(*state) && !machine.is_failed(*state) && !is_taken(*state);
         let waiting: Vec<_> = machine.states.indices().filter(waits).collect();
         if !waiting.is_empty() {
             let waiting = names(machine, waiting);
@@ -56,7 +56,7 @@ impl Elaborator<'_> {
             self.report(Code::NoFailedState, machine.states[MACHINE].element, &predicate, hint);
             return None;
         }
-        if let Some(state) = failed.iter().find(|state| !is_unavailable(machine, **state)) {
+        if let Some(state) = failed.iter().find(|state| !machine.is_unavailable(**state)) {
             let predicate = "is where a host's failure leads, but does not make the part unavailable";
             self.report(
                 Code::NoFailedState,
@@ -70,14 +70,6 @@ impl Elaborator<'_> {
     }
 }
 
-fn is_unavailable(machine: &Machine, state: StateId) -> bool {
-    machine.states[state].available.is_some() && !machine.may_serve(state)
-}
-
-fn is_failed(machine: &Machine, state: StateId) -> bool {
-    machine.failed.iter().any(|failed| machine.contains(*failed, state))
-}
-
 /// The unavailable states that unguarded, uncontrolled transitions from available states lead to.
 fn likely_failed_states(machine: &Machine) -> Vec<StateId> {
     let is_failure = |route: &&Route| {
@@ -86,17 +78,17 @@ fn likely_failed_states(machine: &Machine) -> Vec<StateId> {
     };
     let leaving = machine.routes_by_source();
     let ends = machine.routes.iter().filter(is_failure).flat_map(|route| machine.ends(route, &leaving));
-    ends.filter(|end| is_unavailable(machine, *end)).sorted().dedup().collect()
+    ends.filter(|end| machine.is_unavailable(*end)).sorted().dedup().collect()
 }
 
 /// Running is what is available, is marked so, or has a transition to the failed state.
 fn mark_running_states(machine: &mut Machine, marked: Vec<StateId>) {
     let leaving = machine.routes_by_source();
-    let can_fail = |route: &&Route| machine.ends(route, &leaving).into_iter().any(|end| is_failed(machine, end));
+    let can_fail = |route: &&Route| machine.ends(route, &leaving).into_iter().any(|end| machine.is_failed(end));
     let fallible = machine.routes.iter().filter(can_fail).flat_map(|route| route.sources.iter().copied());
     let running: HashSet<StateId> = fallible.chain(marked).collect();
     for id in machine.states.indices() {
         let is_running = machine.states[id].serves() || machine.outward(id).any(|outer| running.contains(&outer));
-        machine.states[id].running = is_running && !is_failed(machine, id);
+        machine.states[id].running = is_running && !machine.is_failed(id);
     }
 }

@@ -1,4 +1,4 @@
-//! Gives each leaf its machine. The states of all machines come first, since any guard may name them.
+//! Gives each leaf its [`Machine`]. The states of all come first, since any guard may name them.
 
 mod behaviours;
 mod block;
@@ -8,23 +8,23 @@ mod hosting;
 mod instances;
 mod outline;
 mod receptions;
-mod remarks;
 mod routes;
 mod shape;
+mod slips;
 mod soundness;
 mod spares;
 
-use compact_str::CompactString;
 use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::Elaborator;
+use super::handshakes::Awaiting;
 use crate::diagnostic::{Checked, Code};
 use crate::model::{ElementId, TransitionId};
-use crate::system::{Body, Machine, Observed, PartId, RouteId, StateId};
+use crate::system::{Body, Machine, Observed, PartId, StateId};
 use crate::words::list;
 
-/// The transitions of a machine whose states are already in its part's machine.
+/// The drawn transitions of a part whose states are already made.
 pub(super) struct Outline {
     part: PartId,
     segments: Vec<Segment>,
@@ -35,16 +35,6 @@ struct Segment {
     transition: TransitionId,
     source: StateId,
     target: StateId,
-}
-
-/// A route that waits for a message. Whether anything sends one shows later.
-pub(super) struct Awaiting {
-    pub part: PartId,
-    pub route: RouteId,
-    pub signals: Vec<CompactString>,
-    pub has_time: bool,
-    /// Whether it also has a time event, which fires it even if a sender exists.
-    pub times_out: bool,
 }
 
 impl Elaborator<'_> {
@@ -99,7 +89,7 @@ impl Elaborator<'_> {
                 self.read_receptions(part, &mut machine, &receptions);
                 self.follow_active_part(part, &mut machine);
                 self.read_reserve(part, &mut machine);
-                let is_marked = !relied_on.contains(&part) || self.check_marks(&machine);
+                let is_marked = !relied_on.contains(&part) || self.check_available_states(&machine);
                 if is_marked {
                     self.read_host_failure(part, &mut machine);
                 }
@@ -128,13 +118,6 @@ impl Elaborator<'_> {
     fn machine_fault(&mut self, part: PartId, code: Code, element: ElementId, predicate: &str, hint: &str) {
         self.report(code, element, predicate, hint);
         self.index.faulty.insert(part);
-    }
-
-    pub(super) fn machine_mut(&mut self, part: PartId) -> &mut Machine {
-        match &mut self.system.parts[part].body {
-            Body::Machine(machine) => machine,
-            _ => unreachable!("routes are made only for parts that have a machine"),
-        }
     }
 }
 

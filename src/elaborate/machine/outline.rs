@@ -18,7 +18,7 @@ struct Outliner<'o, 'a> {
     machine: Machine,
     segments: Vec<Segment>,
     /// Each state's own `available`.
-    marks: HashMap<StateId, bool>,
+    flags: HashMap<StateId, bool>,
     /// The machines being expanded, outermost first.
     open: Vec<MachineId>,
 }
@@ -35,7 +35,7 @@ impl Elaborator<'_> {
             context,
             machine,
             segments: Vec::new(),
-            marks: HashMap::default(),
+            flags: HashMap::default(),
             open: Vec::new(),
         };
         outliner.add_machine(drawn, MACHINE)?;
@@ -47,7 +47,7 @@ impl Elaborator<'_> {
                 "draw them, or `ignore` the machine",
             );
         }
-        outliner.spread_marks();
+        outliner.spread_availability();
         Ok((outliner.machine, outliner.segments))
     }
 }
@@ -173,8 +173,8 @@ impl Outliner<'_, '_> {
                 "flatten the machine",
             ));
         }
-        let mark = self.elaborator.find(self.context, vertex.element, Key::Available);
-        self.marks.extend(self.elaborator.as_flag(mark).map(|available| (state, available)));
+        let flag = self.elaborator.find(self.context, vertex.element, Key::Available);
+        self.flags.extend(self.elaborator.as_flag(flag).map(|available| (state, available)));
         self.add_contents(state, &vertex.regions, &vertex.points, frame)?;
         match &vertex.submachine {
             Some(Ok(submachine)) => {
@@ -280,19 +280,19 @@ impl Outliner<'_, '_> {
         }
     }
 
-    /// Substates inherit the mark. Of orthogonal regions, only those that use the mark have a say.
-    fn spread_marks(&mut self) {
+    /// Substates inherit the flag. Of orthogonal regions, only those that use the flag have a say.
+    fn spread_availability(&mut self) {
         let machine = &mut self.machine;
-        let mut uses_mark: IndexVec<RegionId, bool> = index_vec::index_vec![false; machine.regions.len()];
-        for state in self.marks.keys().flat_map(|marked| machine.outward(*marked)) {
-            uses_mark[machine.states[state].parent] = true;
+        let mut uses_flag: IndexVec<RegionId, bool> = index_vec::index_vec![false; machine.regions.len()];
+        for state in self.flags.keys().flat_map(|marked| machine.outward(*marked)) {
+            uses_flag[machine.states[state].parent] = true;
         }
         for (id, owner) in machine.states.indices().filter_map(|id| Some((id, machine.parent(id)?))).collect::<Vec<_>>()
         {
             let region = machine.states[id].parent;
-            let has_a_say = uses_mark[region] || !machine.states[owner].regions.iter().any(|other| uses_mark[*other]);
+            let has_a_say = uses_flag[region] || !machine.states[owner].regions.iter().any(|other| uses_flag[*other]);
             machine.regions[region].available = machine.states[owner].available.filter(|_| has_a_say);
-            machine.states[id].available = self.marks.get(&id).copied().or(machine.regions[region].available);
+            machine.states[id].available = self.flags.get(&id).copied().or(machine.regions[region].available);
         }
     }
 }

@@ -9,7 +9,8 @@ use super::{Awaiting, Segment};
 use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::Elaborator;
-use crate::expr::{Condition, Constant, Duration, Number};
+use crate::elaborate::faults::stand_in_time;
+use crate::expr::{Condition, Constant, Number};
 use crate::model::{self, ElementId};
 use crate::system::{Guard, MACHINE, PartId, Route, RouteId, StateId, StateKind, Trigger};
 use crate::words::fold;
@@ -239,7 +240,7 @@ impl<'a> Router<'_, '_, 'a> {
             }
             None => Ok(None),
         };
-        let time = time.unwrap_or(Some(Duration::with_mean(Number::ONE)));
+        let time = time.unwrap_or(Some(stand_in_time()));
         match elaborator.is_set(context, element, Key::Control) {
             true => Trigger::Claimed(time),
             false => time.map_or(Trigger::Immediate { priority: 0 }, Trigger::Timed),
@@ -279,7 +280,7 @@ impl<'a> Router<'_, '_, 'a> {
             route.on_completion = self.waits_for_completion(&route);
         }
         let time = self.time(element);
-        self.tracer.elaborator.remark_on(self.tracer.part, &route, time);
+        self.tracer.elaborator.report_slips(self.tracer.part, &route, time);
         self.routes.push(route);
     }
 

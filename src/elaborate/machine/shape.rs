@@ -9,8 +9,8 @@ use petgraph::visit::Dfs;
 use crate::system::{MACHINE, Machine, OUTSIDE, RegionId, Route, StateId, StateKind};
 
 /// Each state is three nodes: being in it, having finished it, and entering it by default.
-pub(super) struct Shape<'c> {
-    machine: &'c Machine,
+pub(super) struct Shape<'m> {
+    machine: &'m Machine,
     graph: DiGraph<(), ()>,
     /// For each default entry into a region that has no start: the node that it follows from.
     startless: Vec<(NodeIndex, RegionId)>,
@@ -30,9 +30,9 @@ fn entering(state: StateId) -> NodeIndex {
     NodeIndex::new(3 * state.index() + 2)
 }
 
-impl<'c> Shape<'c> {
+impl<'m> Shape<'m> {
     /// All that can happen from the beginning on.
-    pub fn whole(machine: &'c Machine) -> Self {
+    pub fn whole(machine: &'m Machine) -> Self {
         let mut shape = Self::of(machine, |_| true);
         for (id, state) in machine.states.iter_enumerated().filter(|(id, state)| state.running && machine.is_leaf(*id))
         {
@@ -56,7 +56,7 @@ impl<'c> Shape<'c> {
         Self { reached: self.reached.clone(), ..Self::of(self.machine, Route::is_immediate) }
     }
 
-    fn of(machine: &'c Machine, follows: fn(&Route) -> bool) -> Self {
+    fn of(machine: &'m Machine, follows: fn(&Route) -> bool) -> Self {
         let graph = DiGraph::with_capacity(3 * machine.states.len() + 1, 4 * machine.states.len());
         let mut shape = Self { machine, graph, startless: Vec::new(), reached: Vec::new() };
         (0..3 * machine.states.len()).for_each(|_| _ = shape.graph.add_node(()));

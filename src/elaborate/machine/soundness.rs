@@ -22,7 +22,7 @@ struct Inspector<'i, 'a> {
 
 impl Elaborator<'_> {
     /// Whether an instance can be available at all.
-    pub(super) fn check_marks(&mut self, machine: &Machine) -> bool {
+    pub(super) fn check_available_states(&mut self, machine: &Machine) -> bool {
         let is_marked = machine.may_serve(MACHINE);
         if !is_marked {
             let predicate =

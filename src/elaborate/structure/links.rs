@@ -94,38 +94,6 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// The parts that stem from `element` within the context's part, or else within the innermost
-    /// assembly around it that has any.
-    pub(in crate::elaborate) fn nearest(
-        &self,
-        context: Context,
-        element: ElementId,
-        accept: impl Fn(PartId) -> bool,
-    ) -> Vec<PartId> {
-        let all = self.index.occurrences.get(&element).map_or(&[][..], Vec::as_slice);
-        let mut accepted = self
-            .outward_among(context, all, |part| *part)
-            .map(|parts| parts.iter().copied().filter(|part| accept(*part)).collect::<Vec<_>>());
-        accepted.find(|parts| !parts.is_empty()).unwrap_or_default()
-    }
-
-    /// Of things in the order of their parts: those within the context's part, then within each assembly around it.
-    pub(in crate::elaborate) fn outward_among<'t, T>(
-        &self,
-        context: Context,
-        all: &'t [T],
-        part: fn(&T) -> PartId,
-    ) -> impl Iterator<Item = &'t [T]> {
-        let own = context.part.map(|part| &self.index.parts[part].extent);
-        let extents = own
-            .into_iter()
-            .chain(self.system.scopes(context.assembly).map(|scope| &self.index.assemblies[scope].extent));
-        extents.map(move |extent| {
-            &all[all.partition_point(|each| part(each) < extent.start)
-                ..all.partition_point(|each| part(each) < extent.end)]
-        })
-    }
-
     fn link(&mut self, client: PartId, supplier: PartId, link: Link) {
         let (element, active) = (self.system.parts[client].element, self.system.parts[client].active);
         match link {

@@ -3,12 +3,12 @@
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime};
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::sheet::numbers;
+use crate::spreadsheet::with_decimal_point;
 use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::Value;
 use crate::words::quote;
 
-const SECONDS_AN_HOUR: f64 = 3600.0;
+pub(super) const SECONDS_AN_HOUR: f64 = 3600.0;
 
 /// Without a unit, a larger number is no count of hours, but perhaps of seconds since 1970.
 const MOST_PLAIN_HOURS: f64 = 1e8;
@@ -51,7 +51,7 @@ impl Style {
         let hours = if text.contains(':') {
             on_a_stopwatch(text)
         } else {
-            let value = Value::parse(&numbers::with_decimal_point(text, self.points_may_group)?).ok();
+            let value = Value::parse(&with_decimal_point(text, self.points_may_group)?).ok();
             let value = value.filter(|value| value.unit.is_none_or(|unit| unit.dimension == Dimension::Time));
             // A date such as 2025-02-30 is no subtraction.
             let is_number = !text.to_lowercase().replace("e-", "").contains(['-', '/']);

@@ -8,7 +8,7 @@ use crate::system::{Branch, Machine, PartId, Route, StateId, StateKind, Trigger}
 
 impl Elaborator<'_> {
     /// `time` is the annotation that gives the route its time.
-    pub(super) fn remark_on(&mut self, part: PartId, route: &Route, time: Option<&Annotation>) {
+    pub(super) fn report_slips(&mut self, part: PartId, route: &Route, time: Option<&Annotation>) {
         let Some(machine) = self.system.parts[part].machine() else { return };
         let [is_failure, is_gap, is_return] = [is_failure, pauses_between_available_states, returns_to_its_source]
             .map(|holds| route.branches.iter().any(|branch| holds(machine, route.sources[0], branch)));

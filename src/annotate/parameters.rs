@@ -1,4 +1,4 @@
-//! The declarations of `$name` parameters, from every carrier.
+//! The definitions of `$name` parameters, from every carrier.
 
 use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
@@ -8,8 +8,9 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::model::{ElementId, Model, TypeUnit};
 use crate::words::fold;
 
+/// One place where a parameter is declared, or given a value.
 #[derive(Clone, Debug)]
-pub(crate) struct Variable {
+pub(crate) struct Definition {
     pub name: CompactString,
     /// The element that declares it; none if it is set for the whole model.
     pub holder: Option<ElementId>,
@@ -23,7 +24,7 @@ pub(crate) struct Variable {
     pub is_result: bool,
 }
 
-impl Variable {
+impl Definition {
     pub(super) fn new(name: &str, holder: Option<ElementId>, text: &str, carrier: Carrier, span: Span) -> Self {
         Self {
             name: name.into(),
@@ -39,20 +40,20 @@ impl Variable {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Variables {
+pub(crate) struct Definitions {
     /// By folded name, in the order given.
-    declared: HashMap<CompactString, Vec<Variable>>,
+    declared: HashMap<CompactString, Vec<Definition>>,
     /// The folded names that some annotation uses, each with one spelling.
     mentioned: HashMap<CompactString, CompactString>,
     with_dollar: HashSet<CompactString>,
     contexts: HashSet<ElementId>,
 }
 
-impl Variables {
-    pub(super) fn declare(&mut self, variable: Variable) {
-        self.note_mentions_in(&variable.text);
-        self.contexts.extend(variable.holder.filter(|_| !variable.is_property));
-        self.declared.entry(fold(&variable.name)).or_default().push(variable);
+impl Definitions {
+    pub(super) fn declare(&mut self, definition: Definition) {
+        self.note_mentions_in(&definition.text);
+        self.contexts.extend(definition.holder.filter(|_| !definition.is_property));
+        self.declared.entry(fold(&definition.name)).or_default().push(definition);
     }
 
     pub(super) fn note_mention(&mut self, name: &str) {
@@ -68,7 +69,7 @@ impl Variables {
         }
     }
 
-    pub fn named(&self, name: &str) -> &[Variable] {
+    pub fn named(&self, name: &str) -> &[Definition] {
         self.declared.get(&fold(name)).map_or(&[], Vec::as_slice)
     }
 
@@ -90,9 +91,9 @@ impl Variables {
             .declared
             .values()
             .flatten()
-            .filter(|variable| !variable.is_property && !self.is_mentioned(&variable.name));
+            .filter(|definition| !definition.is_property && !self.is_mentioned(&definition.name));
         let mut names: Vec<&str> =
-            used.chain(unused.map(|variable| &variable.name)).map(CompactString::as_str).collect();
+            used.chain(unused.map(|definition| &definition.name)).map(CompactString::as_str).collect();
         names.sort_unstable_by_key(|name| fold(name));
         names.dedup_by_key(|name| fold(name));
         names
@@ -102,15 +103,17 @@ impl Variables {
         let names = self.names();
         let undeclared: Vec<_> = names.iter().copied().filter(|name| self.named(name).is_empty()).take(100).collect();
         for name in names.into_iter().filter(|name| !self.is_mentioned(name)) {
-            let Some(variable) =
-                self.named(name).iter().rfind(|variable| !variable.is_property && variable.carrier < Carrier::Sheet)
+            let Some(definition) = self
+                .named(name)
+                .iter()
+                .rfind(|definition| !definition.is_property && definition.carrier < Carrier::Sheet)
             else {
                 continue;
             };
-            let place = variable.holder.map(|holder| format!(" of {}", model.describe(holder))).unwrap_or_default();
+            let place = definition.holder.map(|holder| format!(" of {}", model.describe(holder))).unwrap_or_default();
             diagnostics.push(
                 Diagnostic::new(Code::UnusedParameter, format!("nothing uses the parameter `${name}`{place}"))
-                    .at(variable.span)
+                    .at(definition.span)
                     .hint("remove it, or use it in an annotation")
                     .suggest(name, undeclared.iter().copied()),
             );

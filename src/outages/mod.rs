@@ -9,15 +9,13 @@ use itertools::Itertools;
 
 pub(crate) use times::DateOrder;
 
-use super::numbers::has_decimal_comma;
-use super::read::records;
-use crate::decode::decode;
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Sources, Span};
-use crate::files::{Files, LARGEST_FILE, read_bounded};
+use crate::files::{Files, LARGEST_FILE};
+use crate::spreadsheet::{self, CodePage, Table, unclosed_quote};
 use crate::syntax::unit::Unit;
 use crate::words::{count, quote};
 use columns::{Form, Layout};
-use times::{Clock, Style, is_timestamp};
+use times::{Clock, SECONDS_AN_HOUR, Style, is_timestamp};
 
 /// After this many faulty rows, the rest would tell nothing new.
 const MOST_FAULTS: usize = 10;
@@ -53,11 +51,21 @@ pub(crate) fn read(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Vec<Cycle>> {
-    let (layout, rows, whole) = table(path, files, sources, diagnostics).map_err(|error| diagnostics.error(error))?;
-    let cells = || rows.iter().flat_map(|(cells, _)| cells);
+    let opened = spreadsheet::open(path, LARGEST_FILE as usize, CodePage::Any, files, sources, diagnostics);
+    let source = opened.map_err(|error| diagnostics.error(error))?;
+    let (name, text) = (quote(&sources[source].name), sources[source].text.as_str());
+    let whole = Span::new(source, 0..text.len());
+    let Some((table, layout)) = Table::find(source, sources, Layout::of) else {
+        let message = format!("{name} has no headings that say which columns hold the outages");
+        let hint = "name two columns `start` and `end`, `start` and `duration`, or `up` and `down`";
+        return Err(diagnostics.error(Diagnostic::new(Code::InvalidSheet, message).at(whole).hint(hint)));
+    };
+    let rows = rows(&table, &layout, text).map_err(|error| diagnostics.error(error))?;
     let style = Style {
-        points_may_group: layout.delimiter != b',' || cells().any(|cell| has_decimal_comma(cell)),
-        order: reading.order.or_else(|| cells().find_map(|cell| DateOrder::shown_by(cell))),
+        points_may_group: table.points_may_group(&layout.columns.map(|column| column.position)),
+        order: reading
+            .order
+            .or_else(|| rows.iter().flat_map(|(cells, _)| cells).find_map(|cell| DateOrder::shown_by(cell))),
     };
     let mut reader = Reader { layout, style, clock: None, diagnostics };
     let cycles = reader.cycles(rows, reading)?;
@@ -68,54 +76,26 @@ pub(crate) fn read(
     Ok(cycles)
 }
 
-fn table(
-    path: &Path,
-    files: &dyn Files,
-    sources: &mut Sources,
-    diagnostics: &mut Diagnostics,
-) -> Result<(Layout, Vec<Row>, Span), Diagnostic> {
-    let name = path.display().to_string();
-    let bytes = read_bounded(files.open(path), &name, LARGEST_FILE)?;
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(
-            Diagnostic::new(Code::InvalidSheet, format!("{} is a workbook", quote(&name))).hint("save it as CSV")
-        );
-    }
-    // Only remarks can be in another code page, and those are not read.
-    let source = sources.add_file(&name, decode(&bytes, Some("windows-1252"), &name, diagnostics)?);
-    let text = sources[source].text.as_str();
-    let whole = Span::new(source, 0..text.len());
-    let layout = Layout::find(text).ok_or_else(|| {
-        Diagnostic::new(
-            Code::InvalidSheet,
-            format!("{} has no headings that say which columns hold the outages", quote(&name)),
-        )
-        .at(whole)
-        .hint("name two columns `start` and `end`, `start` and `duration`, or `up` and `down`")
-    })?;
+/// The two cells of each row that has any.
+fn rows(table: &Table, layout: &Layout, text: &str) -> Result<Vec<Row>, Diagnostic> {
     let mut rows = Vec::new();
-    for (range, record) in records(text, layout.delimiter).filter(|(range, _)| range.start >= layout.body) {
-        let (cells, span) = (layout.cells(&record), Span::new(source, range));
-        let fault = |message: &str, hint: &str| Err(Diagnostic::new(Code::InvalidSheet, message).at(span).hint(hint));
-        if record.iter().skip(layout.headings.len()).any(|cell| !cell.trim().is_empty()) {
-            return fault(
-                "this row has more cells than there are headings",
-                "put double quotes around a value that has a comma in it",
-            );
-        }
+    for (span, record) in table.rows() {
+        table.check_width(&record).map_err(|fault| fault.at(span))?;
         if text[span.range()].matches('"').count() % 2 == 1 && record.iter().any(|cell| cell.contains('\n')) {
-            return fault("a cell of this row runs on over the next lines", "close its double quotes");
+            return Err(unclosed_quote().at(span));
         }
-        if record.iter().any(|cell| ["total", "totals", "sum"].contains(&cell.trim().to_lowercase().as_str()))
-            && !cells.iter().any(|cell| is_timestamp(cell))
-        {
-            return fault("this row is a total, and no outage", "delete it");
+        let cells = layout.cells(&record);
+        let says_total = |cell: &str| ["total", "totals", "sum"].contains(&cell.trim().to_lowercase().as_str());
+        if record.iter().any(says_total) && !cells.iter().any(|cell| is_timestamp(cell)) {
+            return Err(Diagnostic::new(Code::InvalidSheet, "this row is a total, and no outage")
+                .at(span)
+                .hint("delete it"));
         }
-        if cells != ["", ""] && cells != layout.cells(&layout.headings) {
+        if cells != ["", ""] && cells != layout.cells(&table.headings) {
             rows.push((cells.map(str::to_owned), span));
         }
     }
-    Ok((layout, rows, whole))
+    Ok(rows)
 }
 
 struct Reader<'d> {
@@ -156,7 +136,7 @@ impl Reader<'_> {
             })?,
             Form::StartAndLength => self.each(&rows, |reader, [start, length], span| {
                 let start = reader.moment(start, first)?;
-                Outage::new(start, start + 3600.0 * style.length(length, second)?, span)
+                Outage::new(start, start + SECONDS_AN_HOUR * style.length(length, second)?, span)
             })?,
         };
         let [from, to] = reading.window.map(|edge| {
@@ -245,13 +225,13 @@ impl Reader<'_> {
         }
         let after = from.map(|from| (from, from)).into_iter().chain(outages.iter().copied()).tuple_windows();
         let cycle = |((_, restored), (start, end)): ((f64, f64), (f64, f64))| Cycle {
-            up: (start - restored) / 3600.0,
-            down: (end - start) / 3600.0,
+            up: (start - restored) / SECONDS_AN_HOUR,
+            down: (end - start) / SECONDS_AN_HOUR,
         };
         let mut cycles = after.map(cycle).collect_vec();
         // The time since the last outage has ended in no failure, and makes no cycle of its own.
         if let (Some(to), Some(cycle), Some((_, restored))) = (to, cycles.last_mut(), outages.last()) {
-            cycle.up += (to - restored) / 3600.0;
+            cycle.up += (to - restored) / SECONDS_AN_HOUR;
         }
         cycles
     }

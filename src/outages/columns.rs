@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use crate::sheet::read::{records, trimmed};
+use crate::spreadsheet::{cell, trimmed};
 use crate::syntax::unit::{Dimension, Unit};
 use crate::words::fold;
 
@@ -14,7 +14,7 @@ const DOWN: &[&str] = &["down", "duration", "length", "ttr", "timetorepair", "du
 
 #[derive(Clone, Copy)]
 pub(super) struct Column {
-    position: usize,
+    pub position: usize,
     /// The one that its heading names.
     pub unit: Option<Unit>,
 }
@@ -27,31 +27,20 @@ pub(super) enum Form {
 }
 
 pub(super) struct Layout {
-    pub delimiter: u8,
     pub form: Form,
     pub columns: [Column; 2],
-    pub headings: StringRecord,
-    /// The offset after the headings.
-    pub body: usize,
 }
 
 impl Layout {
-    /// The headings may follow title rows, and tell the delimiter.
-    pub fn find(text: &str) -> Option<Self> {
-        [b',', b';', b'\t', b'|'].into_iter().find_map(|delimiter| {
-            records(text, delimiter).take(100).find_map(|(range, headings)| {
-                let forms =
-                    [(Form::StartAndEnd, START, END), (Form::UpAndDown, UP, DOWN), (Form::StartAndLength, START, DOWN)];
-                let (form, columns) = forms.into_iter().find_map(|(form, first, second)| {
-                    Some((form, [column(&headings, first)?, column(&headings, second)?]))
-                })?;
-                Some(Self { delimiter, form, columns, headings, body: range.end - 1 })
-            })
+    pub fn of(headings: &StringRecord) -> Option<Self> {
+        let forms = [(Form::StartAndEnd, START, END), (Form::UpAndDown, UP, DOWN), (Form::StartAndLength, START, DOWN)];
+        forms.into_iter().find_map(|(form, first, second)| {
+            Some(Self { form, columns: [column(headings, first)?, column(headings, second)?] })
         })
     }
 
     pub fn cells<'r>(&self, record: &'r StringRecord) -> [&'r str; 2] {
-        self.columns.map(|column| trimmed(record.get(column.position).unwrap_or_default()))
+        self.columns.map(|column| cell(record, column.position))
     }
 }
 
@@ -69,9 +58,9 @@ fn column(headings: &StringRecord, names: &[&str]) -> Option<Column> {
         if is_meant(heading) {
             return Some(Column { position, unit: None });
         }
-        let (name, remark) = heading.rsplit_once(['(', '[']).or_else(|| heading.rsplit_once(['_', ' ', '/']))?;
-        let unit = Unit::parse(remark).filter(|unit| unit.dimension == Dimension::Time);
-        let is_understood = unit.is_some() || ["utc", "gmt", "local"].contains(&fold(remark).as_str());
+        let (name, suffix) = heading.rsplit_once(['(', '[']).or_else(|| heading.rsplit_once(['_', ' ', '/']))?;
+        let unit = Unit::parse(suffix).filter(|unit| unit.dimension == Dimension::Time);
+        let is_understood = unit.is_some() || ["utc", "gmt", "local"].contains(&fold(suffix).as_str());
         (is_understood && is_meant(name)).then_some(Column { position, unit })
     };
     // Of `start date` and `start time`, neither is the whole.

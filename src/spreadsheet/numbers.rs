@@ -8,7 +8,7 @@ const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 /// The value with its numbers as VSL writes them. `points_may_group` is for the locales
 /// where `1.000` can be a thousand.
-pub(super) fn with_decimal_point(value: &str, points_may_group: bool) -> Result<String, Diagnostic> {
+pub(crate) fn with_decimal_point(value: &str, points_may_group: bool) -> Result<String, Diagnostic> {
     let length = number_length(value);
     if length > 0 && !value[length..].starts_with('.') {
         return Ok(plain(&value[..length], points_may_group)? + &value[length..]);
