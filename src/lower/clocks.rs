@@ -9,8 +9,8 @@
 use itertools::Itertools;
 
 use super::Lowering;
-use super::activity::Clock;
 use super::draft::{Label, Pace, Step};
+use super::hooks::Clock;
 use crate::beat::common_beat;
 use crate::expr::{Constant, Duration, Number, Parameters};
 use crate::net::{Arc, PlaceId, PlaceKind, Servers};
@@ -33,16 +33,16 @@ struct Schedule {
     cycle: f64,
 }
 
-/// A stretch of a schedule, and what ticks at its end.
-struct Phase {
+/// The time between two instants of a schedule, and what ticks at its end.
+struct Stretch {
     length: Constant,
     ticks: Vec<PlaceId>,
 }
 
-/// The phases that pass once, and those that then repeat for ever.
+/// The stretches that pass once, and those that then repeat for ever.
 struct Ring {
-    lead_in: Vec<Phase>,
-    cycle: Vec<Phase>,
+    lead_in: Vec<Stretch>,
+    cycle: Vec<Stretch>,
 }
 
 impl Lowering<'_> {
@@ -67,14 +67,18 @@ impl Lowering<'_> {
             self.draft.built_in.extend(clocks.flat_map(|clock| [clock.period.clone(), clock.offset.clone()]));
             schedule.folded_ring()
         });
-        let phases = lead_in.iter().chain(&cycle).collect_vec();
-        let label = |phase: usize| Label {
-            name: if phases.len() == 1 { "clock".to_owned() } else { format!("clock {}", phase + 1) },
+        // An offset of zero has no place in the ring.
+        let in_phase = schedule.rhythms.iter().filter(|rhythm| rhythm.offset == 0.0).flat_map(|rhythm| &rhythm.clocks);
+        self.draft.built_in.extend(in_phase.map(|clock| clock.offset.clone()));
+        let stretches = lead_in.iter().chain(&cycle).collect_vec();
+        let label = |position: usize| Label {
+            name: if stretches.len() == 1 { "clock".to_owned() } else { format!("clock {}", position + 1) },
             origin: schedule.rhythms[0].clocks[0].origin.clone(),
         };
-        let places = (0..phases.len()).map(|phase| self.draft.place(label(phase), PlaceKind::Plain)).collect_vec();
+        let places =
+            (0..stretches.len()).map(|position| self.draft.place(label(position), PlaceKind::Plain)).collect_vec();
         self.draft.add_tokens(places[0], Number::ONE);
-        for (position, Phase { length, ticks }) in phases.iter().enumerate() {
+        for (position, Stretch { length, ticks }) in stretches.iter().enumerate() {
             let next = *places.get(position + 1).unwrap_or(&places[lead_in.len()]);
             let pace = Pace::after(&Duration::Deterministic { delay: length.clone() }, Servers::SINGLE);
             let mut step = Step::new(label(position).with("ticks"), pace, &[places[position]], &[next]);
@@ -117,8 +121,8 @@ impl Schedule {
         let [rhythm] = &self.rhythms[..] else { return None };
         let (period, offset) =
             rhythm.clocks.iter().map(|clock| (&clock.period, &clock.offset)).all_equal_value().ok()?;
-        let wait = (rhythm.offset > 0.0).then(|| Phase { length: offset.clone(), ticks: Vec::new() });
-        let beat = Phase { length: period.clone(), ticks: rhythm.ticks().collect() };
+        let wait = (rhythm.offset > 0.0).then(|| Stretch { length: offset.clone(), ticks: Vec::new() });
+        let beat = Stretch { length: period.clone(), ticks: rhythm.ticks().collect() };
         Some(Ring { lead_in: Vec::from_iter(wait), cycle: vec![beat] })
     }
 
@@ -136,8 +140,8 @@ impl Schedule {
         for instant in events.chunk_by(|a, b| b.0 - a.0 <= rounding) {
             let time = instant[0].0;
             let ticks = instant.iter().flat_map(|(_, rhythm)| *rhythm).flat_map(Rhythm::ticks).collect();
-            let phases = if time <= settled + rounding { &mut ring.lead_in } else { &mut ring.cycle };
-            phases.push(Phase { length: Number::literal(time - before), ticks });
+            let stretches = if time <= settled + rounding { &mut ring.lead_in } else { &mut ring.cycle };
+            stretches.push(Stretch { length: Number::literal(time - before), ticks });
             before = time;
         }
         ring

@@ -6,11 +6,12 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::Lowering;
-use super::draft::{Label, Pace, Step, StepId, Urgency, shared, test, tokens};
-use super::machine::{Case, FragmentId};
+use super::draft::{FragmentId, Label, Pace, Step, StepId, Urgency, shared, test, tokens};
+use super::hooks::Control;
+use super::machine::Case;
 use crate::expr::{Condition, Number};
 use crate::net::{Arc, PlaceId, PlaceKind};
-use crate::system::{Handshake, Machine, PartId, Receiver, RouteId, Trigger};
+use crate::system::{Handshake, HandshakeId, Machine, PartId, Receiver, RouteId, Trigger};
 
 /// One handshake being made.
 struct Claims<'s> {
@@ -23,46 +24,64 @@ struct Claims<'s> {
     in_transit: Vec<PlaceId>,
 }
 
-/// For each route with `servers`: its arrivals, each with the place and the hold of its instances.
-type Arrivals = BTreeMap<(PartId, RouteId), Vec<(StepId, PlaceId, Option<PlaceId>)>>;
+/// For each route with `servers`, the arrivals that share them.
+type Arrivals = BTreeMap<(PartId, RouteId), Vec<Arrival>>;
+
+/// The step by which instances leave `transit`, once the action that claimed them is no longer `busy`.
+struct Arrival {
+    step: StepId,
+    transit: PlaceId,
+    busy: Option<PlaceId>,
+}
+
+/// A place in which a signal waits to go out. Of two, that of the lower `rank` goes first.
+struct Outbox {
+    handshake: HandshakeId,
+    place: PlaceId,
+    sender: Option<FragmentId>,
+    rank: usize,
+}
 
 impl Lowering<'_> {
     pub(super) fn connect_handshakes(&mut self) {
         let mut arrivals = Arrivals::new();
         for control in std::mem::take(&mut self.hooks.controls) {
-            let (handshake, busy) = (&self.system.handshakes[control.handshake], control.busy);
-            let mut claims = Claims { handshake, label: control.label, busy, sender: None, in_transit: Vec::new() };
-            let first = self.chain(&mut claims, vec![busy.unwrap_or(control.awaiting)], &mut arrivals);
-            first.into_iter().for_each(|place| Arc::single(place).add_to(&mut self.draft.steps[control.start].outputs));
-            self.draft.steps[control.finish].inhibitors.extend(claims.in_transit);
+            self.connect_control(control, &mut arrivals);
         }
-
-        // Nothing waits for a signal from a state machine or a service to take effect.
-        let of_machines = self.fragments.iter().flat_map(|fragment| {
-            let outboxes = fragment.outboxes.iter().enumerate();
-            outboxes.map(|(rank, (handshake, outbox))| (*handshake, *outbox, Some(fragment.id), rank))
-        });
-        let outboxes: Vec<_> = of_machines
-            .chain(self.hooks.outboxes.iter().map(|(handshake, outbox)| (*handshake, *outbox, None, handshake.index())))
-            .collect();
-        for (handshake, outbox, sender, rank) in outboxes {
-            let label = Label {
-                name: self.draft.places[outbox].name.clone(),
-                origin: self.draft.places[outbox].origin.clone(),
-            };
-            let handshake = &self.system.handshakes[handshake];
-            let inboxes = self.hooks.inboxes(&mut self.draft, handshake, &label);
-            let mut claims = Claims { handshake, label: label.clone(), busy: None, sender, in_transit: Vec::new() };
-            let first = self.chain(&mut claims, inboxes, &mut arrivals);
-            self.draft.add(Step::new(
-                label.with("goes out"),
-                Pace::at(Urgency::Dispatch(std::cmp::Reverse(rank))),
-                &[outbox],
-                &first,
-            ));
+        for outbox in self.outboxes() {
+            self.connect_outbox(outbox, &mut arrivals);
         }
         self.share_servers(arrivals);
         self.fragments.iter_mut().for_each(|fragment| fragment.lower_pseudostates(&mut self.draft));
+    }
+
+    fn connect_control(&mut self, control: Control, arrivals: &mut Arrivals) {
+        let (handshake, busy) = (&self.system.handshakes[control.handshake], control.busy);
+        let mut claims = Claims { handshake, label: control.label, busy, sender: None, in_transit: Vec::new() };
+        let first = self.chain(&mut claims, vec![busy.unwrap_or(control.awaiting)], arrivals);
+        first.into_iter().for_each(|place| Arc::single(place).add_to(&mut self.draft.steps[control.start].outputs));
+        self.draft.steps[control.finish].inhibitors.extend(claims.in_transit);
+    }
+
+    /// Those of the state machines, and then those of the services.
+    fn outboxes(&self) -> Vec<Outbox> {
+        let of_machines = self.fragments.iter().flat_map(|fragment| {
+            let (ranked, sender) = (fragment.outboxes.iter().enumerate(), Some(fragment.id));
+            ranked.map(move |(rank, &(handshake, place))| Outbox { handshake, place, sender, rank })
+        });
+        let of_service =
+            |&(handshake, place): &(HandshakeId, _)| Outbox { handshake, place, sender: None, rank: handshake.index() };
+        of_machines.chain(self.hooks.outboxes.iter().map(of_service)).collect()
+    }
+
+    /// Nothing waits for a signal from a state machine or a service to take effect.
+    fn connect_outbox(&mut self, Outbox { handshake, place, sender, rank }: Outbox, arrivals: &mut Arrivals) {
+        let (handshake, label) = (&self.system.handshakes[handshake], self.draft.label_of(place));
+        let inboxes = self.hooks.add_inboxes(&mut self.draft, handshake, &label);
+        let mut claims = Claims { handshake, label: label.clone(), busy: None, sender, in_transit: Vec::new() };
+        let first = self.chain(&mut claims, inboxes, arrivals);
+        let pace = Pace::at(Urgency::Dispatch(std::cmp::Reverse(rank)));
+        self.draft.add(Step::new(label.with("goes out"), pace, &[place], &first));
     }
 
     /// Goes through the receivers in order and then marks `next`. Gives the places that set that off.
@@ -138,7 +157,7 @@ impl Lowering<'_> {
         let takes_time = time.is_some() || claims.busy.is_some();
         let label = fragment.label(draft, &route.name, route.element);
         let place = fragment.add_transit(draft, case, takes_time);
-        let pace = time.map_or(Pace::at(Urgency::Arrive), |time| Pace::after(time, fragment.own_clocks()));
+        let pace = time.map_or(Pace::at(Urgency::Arrive), |time| Pace::after(time, fragment.own_servers()));
         let arrival = Step {
             inhibitors: Vec::from_iter(claims.busy),
             hosted: takes_time.then_some(fragment.part),
@@ -146,7 +165,11 @@ impl Lowering<'_> {
         };
         let arrival = fragment.complete(draft, case, arrival);
         if route.servers.is_some() {
-            arrivals.entry((fragment.part, case.route)).or_default().push((arrival, place, claims.busy));
+            arrivals.entry((fragment.part, case.route)).or_default().push(Arrival {
+                step: arrival,
+                transit: place,
+                busy: claims.busy,
+            });
         }
         claims.in_transit.push(place);
         place
@@ -161,8 +184,8 @@ impl Lowering<'_> {
             };
             let is_released =
                 |busy: &Option<PlaceId>| Number::indicator(busy.map_or(Condition::TRUE, |busy| tokens(busy).zero()));
-            let waiting = Number::sum(arrivals.iter().map(|(_, place, busy)| tokens(*place) * is_released(busy)));
-            for (step, ..) in &arrivals {
+            let waiting = Number::sum(arrivals.iter().map(|it| tokens(it.transit) * is_released(&it.busy)));
+            for Arrival { step, .. } in &arrivals {
                 self.draft.steps[*step].pace.scale(shared(servers.widen(), waiting.clone()));
             }
         }

@@ -4,14 +4,16 @@
 //! replaces those by places, so no guard is ever written by hand.
 
 mod activity;
+mod built_in;
 mod clocks;
 mod composition;
 mod draft;
 mod finish;
-mod fixed;
 mod handshakes;
 mod holds;
+mod hooks;
 mod machine;
+mod resolve;
 mod signals;
 #[cfg(test)]
 mod tests;
@@ -22,9 +24,9 @@ use crate::diagnostic::Diagnostic;
 use crate::model::Model;
 use crate::net::Net;
 use crate::system::System;
-use activity::Hooks;
-use draft::Draft;
-use machine::{Fragment, FragmentId};
+use draft::{Draft, FragmentId};
+use hooks::Hooks;
+use machine::Fragment;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pass {

@@ -7,26 +7,8 @@
 //! ```
 
 use super::Lowering;
-use super::activity::Hooks;
-use super::draft::{Draft, Label, Pace, Step, Urgency};
-use crate::net::{PlaceId, PlaceKind};
-use crate::system::Handshake;
-
-impl Hooks {
-    /// The places to mark so that a signal reaches the activities that wait for it, one for each.
-    pub fn inboxes(&mut self, draft: &mut Draft, handshake: &Handshake, sender: &Label) -> Vec<PlaceId> {
-        let mut places = Vec::new();
-        for listeners in &handshake.listeners {
-            if draft.is_too_large() {
-                break;
-            }
-            let inbox = draft.place(sender.with("signal"), PlaceKind::Plain);
-            self.inboxes.push((inbox, listeners.clone()));
-            places.push(inbox);
-        }
-        places
-    }
-}
+use super::draft::{Pace, Step, Urgency};
+use super::hooks::Sleeper;
 
 impl Lowering<'_> {
     pub(super) fn deliver_signals(&mut self) {
@@ -34,7 +16,9 @@ impl Lowering<'_> {
             let label = self.draft.label_of(inbox);
             for action in listeners.actions {
                 let wakes = label.with(&format!("wakes {}", self.draft.model.title(action)));
-                for (waiting, woken) in self.hooks.listeners.get(&(listeners.run, action)).into_iter().flatten() {
+                for Sleeper { waiting, woken } in
+                    self.hooks.sleepers.get(&(listeners.run, action)).into_iter().flatten()
+                {
                     self.draft.add(Step::new(wakes.clone(), Pace::at(Urgency::Deliver), &[inbox, *waiting], &[*woken]));
                 }
             }

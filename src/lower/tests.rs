@@ -172,6 +172,19 @@ fn the_net_names_the_parameters_that_decided_its_shape() {
         super::lower(&system, &model).unwrap().remarks.concat()
     };
     assert_eq!(remarks(HOSTED), "");
+    let pumps = "
+block Site
+  part few type=Pump many=2
+  part many type=Pump many=4
+block Pump
+  machine Life
+    initial i
+    state Up | {available}
+    state Down
+    i -> Up
+    Up -> Down | {hostDemand = exp(10)}
+    Down -> Up name=mend | {hostDemand = 2, servers = 2}";
+    assert!(remarks(pumps).contains("`Pump.mend.servers`"));
     assert!(remarks(&two_clocks("after=8", "after=12")).contains("`A.t` and `B.t`"));
     assert!(
         remarks(&format!("{HOSTED}\nblock Region\n  part sites type=Site many=2"))

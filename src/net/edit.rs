@@ -2,12 +2,12 @@
 
 use index_vec::IndexVec;
 
-use super::{Marked, Net, PlaceId, Timing, Transition, TransitionId};
+use super::{Marked, Measure, Net, PlaceId, Quantity, Timing, Transition, TransitionId};
 use crate::expr::{Formula, Number};
 
 impl Transition {
     /// Replaces the places named in the guard, the timing and the multiplicities.
-    pub fn substitute(&mut self, replace: &mut impl FnMut(&PlaceId) -> Marked) {
+    pub(super) fn substitute(&mut self, replace: &mut impl FnMut(&PlaceId) -> Marked) {
         self.guard = self.guard.substitute(replace);
         if let Some(intensity) = self.timing.intensity_mut() {
             *intensity = intensity.substitute(replace);
@@ -54,10 +54,13 @@ impl Net {
             .map(|(id, transition)| keep(id).then(|| transitions.push(transition)))
             .collect();
         self.transitions = transitions;
-        for measure in &mut self.measures {
-            measure.formula = measure.formula.translate(&mut |place| Number::Variable(*place), &mut |counted| {
-                renumbered[*counted].map_or(Number::ZERO, Formula::throughput)
-            });
+        self.replace_throughputs(|counted| renumbered[counted].map_or(Number::ZERO, Formula::throughput));
+    }
+
+    /// Replaces the throughput of each transition in the measures.
+    pub fn replace_throughputs(&mut self, replace: impl Fn(TransitionId) -> Quantity) {
+        for Measure { formula, .. } in &mut self.measures {
+            *formula = formula.translate(&mut |place| Number::Variable(*place), &mut |counted| replace(*counted));
         }
     }
 

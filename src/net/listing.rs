@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::{Arc, Guard, Marked, Net, PlaceId, Servers, Timing, TransitionId};
-use crate::expr::{Constant, Distribution, Formula, Notation, PLAIN, ParameterId, Statistic};
+use super::{Arc, Guard, Marked, Net, PlaceId, Quantity, Servers, Timing, TransitionId};
+use crate::expr::{Constant, Distribution, Notation, PLAIN, ParameterId, Statistic};
 
 impl Net {
     fn notation<V, R>(&self, variable: &dyn Fn(&V) -> String, show: impl FnOnce(Notation<V>) -> R) -> R {
@@ -41,7 +41,7 @@ impl Net {
         format!("{}({})", distribution.family.name(), arguments.join(", "))
     }
 
-    pub fn show_formula(&self, formula: &Formula<PlaceId, TransitionId>) -> String {
+    pub fn show_formula(&self, formula: &Quantity) -> String {
         let statistic = |statistic: &Statistic<PlaceId, TransitionId>| match statistic {
             Statistic::Probability(condition) => format!("P{{{}}}", self.show_guard(condition)),
             Statistic::Mean(number) => format!("E{{{}}}", self.show_number(number)),
@@ -52,7 +52,7 @@ impl Net {
 
     /// "exp($MTTF), infinite servers"; an exponential time is shown by its mean.
     pub fn show_timing(&self, timing: &Timing) -> String {
-        let law = match timing {
+        let time = match timing {
             Timing::Immediate { priority, weight } if weight.is(1.0) => format!("priority {priority}"),
             Timing::Immediate { priority, weight } => {
                 format!("priority {priority}, weight {}", self.show_number(weight))
@@ -62,9 +62,9 @@ impl Net {
             Timing::General { distribution, .. } => self.show_distribution(distribution),
         };
         match timing.servers() {
-            Servers::Finite(count) if count.is(1.0) => law,
-            Servers::Finite(count) => format!("{law}, {} servers", self.show_constant(count)),
-            Servers::Infinite => format!("{law}, infinite servers"),
+            Servers::Finite(count) if count.is(1.0) => time,
+            Servers::Finite(count) => format!("{time}, {} servers", self.show_constant(count)),
+            Servers::Infinite => format!("{time}, infinite servers"),
         }
     }
 
@@ -91,8 +91,8 @@ impl fmt::Display for Net {
             if !transition.inhibitors.is_empty() {
                 write!(f, "; unless {}", self.show_arcs(&transition.inhibitors))?;
             }
-            if !transition.guard.is_true() {
-                write!(f, "; if {}", self.show_guard(&transition.guard))?;
+            if let Some(guard) = transition.stated_guard() {
+                write!(f, "; if {}", self.show_guard(guard))?;
             }
             writeln!(f)?;
         }

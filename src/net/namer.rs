@@ -2,6 +2,8 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::Net;
+
 /// Hands out identifiers of the form `[A-Za-z][A-Za-z0-9_]*` that differ in more than letter case.
 #[derive(Debug, Default)]
 pub(crate) struct Namer {
@@ -11,9 +13,9 @@ pub(crate) struct Namer {
 }
 
 impl Namer {
-    /// A namer that never gives any of `reserved`.
-    pub fn avoiding<'a>(reserved: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { taken: reserved.into_iter().map(|word| (word.to_ascii_lowercase(), 1)).collect(), ..Self::default() }
+    /// A namer that never gives the name of one of the net's nodes.
+    pub fn beside(net: &Net) -> Self {
+        Self { taken: net.nodes().map(|node| (net.name_of(node).to_ascii_lowercase(), 1)).collect(), ..Self::default() }
     }
 
     /// A namer that never gives a keyword, in the letter case that it has.
@@ -66,7 +68,7 @@ mod tests {
 
     #[test]
     fn names_are_legal_and_unique() {
-        let mut namer = Namer::avoiding(["IF"]);
+        let mut namer = Namer::with_keywords(["if"]);
         let wishes = ["web[2].Não?", "web 2 nao", "web_2_Nao_2", "3G", "if", "«»"];
         let names = wishes.map(|wish| namer.name(wish));
         assert_eq!(names, ["web_2_Nao", "web_2_nao_2", "web_2_Nao_2_2", "n3G", "if_2", "n"]);

@@ -26,7 +26,7 @@ pub(crate) struct Step {
 
 impl Skeleton {
     /// What is found in it holds for any values of the parameters.
-    pub fn symbolic(net: &Net) -> Self {
+    fn symbolic(net: &Net) -> Self {
         Self::new(net, Marked::clone)
     }
 
@@ -43,14 +43,17 @@ impl Skeleton {
             let inputs = transition.inputs.iter().map(|arc| (arc, -1));
             for (arc, sign) in inputs.chain(transition.outputs.iter().map(|arc| (arc, 1))) {
                 each_term(&prepare(&arc.multiplicity), sign, &mut |unit, gain| {
-                    let at =
-                        steps[first..].iter().position(|step| step.unit == *unit).map_or(steps.len(), |at| first + at);
-                    steps.extend((at == steps.len()).then(|| step(unit.clone())));
+                    let at = (first..steps.len()).find(|at| steps[*at].unit == *unit).unwrap_or_else(|| {
+                        steps.push(step(unit.clone()));
+                        steps.len() - 1
+                    });
                     let side = if gain < 0 { &mut steps[at].takes } else { &mut steps[at].gives };
                     side.add(arc.place.index(), gain.abs());
                 });
             }
-            steps.extend((first == steps.len()).then(|| step(Number::ONE)));
+            if steps.len() == first {
+                steps.push(step(Number::ONE));
+            }
         }
         Self { places: net.places.len(), steps }
     }

@@ -14,18 +14,11 @@ impl Net {
             places.iter().for_each(|place| Arc::single(*place).add_to(&mut arcs));
             arcs
         };
-        self.transitions.push(Transition {
-            name: name.to_owned(),
-            timing,
-            guard: Condition::TRUE,
-            inputs: arcs(from),
-            outputs: arcs(to),
-            inhibitors: Vec::new(),
-            origin: Origin { element: name.into(), ..Origin::default() },
-        })
+        let bare = Transition::new(name.to_owned(), timing, Origin { element: name.into(), ..Origin::default() });
+        self.transitions.push(Transition { inputs: arcs(from), outputs: arcs(to), ..bare })
     }
 
-    pub fn measure(&mut self, formula: Formula<PlaceId, TransitionId>) {
+    pub fn measure(&mut self, formula: Quantity) {
         self.measures.push(Measure { name: format!("m{}", self.measures.len()), formula, exported: true });
     }
 

@@ -51,7 +51,7 @@ pub(super) fn growing_places(
 fn needs(net: &Net) -> IndexVec<PlaceId, Option<u32>> {
     let mut needs = index_vec![Some(0); net.places.len()];
     for transition in &net.transitions {
-        for arc in transition.inputs.iter().filter(|_| transition.timing.priority().is_some()) {
+        for arc in transition.inputs.iter().filter(|_| transition.timing.is_immediate()) {
             let need = arc.multiplicity.as_constant().map(|need| need.value(&net.parameters) as u32);
             needs[arc.place] = needs[arc.place].zip(need).map(|(known, need)| need.max(known));
         }
@@ -64,15 +64,14 @@ fn needs(net: &Net) -> IndexVec<PlaceId, Option<u32>> {
 /// For each place, whether only timed transitions fill it, and it must be empty before time passes.
 /// So it is with the tick of a clock, which one transition takes if its activity is idle, and another if not.
 pub(super) fn swept_places(net: &Net) -> IndexVec<PlaceId, bool> {
-    let changers = net.by_place(|transition, tie| transition.changed().for_each(tie));
+    let changers = net.changers();
     let is_swept = |(place, changers): (PlaceId, &Vec<TransitionId>)| {
         let changers = || changers.iter().map(|id| &net.transitions[*id]);
-        let fills_gently = |it: &Transition| {
-            it.gain(place).as_literal().is_some_and(|gain| gain < 0.0 || it.timing.priority().is_none())
-        };
+        let fills_gently =
+            |it: &Transition| it.gain(place).as_literal().is_some_and(|gain| gain < 0.0 || !it.timing.is_immediate());
         let sweeps = |it: &&Transition| {
             let weight = it.timing.intensity().and_then(Number::as_literal);
-            it.timing.priority().is_some() && weight > Some(0.0) && it.inputs.contains(&Arc::single(place))
+            it.timing.is_immediate() && weight > Some(0.0) && it.inputs.contains(&Arc::single(place))
         };
         let other_needs = |transition: &Transition| {
             let inputs = transition.inputs.iter().filter(|arc| arc.place != place).cloned().collect();

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::Properties;
-use super::behaviour::{Bound, Deadlock, Liveness};
+use super::graph::{Bound, Deadlock, Liveness};
 use crate::net::Vector;
 
 impl Properties {

@@ -4,6 +4,7 @@
 //! priorities or times. [`behaviour`] looks at the reachable markings, where only times are ignored.
 
 mod behaviour;
+mod graph;
 mod growth;
 mod json;
 mod reductions;
@@ -13,7 +14,8 @@ mod text;
 
 use crate::diagnostic::Diagnostic;
 use crate::net::{Net, Skeleton};
-use behaviour::{Behaviour, Bound, Liveness};
+use behaviour::Behaviour;
+use graph::{Bound, Liveness};
 use growth::swept_places;
 use reductions::Reductions;
 use structure::{Structure, uncovered};

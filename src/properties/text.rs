@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use itertools::Itertools;
 
-use super::behaviour::{Bound, Deadlock, Liveness};
+use super::graph::{Bound, Deadlock, Liveness};
 use super::structure::uncovered;
 use super::{Properties, Verdict};
 use crate::net::{Origin, Semiflows, Vector};

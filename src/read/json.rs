@@ -5,29 +5,31 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::draft::{self, Definition, Draft, Node, Role, Text, Timing};
+use super::own;
+use super::raw::{self, Definition, Node, RawNet, Text};
 use crate::diagnostic::{Code, Diagnostic, SourceId, Span};
-use crate::net::{self, OWN_FORMAT, OWN_VERSION, PlaceKind};
+use crate::net::markers::{OWN_FORMAT, OWN_VERSION};
+use crate::net::{self, Side};
 use crate::words::{one_line, quote};
 
 /// A string or a number, as it stands in the file.
-type Raw<'j> = &'j RawValue;
+type Field<'j> = &'j RawValue;
 
 /// What every version begins with.
 #[derive(Deserialize)]
 struct Header<'j> {
     #[serde(borrow)]
-    format: Raw<'j>,
-    version: Raw<'j>,
+    format: Field<'j>,
+    version: Field<'j>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File<'j> {
     #[serde(borrow, rename = "format")]
-    _format: Raw<'j>,
+    _format: Field<'j>,
     #[serde(rename = "version")]
-    _version: Raw<'j>,
+    _version: Field<'j>,
     #[serde(default)]
     name: String,
     #[serde(default)]
@@ -44,17 +46,17 @@ struct File<'j> {
 #[serde(deny_unknown_fields)]
 struct Parameter<'j> {
     #[serde(borrow)]
-    name: Raw<'j>,
-    value: Option<Raw<'j>>,
+    name: Field<'j>,
+    value: Option<Field<'j>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Place<'j> {
     #[serde(borrow)]
-    name: Raw<'j>,
-    initial: Option<Raw<'j>>,
-    kind: Option<Raw<'j>>,
+    name: Field<'j>,
+    initial: Option<Field<'j>>,
+    kind: Option<Field<'j>>,
     origin: Option<Origin>,
 }
 
@@ -62,15 +64,15 @@ struct Place<'j> {
 #[serde(deny_unknown_fields)]
 struct Transition<'j> {
     #[serde(borrow)]
-    name: Raw<'j>,
-    kind: Raw<'j>,
-    priority: Option<Raw<'j>>,
-    weight: Option<Raw<'j>>,
-    rate: Option<Raw<'j>>,
-    delay: Option<Raw<'j>>,
-    distribution: Option<Raw<'j>>,
-    servers: Option<Raw<'j>>,
-    guard: Option<Raw<'j>>,
+    name: Field<'j>,
+    kind: Field<'j>,
+    priority: Option<Field<'j>>,
+    weight: Option<Field<'j>>,
+    rate: Option<Field<'j>>,
+    delay: Option<Field<'j>>,
+    distribution: Option<Field<'j>>,
+    servers: Option<Field<'j>>,
+    guard: Option<Field<'j>>,
     #[serde(default)]
     inputs: Vec<Arc<'j>>,
     #[serde(default)]
@@ -84,16 +86,16 @@ struct Transition<'j> {
 #[serde(deny_unknown_fields)]
 struct Arc<'j> {
     #[serde(borrow)]
-    place: Raw<'j>,
-    multiplicity: Option<Raw<'j>>,
+    place: Field<'j>,
+    multiplicity: Option<Field<'j>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Measure<'j> {
     #[serde(borrow)]
-    name: Raw<'j>,
-    formula: Raw<'j>,
+    name: Field<'j>,
+    formula: Field<'j>,
 }
 
 /// It changes no result, so any release may add keys to it.
@@ -105,7 +107,7 @@ struct Origin {
     id: String,
 }
 
-pub(super) fn read(source: SourceId, json: &str) -> Result<Draft, Diagnostic> {
+pub(super) fn read(source: SourceId, json: &str) -> Result<RawNet, Diagnostic> {
     let reader = Reader { source, json };
     let header: Header = reader.parse()?;
     let (format, version) = (reader.text(header.format), reader.text(header.version));
@@ -113,7 +115,7 @@ pub(super) fn read(source: SourceId, json: &str) -> Result<Draft, Diagnostic> {
         return Err(format.fault(format!("the format is {}, not `{OWN_FORMAT}`", quote(&format.text))));
     }
     match version.text.parse::<u32>() {
-        Ok(1..=OWN_VERSION) => reader.draft(reader.parse()?),
+        Ok(1..=OWN_VERSION) => reader.net(reader.parse()?),
         _ => Err(version
             .fault(format!(
                 "the net is of version {}, and this release reads up to {OWN_VERSION}",
@@ -141,17 +143,17 @@ impl<'j> Reader<'j> {
         })
     }
 
-    fn text(&self, raw: Raw) -> Text {
-        let (raw, start) = (raw.get(), raw.get().as_ptr().addr() - self.json.as_ptr().addr());
-        let string = serde_json::from_str::<String>(raw);
-        Text::new(string.as_deref().unwrap_or(raw), Span::new(self.source, start..start + raw.len()))
+    fn text(&self, field: Field) -> Text {
+        let (written, start) = (field.get(), field.get().as_ptr().addr() - self.json.as_ptr().addr());
+        let string = serde_json::from_str::<String>(written);
+        Text::new(string.as_deref().unwrap_or(written), Span::new(self.source, start..start + written.len()))
     }
 
-    fn text_or(&self, raw: Option<Raw>, owner: &Text, default: &str) -> Text {
-        raw.map_or_else(|| owner.with(default), |raw| self.text(raw))
+    fn text_or(&self, field: Option<Field>, owner: &Text, default: &str) -> Text {
+        field.map_or_else(|| owner.with(default), |field| self.text(field))
     }
 
-    fn node(&self, name: Raw, origin: Option<Origin>) -> Node {
+    fn node(&self, name: Field, origin: Option<Origin>) -> Node {
         let origin = origin.map(|Origin { part, element, id }| net::Origin {
             part: part.into(),
             element: element.into(),
@@ -161,40 +163,34 @@ impl<'j> Reader<'j> {
         Node { origin, ..Node::named(self.text(name)) }
     }
 
-    fn draft(&self, file: File) -> Result<Draft, Diagnostic> {
-        let mut draft = Draft { format: "sysml2dspn JSON", name: file.name, remarks: file.remarks, ..Draft::default() };
+    fn net(&self, file: File) -> Result<RawNet, Diagnostic> {
+        let mut raw = RawNet { format: "sysml2dspn JSON", name: file.name, remarks: file.remarks, ..RawNet::default() };
         for Parameter { name, value } in file.parameters {
             let name = self.text(name);
-            draft.definitions.push(Definition { value: self.text_or(value, &name, ""), name, is_whole: false });
+            let value = self.text_or(value, &name, "");
+            raw.definitions.push(Definition::real(name, value));
         }
         for place in file.places {
-            draft.places.push(self.place(place)?);
+            raw.places.push(self.place(place)?);
         }
         for transition in file.transitions {
-            self.add_transition(transition, &mut draft)?;
+            self.add_transition(transition, &mut raw)?;
         }
-        let measure = |measure: Measure| draft::Measure::new(self.text(measure.name), self.text(measure.formula));
-        draft.measures.extend(file.measures.into_iter().map(measure));
-        Ok(draft)
+        let measure = |measure: Measure| raw::Measure::new(self.text(measure.name), self.text(measure.formula));
+        raw.measures.extend(file.measures.into_iter().map(measure));
+        Ok(raw)
     }
 
-    fn place(&self, place: Place) -> Result<draft::Place, Diagnostic> {
+    fn place(&self, place: Place) -> Result<raw::Place, Diagnostic> {
         let node = self.node(place.name, place.origin);
-        let kind = self.text_or(place.kind, &node.name, PlaceKind::Plain.name());
-        let kind = PlaceKind::named(&kind.text)
-            .ok_or_else(|| kind.fault(format!("{} is no kind of place", quote(&kind.text))))?;
-        Ok(draft::Place {
-            initial: self.text_or(place.initial, &node.name, "0"),
-            node,
-            capacity: None,
-            kind: Some(kind),
-        })
+        let (initial, kind) = (self.text_or(place.initial, &node.name, "0"), place.kind.map(|kind| self.text(kind)));
+        Ok(raw::Place { kind: Some(own::place_kind(kind)?), ..raw::Place::new(node, initial) })
     }
 
-    fn add_transition(&self, transition: Transition, draft: &mut Draft) -> Result<(), Diagnostic> {
+    fn add_transition(&self, transition: Transition, raw: &mut RawNet) -> Result<(), Diagnostic> {
         let node = self.node(transition.name, transition.origin);
-        let timing = Timing::own(&node.name, |key| {
-            let raw = match key {
+        let timing = own::timing(&node.name, |key| {
+            let field = match key {
                 "kind" => Some(transition.kind),
                 "priority" => transition.priority,
                 "weight" => transition.weight,
@@ -203,21 +199,17 @@ impl<'j> Reader<'j> {
                 "distribution" => transition.distribution,
                 _ => transition.servers,
             };
-            raw.map(|raw| self.text(raw))
+            field.map(|field| self.text(field))
         })?;
-        for (arcs, role, is_output) in [
-            (transition.inputs, Role::Ordinary, false),
-            (transition.outputs, Role::Ordinary, true),
-            (transition.inhibitors, Role::Inhibitor, false),
-        ] {
+        let lists = [transition.inputs, transition.outputs, transition.inhibitors];
+        for (side, arcs) in [Side::Input, Side::Output, Side::Inhibitor].into_iter().zip(lists) {
             for arc in arcs {
                 let place = self.text(arc.place);
                 let multiplicity = self.text_or(arc.multiplicity, &place, "1");
-                let (from, to) = if is_output { (node.name.clone(), place) } else { (place, node.name.clone()) };
-                draft.arcs.push(draft::Arc { from, to, role, multiplicity });
+                raw.arcs.push(raw::Arc::on(side, place, node.name.clone(), multiplicity));
             }
         }
-        draft.transitions.push(draft::Transition { node, timing, guard: transition.guard.map(|raw| self.text(raw)) });
+        raw.transitions.push(raw::Transition { node, timing, guard: transition.guard.map(|field| self.text(field)) });
         Ok(())
     }
 }

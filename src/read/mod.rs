@@ -1,19 +1,18 @@
 //! Reads a Petri net from another tool's file, or from our own. Formats end here.
 //!
-//! Each format's reader fills in a [`Draft`], in which every value is still text. [`build`] gives
+//! Each format's reader fills in a [`RawNet`], in which every value is still text. [`build`] gives
 //! the texts their meaning, the same way for all formats.
 
 mod build;
-mod draft;
+mod element;
 mod expression;
 mod json;
-mod overrides;
+mod own;
 mod pnml;
 mod pnpro;
-mod queues;
+mod raw;
 mod recognize;
 mod timenet;
-mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -25,7 +24,7 @@ use crate::decode::{declared_encoding, decode};
 use crate::diagnostic::{Checked, Diagnostic, Diagnostics, SourceId, Sources, Span};
 use crate::files::{Files, LARGEST_FILE, read_bounded};
 use crate::net::Net;
-use draft::Draft;
+use raw::RawNet;
 
 /// A net, and what is known of the file that held it.
 #[derive(Debug)]
@@ -35,20 +34,22 @@ pub(crate) struct NetFile {
     pub net: Net,
     /// Why the net cannot be solved, if the file gives its transitions no times.
     pub untimed: Option<Diagnostic>,
-    draft: Arc<Draft>,
+    raw: Arc<RawNet>,
 }
 
 impl NetFile {
     /// The same file with other overrides.
     pub fn with(&self, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Checked<NetFile> {
-        build::build(&self.draft, overrides, diagnostics)
+        build::build(&self.raw, overrides, diagnostics)
     }
 }
 
+/// Which net is meant, of a file that has several, and where that was said.
+type Root<'a> = Option<(&'a str, Span)>;
+
 /// What the caller adds to the file.
 pub(crate) struct Choices<'a> {
-    /// Which net, of a file that has several.
-    pub root: Option<(&'a str, Span)>,
+    pub root: Root<'a>,
     pub overrides: &'a Overrides,
 }
 
@@ -60,13 +61,13 @@ pub(crate) fn read(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<NetFile> {
-    let mut draft = load(path, files, sources, diagnostics)
-        .and_then(|source| draft(kind, source, choices, sources, diagnostics))
+    let mut raw = load(path, files, sources, diagnostics)
+        .and_then(|source| parse(kind, source, choices.root, sources, diagnostics))
         .map_err(|error| diagnostics.error(error))?;
-    if draft.name.is_empty() {
-        draft.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    if raw.name.is_empty() {
+        raw.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
-    build::build(&Arc::new(draft), choices.overrides, diagnostics)
+    build::build(&Arc::new(raw), choices.overrides, diagnostics)
 }
 
 fn load(
@@ -81,17 +82,17 @@ fn load(
     Ok(sources.add_file(name, &*text))
 }
 
-fn draft(
+fn parse(
     kind: Kind,
     source: SourceId,
-    choices: &Choices,
+    root: Root,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
-) -> Result<Draft, Diagnostic> {
+) -> Result<RawNet, Diagnostic> {
     match kind {
         Kind::Json => json::read(source, &sources[source].text),
-        Kind::TimeNet => xml::with_root(source, sources, timenet::read),
-        Kind::Pnpro => xml::with_root(source, sources, |root| pnpro::read(root, choices.root, diagnostics)),
-        Kind::Pnml => xml::with_root(source, sources, |root| pnml::read(root, choices.root, diagnostics)),
+        Kind::TimeNet => element::with_root(source, sources, timenet::read),
+        Kind::Pnpro => element::with_root(source, sources, |file| pnpro::read(file, root, diagnostics)),
+        Kind::Pnml => element::with_root(source, sources, |file| pnml::read(file, root, diagnostics)),
     }
 }

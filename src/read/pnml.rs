@@ -3,31 +3,30 @@
 
 use foldhash::HashMap;
 
-use super::draft::{Arc, Definition, Draft, Law, Measure, Node, Place, Role, Text, Timing, Transition, choose};
-use super::xml::Element;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
-use crate::net::{OWN_TOOL, OWN_VERSION, Origin, PlaceKind};
+use super::element::Element;
+use super::raw::{Arc, Definition, Given, Measure, Node, Place, RawNet, Role, Text, Timing, Transition};
+use super::{Root, own};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::net::markers::{OWN_TOOL, OWN_VERSION};
+use crate::net::{Origin, Side};
 use crate::words::quote;
 
-pub(super) fn read(
-    file: Element,
-    root: Option<(&str, Span)>,
-    diagnostics: &mut Diagnostics,
-) -> Result<Draft, Diagnostic> {
+pub(super) fn read(file: Element, root: Root, diagnostics: &mut Diagnostics) -> Result<RawNet, Diagnostic> {
     let name_of = |net: Element| label(net, "name").unwrap_or_else(|| net.attribute_or("id", "")).text;
-    let net = choose(file.children("net").map(|net| (name_of(net), net)).collect(), root, file.span())?;
+    let net = file.chosen_net("net", name_of, root)?;
     if net.child("declaration").is_some() || net.children("token").chain(net.children("tokenclass")).count() > 1 {
         return Err(net.fault("coloured nets cannot be read"));
     }
-    let draft = Draft { format: "PNML", name: name_of(net), ..Draft::default() };
-    let mut reader = Reader { draft, references: HashMap::default(), diagnostics };
+    let raw = RawNet { format: "PNML", name: name_of(net), ..RawNet::default() };
+    let mut reader = Reader { raw, references: HashMap::default(), diagnostics };
     reader.read_own_declarations(net)?;
+    reader.report_foreign_data(net);
     reader.read_page(net)?;
     Ok(reader.finish())
 }
 
 struct Reader<'d> {
-    draft: Draft,
+    raw: RawNet,
     /// For a node that stands in for one on another page, the id of that one.
     references: HashMap<String, String>,
     diagnostics: &'d mut Diagnostics,
@@ -40,13 +39,13 @@ impl Reader<'_> {
         if !version.text.parse().is_ok_and(|version: u32| version <= OWN_VERSION) {
             return Err(version.fault("the net was written by a later release").hint("update sysml2dspn"));
         }
-        self.draft.remarks.extend(own.children("remark").filter_map(|remark| Some(remark.content()?.text)));
+        self.raw.remarks.extend(own.children("remark").filter_map(|remark| Some(remark.content()?.text)));
         for parameter in own.children("parameter") {
             let (name, value) = (parameter.required("name")?, parameter.required("value")?);
-            self.draft.definitions.push(Definition { name, value, is_whole: false });
+            self.raw.definitions.push(Definition::real(name, value));
         }
         for measure in own.children("measure") {
-            self.draft.measures.push(Measure::new(measure.required("name")?, measure.required("formula")?));
+            self.raw.measures.push(Measure::new(measure.required("name")?, measure.required("formula")?));
         }
         Ok(())
     }
@@ -56,7 +55,7 @@ impl Reader<'_> {
             if element.elements().any(|child| matches!(child.tag(), "hlinitialMarking" | "hlinscription")) {
                 return Err(element.fault("coloured nets cannot be read"));
             }
-            self.note_foreign_data(element);
+            self.report_foreign_data(element);
             match element.tag() {
                 "page" => self.read_page(element)?,
                 "place" => self.read_place(element)?,
@@ -66,18 +65,17 @@ impl Reader<'_> {
                     self.references.insert(element.required("id")?.text, element.required("ref")?.text);
                 }
                 // PIPE's rate parameters.
-                "definition" | "rateparameter" => self.draft.definitions.push(Definition {
-                    name: element.attribute("name").map_or_else(|| element.required("id"), Ok)?,
-                    value: element.attribute_or("expression", ""),
-                    is_whole: false,
-                }),
+                "definition" | "rateparameter" => {
+                    let name = element.attribute("name").map_or_else(|| element.required("id"), Ok)?;
+                    self.raw.definitions.push(Definition::real(name, element.attribute_or("expression", "")));
+                }
                 _ => {}
             }
         }
         Ok(())
     }
 
-    fn note_foreign_data(&mut self, element: Element) {
+    fn report_foreign_data(&mut self, element: Element) {
         let tools = element.children("toolspecific").map(|data| data.attribute_or("tool", "").text);
         for tool in tools.filter(|tool| tool != OWN_TOOL) {
             let message = format!("What the file keeps for the tool {} is not read.", quote(&tool));
@@ -88,15 +86,12 @@ impl Reader<'_> {
     fn read_place(&mut self, element: Element) -> Result<(), Diagnostic> {
         let own = own_data(element).and_then(|own| own.child("place"));
         let initial = own.and_then(|own| own.attribute("initial")).or_else(|| count(element, "initialMarking"));
-        let kind = |kind: Text| {
-            PlaceKind::named(&kind.text).ok_or_else(|| kind.fault(format!("{} is no kind of place", quote(&kind.text))))
-        };
-        self.draft.places.push(Place {
+        self.raw.places.push(Place {
             node: node(element)?,
             initial: initial.unwrap_or_else(|| element.implied("0")),
             // PIPE writes 0 for no limit, and Storm -1.
             capacity: count(element, "capacity").filter(|it| !it.text.parse().is_ok_and(|limit: f64| limit <= 0.0)),
-            kind: own.map(|own| kind(own.attribute_or("kind", PlaceKind::Plain.name()))).transpose()?,
+            kind: own.map(|own| own::place_kind(own.attribute("kind"))).transpose()?,
         });
         Ok(())
     }
@@ -105,21 +100,21 @@ impl Reader<'_> {
         let node = node(element)?;
         let Some(own) = own_data(element).and_then(|own| own.child("transition")) else {
             let timing = self.timing(element, &node.name)?;
-            self.draft.transitions.push(Transition { node, timing, guard: None });
+            self.raw.transitions.push(Transition { node, timing, guard: None });
             return Ok(());
         };
         for arc in own.elements() {
             let (place, transition) = (arc.required("place")?, element.required("id")?);
-            let (from, to, role) = match arc.tag() {
-                "input" => (place, transition, Role::Ordinary),
-                "output" => (transition, place, Role::Ordinary),
-                "inhibitor" => (place, transition, Role::Inhibitor),
-                other => return Err(arc.fault(format!("{} is no kind of arc", quote(other)))),
+            let side = match arc.tag() {
+                "input" => Side::Input,
+                "output" => Side::Output,
+                "inhibitor" => Side::Inhibitor,
+                other => return Err(arc.implied(other).unknown_kind("arc")),
             };
-            self.draft.arcs.push(Arc { from, to, role, multiplicity: arc.attribute_or("multiplicity", "1") });
+            self.raw.arcs.push(Arc::on(side, place, transition, arc.attribute_or("multiplicity", "1")));
         }
-        let timing = Timing::own(&node.name, |key| own.attribute(key))?;
-        self.draft.transitions.push(Transition { node, timing, guard: own.attribute("guard") });
+        let timing = own::timing(&node.name, |key| own.attribute(key))?;
+        self.raw.transitions.push(Transition { node, timing, guard: own.attribute("guard") });
         Ok(())
     }
 
@@ -140,7 +135,7 @@ impl Reader<'_> {
             return Ok(Timing::Immediate { priority, weight: value });
         }
         let servers = element.implied(if flag(element, "infiniteServer")? == Some(true) { "infinite" } else { "1" });
-        Ok(Timing::Timed { law: Law::Rate, value, servers })
+        Ok(Timing::Timed { given: Given::Rate, value, servers })
     }
 
     fn read_arc(&mut self, element: Element) -> Result<(), Diagnostic> {
@@ -153,7 +148,7 @@ impl Reader<'_> {
             "inhibitor" | "inhibition" => Role::Inhibitor,
             "read" | "test" => Role::Test,
             "reset" => Role::Reset,
-            _ => return Err(kind.fault(format!("{} is no kind of arc", quote(&kind.text)))),
+            _ => return Err(kind.unknown_kind("arc")),
         };
         let own = own_data(element).and_then(|own| own.child("arc")?.attribute("multiplicity"));
         let mut multiplicity = own.or_else(|| count(element, "inscription")).unwrap_or_else(|| element.implied("1"));
@@ -163,20 +158,20 @@ impl Reader<'_> {
             multiplicity = multiplicity.with("1");
         }
         let (from, to) = (element.required("source")?, element.required("target")?);
-        self.draft.arcs.push(Arc { from, to, role, multiplicity });
+        self.raw.arcs.push(Arc { from, to, role, multiplicity });
         Ok(())
     }
 
-    fn finish(mut self) -> Draft {
+    fn finish(mut self) -> RawNet {
         // References that go round in a circle end as a name that no node has.
         const LONGEST_CHAIN: usize = 100;
-        for end in self.draft.arcs.iter_mut().flat_map(|arc| [&mut arc.from.text, &mut arc.to.text]) {
+        for end in self.raw.arcs.iter_mut().flat_map(|arc| [&mut arc.from.text, &mut arc.to.text]) {
             let chain = std::iter::successors(self.references.get(end), |id| self.references.get(*id));
             if let Some(id) = chain.take(LONGEST_CHAIN).last() {
                 end.clone_from(id);
             }
         }
-        self.draft
+        self.raw
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::UTF_8;
 
 use crate::files::Files;
-use crate::net::OWN_FORMAT;
+use crate::net::markers::OWN_FORMAT;
 
 /// Enough for a licence in a comment before the first element.
 const HEAD: u64 = 64 << 10;

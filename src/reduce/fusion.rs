@@ -17,7 +17,7 @@ use crate::net::{Arc, Marked, Net, PlaceId, PlaceKind, Timing, Transition, Trans
 pub(super) fn fuse_immediate_chains(net: &mut Net) -> bool {
     let counted = net.counted();
     let mut fuser = Fuser {
-        readers: net.by_place(|transition, tie| transition.each_read(tie)),
+        readers: net.readers(),
         producers: net.by_place(|transition, tie| transition.outputs.iter().for_each(|arc| tie(arc.place))),
         fused: index_vec![false; net.transitions.len()],
         emptied: index_vec![None; net.places.len()],
@@ -54,10 +54,6 @@ struct Passing {
     passer: TransitionId,
     priority: u32,
     place: PlaceId,
-}
-
-fn takes_from(transition: &Transition, place: PlaceId) -> bool {
-    transition.inputs.iter().any(|arc| arc.place == place)
 }
 
 impl Fuser<'_> {
@@ -108,13 +104,13 @@ impl Fuser<'_> {
 
     /// Whether something other than the timer would take a token of `q` and put one back in one step.
     fn closes_gap(&self, passing: Passing, output: PlaceId, timer: TransitionId) -> bool {
-        self.others(&self.producers[passing.place], passing).any(|(id, each)| id != timer && takes_from(each, output))
+        self.others(&self.producers[passing.place], passing).any(|(id, each)| id != timer && each.takes_from(output))
     }
 
     /// A step that changes nothing influences no measure, so a solver would not see it fire without end.
     fn closes_timeless_loop(&self, passing: Passing, output: PlaceId) -> bool {
         let mut producers = self.others(&self.producers[passing.place], passing);
-        producers.any(|(_, each)| each.timing.priority().is_some() && takes_from(each, output))
+        producers.any(|(_, each)| each.timing.is_immediate() && each.takes_from(output))
     }
 
     fn fuse(&mut self, passing: Passing) {

@@ -3,25 +3,8 @@
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
 
-use crate::expr::{Comparison, Condition, Constant, Number, Statistic};
-use crate::net::{Marked, Net, PlaceId, PlaceKind, Servers, Transition, TransitionId};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Side {
-    Input,
-    Output,
-    Inhibitor,
-}
-
-/// All that the net does with one place.
-#[derive(Clone, Default)]
-struct Uses<'n> {
-    arcs: Vec<(TransitionId, Side, &'n Marked)>,
-    is_changed: bool,
-    is_read: bool,
-    /// Whether its tokens say how many firings are under way, which no guard can.
-    limits_servers: bool,
-}
+use crate::expr::{Comparison, Condition, Constant, Number};
+use crate::net::{Marked, Net, PlaceId, PlaceKind, Servers, Side, Transition, TransitionId, places_in};
 
 pub(super) fn drop_needless_places(net: &mut Net) -> bool {
     let replacement = replacements(net);
@@ -55,24 +38,27 @@ fn replacements(net: &Net) -> IndexVec<PlaceId, Option<Marked>> {
     replacement.collect()
 }
 
+/// All that the net does with one place.
+#[derive(Clone, Default)]
+struct Uses<'n> {
+    arcs: Vec<(TransitionId, Side, &'n Marked)>,
+    is_changed: bool,
+    is_read: bool,
+    /// Whether its tokens say how many firings are under way, which no guard can.
+    limits_servers: bool,
+}
+
 fn uses(net: &Net) -> IndexVec<PlaceId, Uses<'_>> {
     let mut uses = index_vec![Uses::default(); net.places.len()];
     for (id, transition) in net.transitions.iter_enumerated() {
-        let Transition { inputs, outputs, inhibitors, timing, .. } = transition;
-        for (side, arcs) in [(Side::Input, inputs), (Side::Output, outputs), (Side::Inhibitor, inhibitors)] {
-            arcs.iter().for_each(|arc| uses[arc.place].arcs.push((id, side, &arc.multiplicity)));
-        }
+        transition.arcs_with_sides().for_each(|(side, arc)| uses[arc.place].arcs.push((id, side, &arc.multiplicity)));
         transition.changed().for_each(|place| uses[place].is_changed = true);
         transition.each_read(&mut |place| uses[place].is_read = true);
-        if *timing.servers() != Servers::SINGLE {
-            inputs.iter().for_each(|arc| uses[arc.place].limits_servers = true);
+        if *transition.timing.servers() != Servers::SINGLE {
+            transition.inputs.iter().for_each(|arc| uses[arc.place].limits_servers = true);
         }
     }
-    net.each_statistic(&mut |statistic| match statistic {
-        Statistic::Probability(condition) => condition.each_variable(&mut |place| uses[*place].is_read = true),
-        Statistic::Mean(number) => number.each_variable(&mut |place| uses[*place].is_read = true),
-        Statistic::Throughput(_) => {}
-    });
+    net.each_statistic(&mut |statistic| places_in(statistic).into_iter().for_each(|place| uses[place].is_read = true));
     uses
 }
 

@@ -58,6 +58,17 @@ mod dead_transitions {
     }
 
     #[test]
+    fn the_way_out_of_a_fleeting_place_stays_unless_it_has_another() {
+        let (mut net, [choice, never, up]) = places([("choice", 1), ("never", 0), ("up", 0)]);
+        net.places[choice].kind = PlaceKind::Fleeting;
+        let closed = net.transition("closed", immediate(1, 1.0), &[choice], &[up]);
+        net.transitions[closed].guard = tokens(never).nonzero();
+        assert_stays(net.clone(), drop_dead_transitions);
+        net.transition("open", immediate(1, 1.0), &[choice], &[up]);
+        assert!(drop_dead_transitions(&mut net));
+    }
+
+    #[test]
     fn emptying_a_place_needs_no_token() {
         let (mut net, [a, b]) = places([("a", 1), ("b", 0)]);
         let clear = net.transition("clear", exponential(1.0), &[a], &[a]);

@@ -9,6 +9,8 @@ pub(super) struct Editor<'n> {
     pub net: &'n mut Net,
     /// A priority above those of all the transitions that were there before.
     pub urgent: u32,
+    /// That of the nodes to come.
+    pub origin: Origin,
     namer: Namer,
     /// The transitions that do a share of another's firings.
     stand_ins: HashMap<TransitionId, Vec<TransitionId>>,
@@ -17,34 +19,33 @@ pub(super) struct Editor<'n> {
 impl<'n> Editor<'n> {
     pub fn new(net: &'n mut Net) -> Self {
         net.compact_priorities();
-        let urgent = 1 + net.transitions.iter().filter_map(|each| each.timing.priority()).max().unwrap_or(0);
-        Self {
-            namer: Namer::avoiding(net.nodes().map(|node| net.name_of(node))),
-            net,
-            urgent,
-            stand_ins: HashMap::default(),
-        }
+        let (urgent, namer) = (net.highest_priority() + 1, Namer::beside(net));
+        Self { net, urgent, origin: Origin::default(), namer, stand_ins: HashMap::default() }
     }
 
-    pub fn place(&mut self, name: &str, initial: Constant, origin: &Origin) -> PlaceId {
-        self.net.places.push(Place {
-            name: self.namer.name(name),
-            initial,
-            kind: PlaceKind::Plain,
-            origin: origin.clone(),
-        })
+    /// Gives a transition as it is now. The nodes to come are its helpers, and have its origin.
+    pub fn turn_to(&mut self, id: TransitionId) -> Transition {
+        let transition = self.net.transitions[id].clone();
+        self.origin = transition.origin.clone();
+        transition
+    }
+
+    pub fn place(&mut self, name: &str, initial: Constant) -> PlaceId {
+        let (name, origin) = (self.namer.name(name), self.origin.clone());
+        self.net.places.push(Place { name, initial, kind: PlaceKind::Plain, origin })
     }
 
     /// A transition that takes a token from each of `from`, and puts one in each of `to`.
     pub fn transition(
         &mut self,
-        (name, origin): (&str, &Origin),
+        name: &str,
         timing: Timing,
         guard: Guard,
-        [from, to]: [&[PlaceId]; 2],
+        from: &[PlaceId],
+        to: &[PlaceId],
     ) -> TransitionId {
         let [inputs, outputs] = [from, to].map(|places| places.iter().copied().map(Arc::single).collect());
-        let bare = Transition::new(self.namer.name(name), timing, origin.clone());
+        let bare = Transition::new(self.namer.name(name), timing, self.origin.clone());
         self.net.transitions.push(Transition { guard, inputs, outputs, ..bare })
     }
 
@@ -65,12 +66,9 @@ impl<'n> Editor<'n> {
 
     /// Lets the measures count the firings of all the variants of a transition.
     pub fn finish(self) {
-        let mut firings = |id: &TransitionId| {
-            let variants = std::iter::once(id).chain(self.stand_ins.get(id).into_iter().flatten());
+        self.net.replace_throughputs(|id| {
+            let variants = std::iter::once(&id).chain(self.stand_ins.get(&id).into_iter().flatten());
             Number::sum(variants.copied().map(Formula::throughput))
-        };
-        for measure in &mut self.net.measures {
-            measure.formula = measure.formula.translate(&mut |place| Number::Variable(*place), &mut firings);
-        }
+        });
     }
 }

@@ -5,65 +5,79 @@
 //! in which each group stands once. Where that fails, the groups concerned become one net.
 
 use foldhash::HashMap;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::Abilities;
-use super::guards::{keep_plain_measures, remove_functions_and_guards};
+use super::functions::{keep_plain_measures, remove_functions_and_guards};
+use super::{Abilities, fit_times_and_measures};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::expr::{Comparison, Condition, Number, Statistic};
-use crate::net::{Groups, Guard, Measure, Net, Node, PlaceId, TransitionId};
+use crate::expr::{Comparison, Condition, Constant, Number, ParameterId, Statistic};
+use crate::ids::ids;
+use crate::net::{GroupId, Guard, Measure, Net, Node, Partition, PlaceId, TransitionId, places_in};
+use crate::words::list;
 
 /// The most terms of the recurrence for k out of n.
 const MOST_TERMS: f64 = 5_000.0;
 
+ids! { StepId; }
+
 pub(crate) struct Hierarchy {
-    pub nets: Vec<Net>,
-    /// Each may use the results of earlier ones, by their positions.
-    pub steps: Vec<Step>,
+    pub nets: IndexVec<GroupId, Net>,
+    /// Each may use the results of earlier ones.
+    pub steps: IndexVec<StepId, Step>,
     /// For each measure of the whole net, its value from the results of the steps.
-    pub measures: Vec<Number<usize>>,
+    pub measures: Vec<Number<StepId>>,
 }
 
 pub(crate) enum Step {
-    /// Solves a measure of one of the nets.
+    /// Solves the measure of this name, in one of the nets.
     Solve {
-        net: usize,
-        measure: usize,
+        net: GroupId,
+        measure: String,
     },
     Diagram(Block),
-    Arithmetic(Number<usize>),
+    Arithmetic(Number<StepId>),
 }
 
+/// A block of a reliability block diagram.
 pub(crate) enum Block {
     /// Works with the probability that this step gives.
-    Step(usize),
+    Step(StepId),
     Series(Vec<Block>),
     Parallel(Vec<Block>),
 }
 
 impl Hierarchy {
-    /// For a net that has been made to [`fit`](super::fit), and a format without functions.
+    /// Does what [`fit`](super::fit) does, for a format without functions that takes several nets.
     pub fn of(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagnostics) -> Result<Self, Diagnostic> {
+        fit_times_and_measures(net, abilities, diagnostics)?;
         keep_plain_measures(net, abilities, diagnostics);
         // Splitting comes first, since a place that stands for a condition would join its groups.
-        let mut hierarchy = Self::split(net);
-        hierarchy.nets.iter_mut().try_for_each(|piece| remove_functions_and_guards(piece, abilities, diagnostics))?;
+        let (mut hierarchy, built_in) = Self::split(net);
+        hierarchy.nets.iter_mut().try_for_each(|group| remove_functions_and_guards(group, abilities))?;
+        if !built_in.is_empty() {
+            let names = list(built_in.iter().unique().map(|id| &net.parameters[*id].name));
+            net.remarks
+                .push(format!("The arithmetic over the nets' results holds only for the present value of {names}."));
+        }
         Ok(hierarchy)
     }
 
-    fn split(net: &Net) -> Self {
-        let mut groups = Groups::of(net);
+    /// Also gives the parameters whose values have gone into the steps.
+    fn split(net: &Net) -> (Self, Vec<ParameterId>) {
+        let mut partition = Partition::of(net);
         // Fixed times may keep groups in step that nothing else joins.
         let timers = net.transitions.indices().filter(|id| net.transitions[*id].timing.has_memory());
-        timers.map(Node::Transition).tuple_windows().for_each(|(a, b)| _ = groups.join(a, b));
+        partition.join_all(timers.map(Node::Transition));
         loop {
-            let mut planner =
-                Planner { net, groups: &mut groups, plan: Vec::new(), known: HashMap::default(), has_joined: false };
+            let (plan, known, built_in) = Default::default();
+            let mut planner = Planner { net, partition: &mut partition, plan, known, built_in, has_joined: false };
             let measures =
                 net.measures.iter().map(|it| it.formula.substitute(&mut |term| planner.statistic(term))).collect();
             if !planner.has_joined {
-                return planner.finish(measures);
+                let built_in = std::mem::take(&mut planner.built_in);
+                return (planner.finish(measures), built_in);
             }
         }
     }
@@ -79,20 +93,20 @@ enum Planned {
 
 struct Planner<'p> {
     net: &'p Net,
-    groups: &'p mut Groups,
-    plan: Vec<Planned>,
-    known: HashMap<Term, usize>,
+    partition: &'p mut Partition,
+    plan: IndexVec<StepId, Planned>,
+    known: HashMap<Term, StepId>,
+    built_in: Vec<ParameterId>,
     /// Joining groups may undo an independence on which the plan rests.
     has_joined: bool,
 }
 
 impl Planner<'_> {
-    fn add(&mut self, step: Planned) -> usize {
-        self.plan.push(step);
-        self.plan.len() - 1
+    fn work_out(&mut self, number: Number<StepId>) -> StepId {
+        self.plan.push(Planned::Ready(Step::Arithmetic(number)))
     }
 
-    fn statistic(&mut self, term: &Term) -> Number<usize> {
+    fn statistic(&mut self, term: &Term) -> Number<StepId> {
         let Statistic::Probability(condition) = term else { return Number::Variable(self.solve(term.clone())) };
         if let Some(step) = self.known.get(term) {
             return Number::Variable(*step);
@@ -106,34 +120,26 @@ impl Planner<'_> {
         Number::Variable(*self.known.entry(term.clone()).or_insert(step))
     }
 
-    fn step_of(&mut self, block: Block) -> usize {
-        if let Block::Step(step) = block { step } else { self.add(Planned::Ready(Step::Diagram(block))) }
+    fn step_of(&mut self, block: Block) -> StepId {
+        if let Block::Step(step) = block { step } else { self.plan.push(Planned::Ready(Step::Diagram(block))) }
     }
 
     /// Leaves a statistic to the one net that all its places are then in.
-    fn solve(&mut self, term: Term) -> usize {
+    fn solve(&mut self, term: Term) -> StepId {
         if let Some(step) = self.known.get(&term) {
             return *step;
         }
-        let mut places = Vec::new();
-        match &term {
-            Statistic::Probability(condition) => condition.each_variable(&mut |place| places.push(*place)),
-            Statistic::Mean(number) => number.each_variable(&mut |place| places.push(*place)),
-            Statistic::Throughput(_) => {}
-        }
-        places
-            .iter()
-            .tuple_windows()
-            .for_each(|(a, b)| self.has_joined |= self.groups.join(Node::Place(*a), Node::Place(*b)));
+        let places = places_in(&term);
+        self.has_joined |= self.partition.join_all(places.iter().copied().map(Node::Place));
         let step = match (places.first(), &term) {
-            (Some(place), _) => Planned::Solve(term.clone(), *place),
+            (Some(place), _) => self.plan.push(Planned::Solve(term.clone(), *place)),
             (None, Statistic::Probability(condition)) => {
-                let holds = condition.holds(&self.net.parameters, &|_| 0.0);
-                Planned::Ready(Step::Arithmetic(Number::literal(u8::from(holds))))
+                let holds: Constant = Number::indicator(condition.substitute(&mut |_| Number::ZERO));
+                self.built_in.extend(holds.parameters());
+                self.work_out(Number::literal(holds.value(&self.net.parameters)))
             }
-            (None, _) => Planned::Ready(Step::Arithmetic(Number::ZERO)),
+            (None, _) => unreachable!("the abilities leave no throughput, and no mean of a constant"),
         };
-        let step = self.add(step);
         *self.known.entry(term).or_insert(step)
     }
 
@@ -157,7 +163,7 @@ impl Planner<'_> {
         let (mut sets, mut first_user) = (UnionFind::new(conditions.len()), HashMap::default());
         for (index, condition) in conditions.iter().enumerate() {
             condition.each_variable(&mut |place| {
-                sets.union(index, *first_user.entry(self.groups.key(Node::Place(*place))).or_insert(index));
+                sets.union(index, *first_user.entry(self.partition.key(Node::Place(*place))).or_insert(index));
             });
         }
         let mut by_set = (0..conditions.len()).into_group_map_by(|index| sets.find(*index)).into_values().collect_vec();
@@ -166,17 +172,19 @@ impl Planner<'_> {
     }
 
     /// Mercury's own k-out-of-n block takes only equal exponential parts, so this is a recurrence.
-    fn k_out_of_n(&mut self, condition: &Guard) -> Option<usize> {
+    fn k_out_of_n(&mut self, condition: &Guard) -> Option<StepId> {
         let Condition::Compare(comparison @ (Comparison::AtLeast | Comparison::Less), sides) = condition else {
             return None;
         };
         let Number::Sum(terms) = &sides[0] else { return None };
         let member = |term: &_| if let Number::Indicator(member) = term { Some((**member).clone()) } else { None };
         let members: Vec<Guard> = terms.iter().map(member).collect::<Option<_>>()?;
-        let k = sides[1].as_constant()?.value(&self.net.parameters).ceil().max(0.0);
+        let required = sides[1].as_constant()?;
+        let k = required.value(&self.net.parameters).ceil().max(0.0);
         if k * members.len() as f64 > MOST_TERMS || self.clusters(&members).len() < members.len() {
             return None;
         }
+        self.built_in.extend(required.parameters());
         // The probabilities that at least 0, 1, … k of the members so far work.
         let mut at_least = vec![Number::ZERO; k as usize + 1];
         at_least[0] = Number::ONE;
@@ -186,28 +194,33 @@ impl Planner<'_> {
             let still_needed = (k as usize).saturating_sub(members.len() - index - 1).max(1);
             for j in (still_needed..=(k as usize).min(index + 1)).rev() {
                 let sum = works.clone() * at_least[j - 1].clone() + (Number::ONE - works.clone()) * at_least[j].clone();
-                at_least[j] = Number::Variable(self.add(Planned::Ready(Step::Arithmetic(sum))));
+                at_least[j] = Number::Variable(self.work_out(sum));
             }
         }
         let enough = at_least.pop()?;
         let result = if *comparison == Comparison::Less { Number::ONE - enough } else { enough };
-        Some(self.add(Planned::Ready(Step::Arithmetic(result))))
+        Some(self.work_out(result))
     }
 
-    fn finish(self, measures: Vec<Number<usize>>) -> Hierarchy {
-        let mut pieces = self.groups.split(self.net);
+    fn finish(self, measures: Vec<Number<StepId>>) -> Hierarchy {
+        let groups = self.partition.split(self.net);
+        let mut homes: IndexVec<PlaceId, _> = index_vec![(GroupId::new(0), PlaceId::new(0)); self.net.places.len()];
+        for (id, group) in groups.iter_enumerated() {
+            group.places.iter_enumerated().for_each(|(local, place)| homes[*place] = (id, local));
+        }
+        let mut nets: IndexVec<GroupId, Net> = groups.into_iter().map(|group| group.net).collect();
         let steps = self.plan.into_iter().map(|planned| match planned {
             Planned::Ready(step) => step,
             Planned::Solve(term, place) => {
-                let formula = Number::Variable(term)
-                    .translate(&mut |it| Number::Variable(pieces.places[*it].1), &mut |_| Number::ZERO);
-                let (net, _) = pieces.places[place];
-                let own = &mut pieces.nets[net].measures;
-                own.push(Measure { name: format!("m{}", own.len() + 1), formula, exported: true });
-                Step::Solve { net, measure: own.len() - 1 }
+                let formula =
+                    Number::Variable(term).translate(&mut |it| Number::Variable(homes[*it].1), &mut |_| Number::ZERO);
+                let (net, _) = homes[place];
+                let name = format!("m{}", nets[net].measures.len() + 1);
+                nets[net].measures.push(Measure { name: name.clone(), formula, exported: true });
+                Step::Solve { net, measure: name }
             }
         });
-        Hierarchy { steps: steps.collect(), nets: pieces.nets, measures }
+        Hierarchy { steps: steps.collect(), nets, measures }
     }
 }
 

@@ -10,7 +10,8 @@ const MOST_MULTIPLIED: usize = 32;
 
 pub(super) fn make_whole(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagnostics) {
     let parameters = net.parameters.clone();
-    retain_measures(net, (abilities, "averages only whole numbers"), diagnostics, |measure| {
+    let reason = format!("{} averages only whole numbers", abilities.tool);
+    retain_measures(net, &reason, diagnostics, |measure| {
         let mut is_expressible = true;
         measure.formula = measure.formula.substitute(&mut |statistic| match statistic {
             Statistic::Mean(number) => mean(number, &parameters).unwrap_or_else(|| {

@@ -4,68 +4,47 @@
 //! request. What has no exact equivalent is refused. A measure that has none is left out, with a
 //! warning. `docs/formats.md` lists the rules.
 
+mod abilities;
 mod editor;
+mod functions;
+mod gauges;
 mod guards;
 mod hierarchy;
 mod means;
+mod moments;
 mod phases;
 mod rates;
 mod terms;
 mod throughputs;
 mod timers;
 
-pub(crate) use guards::remove_functions_and_guards;
-pub(crate) use hierarchy::{Block, Hierarchy, Step};
+pub(crate) use abilities::{Abilities, ServerCounts, Throughputs, Timers};
+pub(crate) use hierarchy::{Block, Hierarchy, Step, StepId};
 pub(crate) use phases::approximate;
-pub(crate) use terms::{Query, Terms};
+pub(crate) use terms::{Derived, Query, QueryId, Sum, Terms};
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::net::{Measure, Net, PlaceKind, Transition};
 use crate::words::quote;
 
-/// What a format can say.
-pub(crate) struct Abilities {
-    /// What messages call the format.
-    pub tool: &'static str,
-    pub timers: Timers,
-    pub servers: Servers,
-    pub throughputs: Throughputs,
-    /// Whether a mean may be of any expression, and not only of a whole number.
-    pub real_means: bool,
-    /// Whether a timed transition may have a guard.
-    pub timed_guards: bool,
-}
-
-/// The times that a format has besides the exponential.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Timers {
-    None,
-    Fixed,
-    FixedAndUniform,
-}
-
-/// The numbers of servers that an exponential transition may have.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Servers {
-    One,
-    OneOrInfinite,
-    Any,
-}
-
-/// The transitions whose firings a measure may count.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Throughputs {
-    None,
-    OfImmediates,
-    OfAll,
-}
-
-/// Rewrites the times, the servers and the measures that the format lacks. A format that has no
-/// conditionals, `min`, `max` or `floor` needs [`remove_functions_and_guards`] after this.
+/// Rewrites all that the format lacks.
 pub(crate) fn fit(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagnostics) -> Result<(), Diagnostic> {
+    fit_times_and_measures(net, abilities, diagnostics)?;
+    if !abilities.functions {
+        functions::keep_plain_measures(net, abilities, diagnostics);
+        functions::remove_functions_and_guards(net, abilities)?;
+    }
+    Ok(())
+}
+
+fn fit_times_and_measures(
+    net: &mut Net,
+    abilities: &Abilities,
+    diagnostics: &mut Diagnostics,
+) -> Result<(), Diagnostic> {
     warn_of_queues(net, diagnostics);
     rates::make_zeros_explicit(net);
-    timers::check_laws(net, abilities)?;
+    timers::check_distributions(net, abilities)?;
     throughputs::fit(net, abilities, diagnostics);
     phases::unfold_erlangs(net)?;
     timers::fit_servers(net, abilities)?;
@@ -90,15 +69,14 @@ fn warn_of_queues(net: &mut Net, diagnostics: &mut Diagnostics) {
 /// Keeps the measures for which `rewrite` succeeds. `reason` says why it may not.
 fn retain_measures(
     net: &mut Net,
-    (abilities, reason): (&Abilities, &str),
+    reason: &str,
     diagnostics: &mut Diagnostics,
     mut rewrite: impl FnMut(&mut Measure) -> bool,
 ) {
     net.measures.retain_mut(|measure| {
         let is_kept = rewrite(measure);
         if !is_kept {
-            let message =
-                format!("the measure {} is left out, since {} {reason}", quote(&measure.name), abilities.tool);
+            let message = format!("the measure {} is left out, since {reason}", quote(&measure.name));
             net.remarks.push(sentence(&message));
             diagnostics
                 .push(Diagnostic::new(Code::MeasureLeftOut, message).hint("PNML and our JSON keep every measure"));

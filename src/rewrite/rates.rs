@@ -1,5 +1,6 @@
 //! Spells out what tools disagree on: rates and weights of zero, and several servers.
 
+use super::ServerCounts;
 use super::editor::Editor;
 use crate::expr::{Comparison, Condition, Number, Operator, Parameters};
 use crate::net::{Arc, Marked, Net, Servers, Timing, Transition};
@@ -16,12 +17,12 @@ pub(super) fn make_zeros_explicit(net: &mut Net) {
     for transition in &mut net.transitions {
         if let Some(intensity) = transition.timing.intensity().filter(|it| !is_positive(it, transition, parameters)) {
             let fires = Condition::compare(Comparison::Greater, intensity.clone(), Number::ZERO);
-            transition.guard = transition.guard.clone().and(fires);
+            transition.require(fires);
         }
         let may_be_zero = |arc: &mut Arc| arc.multiplicity.as_constant().is_none_or(|it| it.value(parameters) < 1.0);
-        let below = |arc: Arc| Condition::compare(Comparison::Less, Number::Variable(arc.place), arc.multiplicity);
-        let unhindered = Condition::all(transition.inhibitors.extract_if(.., may_be_zero).map(below));
-        transition.guard = transition.guard.clone().and(unhindered);
+        let unhindered =
+            Condition::all(transition.inhibitors.extract_if(.., may_be_zero).map(|arc| arc.is_not_reached()));
+        transition.require(unhindered);
     }
     if never_fires.contains(&true) {
         let dropped = net.transitions.iter().zip(&never_fires).filter(|(_, never)| **never);
@@ -48,18 +49,18 @@ fn is_positive(number: &Marked, transition: &Transition, parameters: &Parameters
 
 /// Tools agree on the number of busy servers only if the rate and the input arcs are fixed. In any
 /// other case, that number becomes a factor of the rate.
-pub(super) fn fit_servers(net: &mut Net, allowed: super::Servers) {
+pub(super) fn fit_servers(net: &mut Net, allowed: ServerCounts) {
     let mut editor = Editor::new(net);
     for id in editor.net.transitions.indices() {
-        let transition = editor.net.transitions[id].clone();
+        let transition = editor.turn_to(id);
         let Timing::Exponential { rate, servers } = transition.timing.clone() else { continue };
-        let is_plain = allowed != super::Servers::One && transition.has_fixed_inputs() && rate.as_constant().is_some();
+        let is_plain = allowed != ServerCounts::One && transition.has_literal_inputs() && rate.as_constant().is_some();
         editor.net.transitions[id].timing = match servers {
             _ if servers == Servers::SINGLE => continue,
             _ if !is_plain => Timing::Exponential { rate: transition.degree() * rate, servers: Servers::SINGLE },
             // A loop through a place with k tokens leaves k of infinitely many servers.
-            Servers::Finite(count) if allowed == super::Servers::OneOrInfinite => {
-                let pool = editor.place(&format!("{} servers", transition.name), count, &transition.origin);
+            Servers::Finite(count) if allowed == ServerCounts::OneOrInfinite => {
+                let pool = editor.place(&format!("{} servers", transition.name), count);
                 editor.net.transitions[id].inputs.push(Arc::single(pool));
                 editor.net.transitions[id].outputs.push(Arc::single(pool));
                 Timing::Exponential { rate, servers: Servers::Infinite }

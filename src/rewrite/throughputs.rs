@@ -7,75 +7,79 @@
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-use super::phases::mean_time;
-use super::timers::Rivalry;
+use super::moments::Moments;
+use super::timers::interruptible;
 use super::{Abilities, Throughputs, retain_measures};
 use crate::diagnostic::Diagnostics;
 use crate::expr::{Constant, Formula, Number};
 use crate::net::{Net, PlaceId, Quantity, Timing, Transition, TransitionId};
 
-/// A flow that takes more terms than this to say counts as unknown.
+/// A throughput that takes more terms than this to say counts as unknown.
 const MOST_TERMS: usize = 5_000;
 
-type Flows = IndexVec<TransitionId, Option<Quantity>>;
+/// The throughput of each transition, as far as it is known.
+type Known = IndexVec<TransitionId, Option<Quantity>>;
 
 pub(super) fn fit(net: &mut Net, abilities: &Abilities, diagnostics: &mut Diagnostics) {
-    if abilities.throughputs == Throughputs::OfAll || !net.counted().iter().any(|counted| *counted) {
+    if abilities.throughputs == Throughputs::OfAll || !net.counted().contains(&true) {
         return;
     }
-    let rivalry = Rivalry::of(net);
+    let interruptible = interruptible(net);
     let direct = |(id, transition): (TransitionId, &Transition)| match &transition.timing {
         Timing::Immediate { .. } => {
             (abilities.throughputs == Throughputs::OfImmediates).then(|| Formula::throughput(id))
         }
         Timing::Exponential { rate, .. } => Some(Formula::mean(transition.busy_servers() * rate.clone())),
-        _ if rivalry.can_interrupt(id) => None,
-        timing => Some(Formula::mean(transition.busy_servers()) / mean_time(timing, &net.parameters)?.widen()),
+        _ if interruptible[id] => None,
+        timing => Some(Formula::mean(transition.busy_servers()) / Moments::of(timing, &net.parameters)?.mean.widen()),
     };
-    let mut flows: Flows = net.transitions.iter_enumerated().map(direct).collect();
-    balance(net, &mut flows);
+    let mut throughputs: Known = net.transitions.iter_enumerated().map(direct).collect();
+    balance(net, &mut throughputs);
 
-    let reason = "cannot count firings, and this number of them does not follow from the markings";
-    retain_measures(net, (abilities, reason), diagnostics, |measure| {
+    let reason =
+        format!("{} cannot count firings, and this number of them does not follow from the markings", abilities.tool);
+    retain_measures(net, &reason, diagnostics, |measure| {
         let mut is_known = true;
         measure.formula = measure.formula.translate(&mut |place| Number::Variable(*place), &mut |id| {
-            is_known &= flows[*id].is_some();
-            flows[*id].clone().unwrap_or(Number::ZERO)
+            is_known &= throughputs[*id].is_some();
+            throughputs[*id].clone().unwrap_or(Number::ZERO)
         });
         is_known
     });
 }
 
-/// Fills in the flows that the balance of some place decides.
-fn balance(net: &Net, flows: &mut Flows) {
-    let changers = net.by_place(|transition, tie| transition.changed().for_each(tie));
+/// Fills in the throughputs that the balance of some place decides.
+fn balance(net: &Net, throughputs: &mut Known) {
+    let changers = net.changers();
     let rivals = rivals(net);
     let mut pending: Vec<PlaceId> = net.places.indices().collect();
     while let Some(place) = pending.pop() {
-        let Some((unknown, per_weight)) = solve_place(net, place, &changers[place], &rivals, flows) else { continue };
+        let Some((unknown, per_weight)) = solve_place(net, place, &changers[place], &rivals, throughputs) else {
+            continue;
+        };
         for id in &rivals[unknown] {
-            flows[*id] = Some(weight(&net.transitions[*id]).widen() * per_weight.clone());
+            throughputs[*id] = Some(weight(&net.transitions[*id]).widen() * per_weight.clone());
             pending.extend(net.transitions[*id].changed());
         }
     }
 }
 
-/// If one set of rivals is all that is unknown at a place: one of them, and their flow per weight.
+/// If one set of rivals is all that is unknown at a place: one of them, and their throughput per weight.
 fn solve_place(
     net: &Net,
     place: PlaceId,
     changers: &[TransitionId],
     rivals: &IndexVec<TransitionId, Vec<TransitionId>>,
-    flows: &Flows,
+    throughputs: &Known,
 ) -> Option<(TransitionId, Quantity)> {
-    let unknown = *changers.iter().find(|id| flows[**id].is_none())?;
+    let unknown = *changers.iter().find(|id| throughputs[**id].is_none())?;
     let (mut known, mut gain_per_weight, mut is_drained) = (Vec::new(), Number::ZERO, false);
     for id in changers {
         let transition = &net.transitions[*id];
         let gain = transition.gain(place).as_constant()?;
         is_drained |= gain.value(&net.parameters) < 0.0;
-        match &flows[*id] {
-            Some(flow) => known.push((gain, flow)),
+        match &throughputs[*id] {
+            Some(throughput) => known.push((gain, throughput)),
             None if rivals[unknown].contains(id) => gain_per_weight = gain_per_weight + gain * weight(transition),
             None => return None,
         }
@@ -85,7 +89,8 @@ fn solve_place(
         return None;
     }
     let signed = |number: Constant, is_negated: bool| if is_negated { Number::ZERO - number } else { number };
-    let sum = Number::sum(known.into_iter().map(|(gain, flow)| signed(gain, sign > 0.0).widen() * flow.clone()));
+    let sum =
+        Number::sum(known.into_iter().map(|(gain, throughput)| signed(gain, sign > 0.0).widen() * throughput.clone()));
     (sum.size() <= MOST_TERMS).then(|| (unknown, sum / signed(gain_per_weight, sign < 0.0).widen()))
 }
 

@@ -5,7 +5,8 @@ use std::cell::LazyCell;
 use index_vec::IndexVec;
 
 use super::editor::Editor;
-use super::{Abilities, Timers, phases, refuse};
+use super::moments::Moments;
+use super::{Abilities, Timers, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Comparison, Condition, Constant, Family, Number};
 use crate::net::{Arc, Guard, Marked, Net, PlaceId, Servers, Timing, Transition, TransitionId};
@@ -16,9 +17,10 @@ const MOST_TIMERS: f64 = 200.0;
 const USE_PHASES: &str = "`--phases 20` approximates it by exponential phases, and says so in the file";
 
 /// Refuses a time that the format lacks, unless it is exactly a series of exponential phases.
-pub(super) fn check_laws(net: &Net, abilities: &Abilities) -> Result<(), Diagnostic> {
-    for transition in net.transitions.iter().filter(|it| !phases::is_erlang(&it.timing, &net.parameters)) {
-        let (needs, law) = match &transition.timing {
+pub(super) fn check_distributions(net: &Net, abilities: &Abilities) -> Result<(), Diagnostic> {
+    let is_erlang = |timing| Moments::of(timing, &net.parameters).is_some_and(|it| it.erlang_phases.is_some());
+    for transition in net.transitions.iter().filter(|it| !is_erlang(&it.timing)) {
+        let (needs, time) = match &transition.timing {
             Timing::Deterministic { .. } => (Some(Timers::Fixed), "a fixed time".to_owned()),
             Timing::General { distribution, .. } => (
                 (distribution.family == Family::Uniform).then_some(Timers::FixedAndUniform),
@@ -27,7 +29,7 @@ pub(super) fn check_laws(net: &Net, abilities: &Abilities) -> Result<(), Diagnos
             _ => continue,
         };
         if needs.is_none_or(|needs| needs > abilities.timers) {
-            return Err(refuse(transition, &format!("takes {law}, which cannot be written for {}", abilities.tool))
+            return Err(refuse(transition, &format!("takes {time}, which cannot be written for {}", abilities.tool))
                 .hint(USE_PHASES));
         }
     }
@@ -40,15 +42,16 @@ pub(super) fn fit_servers(net: &mut Net, abilities: &Abilities) -> Result<(), Di
     let bounds = LazyCell::new(|| net.structural_bounds());
     let wanted = net.transitions.iter_enumerated().filter(|(_, transition)| several(transition));
     let wanted: Vec<_> = wanted.map(|(id, transition)| (id, most_timers(transition, net, &bounds))).collect();
-    let rivalry = Rivalry::of(net);
+    let interruptible = interruptible(net);
     let mut editor = Editor::new(net);
     for (id, timers) in wanted {
         if timers > MOST_TIMERS {
-            let reason =
-                format!("can have any number of timers running, and {} gives a transition one", abilities.tool);
+            let timers =
+                if timers.is_finite() { count(timers as usize, "timer") } else { "any number of timers".into() };
+            let reason = format!("can have {timers} running, and {} gives a transition one", abilities.tool);
             return Err(refuse(&editor.net.transitions[id], &reason).hint(USE_PHASES));
         }
-        write_out_timers(&mut editor, id, timers as usize, rivalry.can_interrupt(id));
+        write_out_timers(&mut editor, id, timers as usize, interruptible[id]);
     }
     editor.finish();
     Ok(())
@@ -71,8 +74,8 @@ fn most_timers(transition: &Transition, net: &Net, bounds: &IndexVec<PlaceId, Op
 /// Gives each timer a transition of its own, and a place that is marked while it runs. Urgent
 /// transitions keep as many running as there are busy servers, and cancel one at random.
 fn write_out_timers(editor: &mut Editor, id: TransitionId, timers: usize, can_cancel: bool) {
-    let transition = editor.net.transitions[id].clone();
-    let (name, origin, mut timing) = (&transition.name, &transition.origin, transition.timing.clone());
+    let transition = editor.turn_to(id);
+    let (name, mut timing) = (&transition.name, transition.timing.clone());
     let remark =
         format!("{} has {}, which is all that these parameter values need.", quote(name), count(timers, "timer"));
     editor.net.remarks.push(remark);
@@ -80,22 +83,17 @@ fn write_out_timers(editor: &mut Editor, id: TransitionId, timers: usize, can_ca
         *servers = Servers::SINGLE;
     }
     if timers == 1 {
-        return editor.split(id, vec![(timing, Vec::new())]);
+        editor.net.transitions[id].timing = timing;
+        return;
     }
-    let places: Vec<_> =
-        (1..=timers).map(|n| editor.place(&format!("{name} timer {n}"), Number::ZERO, origin)).collect();
+    let places: Vec<_> = (1..=timers).map(|n| editor.place(&format!("{name} timer {n}"), Number::ZERO)).collect();
     let [too_few, too_many] = mismatch(Number::sum(places.iter().copied().map(Number::Variable)), &transition);
     for (n, place) in (1..).zip(&places) {
         let urgent = Timing::immediate(editor.urgent);
-        let start = editor.transition(
-            (&format!("{name} start {n}"), origin),
-            urgent.clone(),
-            too_few.clone(),
-            [&[], &[*place]],
-        );
+        let start = editor.transition(&format!("{name} start {n}"), urgent.clone(), too_few.clone(), &[], &[*place]);
         editor.net.transitions[start].inhibit(Arc::single(*place));
         if can_cancel {
-            editor.transition((&format!("{name} cancel {n}"), origin), urgent, too_many.clone(), [&[*place], &[]]);
+            editor.transition(&format!("{name} cancel {n}"), urgent, too_many.clone(), &[*place], &[]);
         }
     }
     editor.split(id, places.into_iter().map(|place| (timing.clone(), vec![place])).collect());
@@ -110,22 +108,14 @@ pub(super) fn mismatch(running: Marked, transition: &Transition) -> [Guard; 2] {
 }
 
 /// For each transition, whether anything but its own firing can stop one of its timers.
-pub(super) struct Rivalry(IndexVec<TransitionId, bool>);
-
-impl Rivalry {
-    pub fn of(net: &Net) -> Self {
-        let takers = net.by_place(|transition, tie| {
-            transition.inputs.iter().filter(|arc| !transition.outputs.contains(arc)).for_each(|arc| tie(arc.place));
-        });
-        let is_contested = |(id, transition): (TransitionId, &Transition)| {
-            let is_taken =
-                |arc: &Arc| arc.multiplicity.as_constant().is_none() || takers[arc.place].iter().any(|it| *it != id);
-            !transition.guard.is_true() || !transition.inhibitors.is_empty() || transition.inputs.iter().any(is_taken)
-        };
-        Self(net.transitions.iter_enumerated().map(is_contested).collect())
-    }
-
-    pub fn can_interrupt(&self, transition: TransitionId) -> bool {
-        self.0[transition]
-    }
+pub(super) fn interruptible(net: &Net) -> IndexVec<TransitionId, bool> {
+    let takers = net.by_place(|transition, tie| {
+        transition.inputs.iter().filter(|arc| !transition.outputs.contains(arc)).for_each(|arc| tie(arc.place));
+    });
+    let is_contested = |(id, transition): (TransitionId, &Transition)| {
+        let is_taken =
+            |arc: &Arc| arc.multiplicity.as_constant().is_none() || takers[arc.place].iter().any(|it| *it != id);
+        !transition.guard.is_true() || !transition.inhibitors.is_empty() || transition.inputs.iter().any(is_taken)
+    };
+    net.transitions.iter_enumerated().map(is_contested).collect()
 }

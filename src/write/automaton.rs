@@ -14,14 +14,16 @@ use index_vec::IndexVec;
 
 use super::spelling::Spelling;
 use crate::expr::{Comparison, Condition, Constant, Notation, Number, Statistic};
+use crate::ids::ids;
 use crate::net::{Guard, Marked, PlaceId, Transition, TransitionId};
-use crate::rewrite::Query;
+use crate::rewrite::{Query, Sum};
+
+ids! { FormulaId; CommandId; }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Symbol {
     Place(PlaceId),
-    /// A position in [`Automaton::formulas`].
-    Formula(usize),
+    Formula(FormulaId),
 }
 
 pub(super) type Expression = Number<Symbol>;
@@ -30,10 +32,10 @@ pub(super) struct Automaton<'n> {
     pub spelling: Spelling<'n>,
     pub bounds: IndexVec<PlaceId, Option<Constant>>,
     /// Named expressions. Each may use earlier ones.
-    pub formulas: Vec<(String, Expression)>,
-    pub commands: Vec<Command>,
+    pub formulas: IndexVec<FormulaId, (String, Expression)>,
+    pub commands: IndexVec<CommandId, Command>,
     pub measures: Vec<(String, Measure)>,
-    pub notes: Vec<String>,
+    pub comments: Vec<String>,
 }
 
 pub(super) struct Command {
@@ -61,10 +63,10 @@ impl Command {
 /// A long-run value.
 pub(super) enum Measure {
     Probability(Condition<Symbol>),
-    /// What is earned per unit of time, and each time that the command at a position is taken.
+    /// What is earned per unit of time, and each time that a command is taken.
     Reward {
         over_time: Expression,
-        by_command: BTreeMap<usize, Expression>,
+        by_command: BTreeMap<CommandId, Expression>,
     },
 }
 
@@ -84,9 +86,9 @@ impl<'n> Automaton<'n> {
     /// The net must have only exponential transitions with one server, and immediate ones.
     pub fn new(mut spelling: Spelling<'n>) -> Self {
         let (net, terms) = (spelling.net, spelling.terms(&|_| true));
-        let (notes, bounds) = (spelling.notes(&terms), net.structural_bounds());
-        let mut automaton =
-            Self { spelling, bounds, formulas: Vec::new(), commands: Vec::new(), measures: Vec::new(), notes };
+        let (comments, bounds) = (spelling.comments(&terms), net.structural_bounds());
+        let (formulas, commands, measures) = Default::default();
+        let mut automaton = Self { spelling, bounds, formulas, commands, measures, comments };
 
         let mut by_priority: BTreeMap<Option<u32>, Vec<TransitionId>> = BTreeMap::new();
         for (id, transition) in net.transitions.iter_enumerated() {
@@ -101,7 +103,8 @@ impl<'n> Automaton<'n> {
                 above = automaton.add_choice(*priority, transitions, above.clone()) + above;
             }
         }
-        automaton.measures = terms.queries.into_iter().map(|(name, query)| (name, automaton.measure(&query))).collect();
+        automaton.measures =
+            terms.queries.into_iter().map(|Query { name, sum }| (name, automaton.measure(&sum))).collect();
         if automaton.measures.iter().any(|(_, measure)| matches!(measure, Measure::Reward { .. })) {
             automaton.add_idling();
         }
@@ -116,25 +119,24 @@ impl<'n> Automaton<'n> {
     pub fn name(&self, symbol: &Symbol) -> &str {
         match symbol {
             Symbol::Place(place) => &self.spelling.places[*place],
-            Symbol::Formula(position) => &self.formulas[*position].0,
+            Symbol::Formula(id) => &self.formulas[*id].0,
         }
     }
 
-    pub fn with<R>(&self, show: impl FnOnce(Notation<Symbol>) -> R) -> R {
-        self.spelling.with(&|symbol| self.name(symbol).to_owned(), show)
+    pub fn with_notation<R>(&self, show: impl FnOnce(Notation<Symbol>) -> R) -> R {
+        self.spelling.with_notation(&|symbol| self.name(symbol).to_owned(), show)
     }
 
     /// An expression with its formulas written out.
     pub fn expanded(&self, expression: &Expression) -> Expression {
         expression.substitute(&mut |symbol| match symbol {
-            Symbol::Formula(position) => self.expanded(&self.formulas[*position].1),
+            Symbol::Formula(id) => self.expanded(&self.formulas[*id].1),
             Symbol::Place(_) => Number::Variable(*symbol),
         })
     }
 
     fn define(&mut self, wish: &str, expression: Expression) -> Expression {
-        self.formulas.push((self.spelling.namer.name(wish), expression));
-        Number::Variable(Symbol::Formula(self.formulas.len() - 1))
+        Number::Variable(Symbol::Formula(self.formulas.push((self.spelling.namer.name(wish), expression))))
     }
 
     fn branch(&self, id: TransitionId, weight: Expression) -> Branch {
@@ -177,23 +179,23 @@ impl<'n> Automaton<'n> {
         self.commands.push(Command { name, guard, takes_time: true, total: Number::ONE, branches });
     }
 
-    fn measure(&self, query: &Query) -> Measure {
-        if let [(weight, Statistic::Probability(guard))] = &query[..]
+    fn measure(&self, sum: &Sum) -> Measure {
+        if let [(weight, Statistic::Probability(guard))] = &sum[..]
             && weight.is(1.0)
         {
             return Measure::Probability(condition(guard));
         }
         let (mut over_time, mut by_command) = (Vec::new(), BTreeMap::new());
-        for (weight, statistic) in query {
+        for (weight, statistic) in sum {
             match statistic {
                 Statistic::Probability(guard) => over_time.push(Number::indicator(condition(guard)) * weight.widen()),
                 Statistic::Mean(mean) => over_time.push(weight.widen() * number(mean)),
                 // The firing earns its reward in expectation, whichever branch is taken.
                 Statistic::Throughput(id) => {
-                    for (position, command) in self.commands.iter().enumerate() {
+                    for (at, command) in self.commands.iter_enumerated() {
                         for branch in command.branches.iter().filter(|branch| branch.transition == Some(*id)) {
-                            let earned = by_command.remove(&position).unwrap_or(Number::ZERO);
-                            by_command.insert(position, earned + weight.widen() * command.probability(branch));
+                            let earned = by_command.remove(&at).unwrap_or(Number::ZERO);
+                            by_command.insert(at, earned + weight.widen() * command.probability(branch));
                         }
                     }
                 }

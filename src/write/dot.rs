@@ -3,8 +3,10 @@
 
 use std::fmt::Write;
 
+use itertools::Itertools;
+
 use super::layout::parts;
-use crate::net::{Arc, Net, Node, Timing};
+use crate::net::{Arc, Net, Node, Side, Timing};
 use crate::words::one_line;
 
 pub(super) fn write(net: &Net) -> String {
@@ -24,21 +26,20 @@ pub(super) fn write(net: &Net) -> String {
         out += "  }\n";
     }
     for transition in &net.transitions {
-        let mut edge = |arc: &Arc, is_input: bool, style: Option<&str>| {
-            let (place, transition) = (&net.places[arc.place].name, &transition.name);
-            let (from, to) = if is_input { (place, transition) } else { (transition, place) };
-            let label = (!arc.multiplicity.is(1.0))
-                .then(|| format!("label={}", quoted(&[&net.show_number(&arc.multiplicity)])));
-            let attributes: Vec<&str> = label.as_deref().into_iter().chain(style).collect();
-            let attributes =
-                if attributes.is_empty() { String::new() } else { format!(" [{}]", attributes.join(", ")) };
-            let _ = writeln!(out, "  \"{from}\" -> \"{to}\"{attributes};");
-        };
-        transition.inputs.iter().for_each(|arc| edge(arc, true, None));
-        transition.inhibitors.iter().for_each(|arc| edge(arc, true, Some("arrowhead=odot")));
-        transition.outputs.iter().for_each(|arc| edge(arc, false, None));
+        for (side, arc) in transition.arcs_with_sides().sorted_by_key(|(side, _)| *side == Side::Output) {
+            let (from, to) = side.ends(&net.places[arc.place].name, &transition.name);
+            let _ = writeln!(out, "  \"{from}\" -> \"{to}\"{};", edge_attributes(net, side, arc));
+        }
     }
     out + "}\n"
+}
+
+fn edge_attributes(net: &Net, side: Side, arc: &Arc) -> String {
+    let label =
+        (!arc.multiplicity.is(1.0)).then(|| format!("label={}", quoted(&[&net.show_number(&arc.multiplicity)])));
+    let head = (side == Side::Inhibitor).then_some("arrowhead=odot");
+    let attributes = label.as_deref().into_iter().chain(head).join(", ");
+    if attributes.is_empty() { attributes } else { format!(" [{attributes}]") }
 }
 
 fn statement(net: &Net, node: Node) -> String {
@@ -64,11 +65,8 @@ fn statement(net: &Net, node: Node) -> String {
                 Timing::Deterministic { .. } => (0.15, "black"),
                 Timing::General { .. } => (0.15, "gray"),
             };
-            let guard = if transition.guard.is_true() {
-                String::new()
-            } else {
-                format!("[{}]", net.show_guard(&transition.guard))
-            };
+            let guard =
+                transition.stated_guard().map(|guard| format!("[{}]", net.show_guard(guard))).unwrap_or_default();
             let (name, text) =
                 (&transition.name, quoted(&[&transition.name, &net.show_timing(&transition.timing), &guard]));
             let tooltip = quoted(&[&transition.origin.element]);

@@ -7,20 +7,21 @@ use std::fmt::Write;
 
 use foldhash::HashMap;
 
-use super::layout::{Point, Sheet};
+use super::layout::{Canvas, Point};
 use super::pnpro;
 use super::spelling::{Language, Spelling};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Constant, Number, Syntax, decimal};
 use crate::net::{Arc, Net, Node, PlaceId, Servers, Timing, TransitionId};
-use crate::rewrite::{self, Abilities, Throughputs, Timers};
+use crate::rewrite::{Abilities, Query, ServerCounts, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "GreatSPN's .net",
     timers: Timers::Fixed,
-    servers: rewrite::Servers::OneOrInfinite,
+    servers: ServerCounts::OneOrInfinite,
     throughputs: Throughputs::None,
     real_means: false,
+    functions: false,
     timed_guards: true,
 };
 
@@ -37,7 +38,7 @@ const PIXELS_AN_INCH: f64 = 120.0;
 
 /// The texts of the two files.
 pub(super) fn write(net: &Net) -> Result<[String; 2], Diagnostic> {
-    let priorities = net.transitions.iter().filter_map(|transition| transition.timing.priority()).max().unwrap_or(0);
+    let priorities = net.highest_priority();
     if priorities >= DETERMINISTIC_KIND {
         let message =
             format!("the net needs {priorities} priorities, and a .net file has room for {}", DETERMINISTIC_KIND - 1);
@@ -49,12 +50,8 @@ pub(super) fn write(net: &Net) -> Result<[String; 2], Diagnostic> {
     let transitions: String = net.transitions.indices().map(|id| writer.transition(id)).collect();
 
     let mut text = "|0|\n".to_owned();
-    let is_fixed = |(_, constant): &(Kind, Constant)| !matches!(constant, Number::Literal(_) | Number::Parameter(_));
-    let fixed = "A rate or a count that is worked out from parameters is a parameter here, and does not follow them.";
-    for note in
-        writer.spelling.notes(&terms).into_iter().chain(writer.positions.keys().any(is_fixed).then(|| fixed.to_owned()))
-    {
-        textwrap::wrap(&note, 100).iter().for_each(|line| _ = writeln!(text, "  {}", line.replace('|', "/")));
+    for comment in writer.spelling.comments(&terms).into_iter().chain(writer.comment()) {
+        textwrap::wrap(&comment, 100).iter().for_each(|line| _ = writeln!(text, "  {}", line.replace('|', "/")));
     }
     let [integers, reals] = writer.tables.each_ref().map(Vec::len);
     let _ = writeln!(text, "|\nf {integers} {} {reals} {} {priorities} 0 0", net.places.len(), net.transitions.len());
@@ -63,8 +60,8 @@ pub(super) fn write(net: &Net) -> Result<[String; 2], Diagnostic> {
     text += &transitions;
 
     let mut definitions = std::mem::take(&mut writer.varying_rates) + "|256\n%\n";
-    for (name, query) in &terms.queries {
-        let _ = writeln!(definitions, "|{name} 0 0 : {};", writer.spelling.query(query));
+    for Query { name, sum } in &terms.queries {
+        let _ = writeln!(definitions, "|{name} 0 0 : {};", writer.spelling.sum(sum));
     }
     Ok([text, definitions + "|\n"])
 }
@@ -78,7 +75,7 @@ enum Kind {
 struct Writer<'n> {
     net: &'n Net,
     spelling: Spelling<'n>,
-    sheet: Sheet<'n>,
+    canvas: Canvas<'n>,
     /// The names and values of the parameters of each kind.
     tables: [Vec<(String, f64)>; 2],
     /// Their positions, from 1.
@@ -94,13 +91,20 @@ fn inches(at: Point) -> String {
 impl<'n> Writer<'n> {
     fn new(net: &'n Net) -> Self {
         let (spelling, (tables, positions, varying_rates)) = (Spelling::new(net, &LANGUAGE), Default::default());
-        let mut writer = Self { net, spelling, sheet: Sheet::new(net), tables, positions, varying_rates };
-        let named = net.parameters_in_expressions();
-        for id in net.parameters.indices().filter(|id| named[*id]) {
+        let mut writer = Self { net, spelling, canvas: Canvas::new(net), tables, positions, varying_rates };
+        for id in net.parameters_in_expressions() {
             let kind = if writer.spelling.declaration(id).is_whole { Kind::Integer } else { Kind::Real };
             writer.parameter(kind, &Number::Parameter(id), "");
         }
         writer
+    }
+
+    /// What the reader must know of the parameters that have been made.
+    fn comment(&self) -> Option<String> {
+        let is_worked_out = |constant: &Constant| !matches!(constant, Number::Literal(_) | Number::Parameter(_));
+        let text =
+            "A rate or a count that is worked out from parameters is a parameter here, and does not follow them.";
+        self.positions.keys().any(|(_, constant)| is_worked_out(constant)).then(|| text.to_owned())
     }
 
     /// The position of the parameter that has the value of a constant. A new one is called as wished.
@@ -125,14 +129,14 @@ impl<'n> Writer<'n> {
     fn table(&self, kind: Kind, first_line: usize) -> String {
         let rows = self.tables[kind as usize].iter().zip(first_line..).map(|((name, value), line)| {
             let value = if kind == Kind::Integer { value.round().to_string() } else { decimal(*value) };
-            format!("{name} {value} {} 0\n", inches(self.sheet.line(line)))
+            format!("{name} {value} {} 0\n", inches(self.canvas.line(line)))
         });
         rows.collect()
     }
 
     /// The coordinates of a node and of its name.
     fn position(&self, node: Node) -> String {
-        let centre = self.sheet.centre(node);
+        let centre = self.canvas.centre(node);
         format!(
             "{} {}",
             inches(centre),
@@ -167,10 +171,10 @@ impl<'n> Writer<'n> {
             }
         };
         let (node, inputs) = (Node::Transition(id), transition.inputs.len());
-        let below = inches(self.sheet.centre(node) + Point { x: 0.0, y: 35.0 });
+        let below = inches(self.canvas.centre(node) + Point { x: 0.0, y: 35.0 });
         let mut text = format!("{name} {value} {servers} {kind} {inputs} 1 {} {below} 0", self.position(node));
-        if !transition.guard.is_true() {
-            let _ = write!(text, " {below} [{}]", self.spelling.guard(&transition.guard));
+        if let Some(guard) = transition.stated_guard() {
+            let _ = write!(text, " {below} [{}]", self.spelling.guard(guard));
         }
         text.push('\n');
         transition.inputs.iter().for_each(|arc| text += &self.arc(arc));

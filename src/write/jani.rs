@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::automaton::{Automaton, Branch, Command, Expression, Measure, Symbol};
+use super::automaton::{Automaton, Branch, Command, CommandId, Expression, Measure, Symbol};
 use super::prism;
 use super::spelling::Spelling;
 use crate::expr::{Comparison, Condition, Constant, Number, Operator, Real};
@@ -27,11 +27,11 @@ pub(super) fn write(net: &Net) -> String {
         .iter()
         .map(|(name, body)| json!({ "name": name, "type": "real", "parameters": [], "body": writer.number(body) }));
     let rates = writer.rewards().map(|(name, over_time, _)| json!({ "ref": name, "value": writer.number(over_time) }));
-    let edges = automaton.commands.iter().enumerate().map(|(position, command)| writer.edge(position, command));
+    let edges = automaton.commands.iter_enumerated().map(|(id, command)| writer.edge(id, command));
     let whole = json!({
         "jani-version": 1,
         "name": net.name,
-        "metadata": { "description": automaton.notes.join("\n") },
+        "metadata": { "description": automaton.comments.join("\n") },
         "type": if automaton.is_chain() { "ctmc" } else { "ma" },
         "features": ["derived-operators", "functions"],
         "constants": constants.collect::<Value>(),
@@ -53,7 +53,7 @@ struct Writer<'n>(Automaton<'n>);
 
 impl Writer<'_> {
     /// Each reward is a transient variable with the name of its measure.
-    fn rewards(&self) -> impl Iterator<Item = (&str, &Expression, &BTreeMap<usize, Expression>)> {
+    fn rewards(&self) -> impl Iterator<Item = (&str, &Expression, &BTreeMap<CommandId, Expression>)> {
         self.0.measures.iter().filter_map(|(name, measure)| match measure {
             Measure::Reward { over_time, by_command } => Some((name.as_str(), over_time, by_command)),
             Measure::Probability(_) => None,
@@ -75,12 +75,11 @@ impl Writer<'_> {
         places.chain(rewards).collect()
     }
 
-    fn edge(&self, position: usize, command: &Command) -> Value {
+    fn edge(&self, id: CommandId, command: &Command) -> Value {
         let assign = |name: &str, value: &Expression| json!({ "ref": name, "value": self.number(value) });
         let destination = |branch: &Branch| {
             let updates = branch.updates.iter().map(|(place, tokens)| assign(&self.0.spelling.places[*place], tokens));
-            let earned =
-                self.rewards().filter_map(|(name, _, by_command)| Some(assign(name, by_command.get(&position)?)));
+            let earned = self.rewards().filter_map(|(name, _, by_command)| Some(assign(name, by_command.get(&id)?)));
             json!({
                 "location": LOCATION,
                 "probability": { "exp": self.number(&command.probability(branch)) },
@@ -115,7 +114,11 @@ impl Writer<'_> {
             |condition, chosen| json!({ "op": "ite", "if": self.condition(condition), "then": chosen, "else": 0 });
         match number {
             Number::Literal(Real(value)) if number.is_whole(&|_| false) => json!(*value as i64),
-            Number::Literal(Real(value)) => json!(value),
+            Number::Literal(Real(value)) if value.is_finite() => json!(value),
+            // JSON has no such number, so it is written as the division that gave it.
+            Number::Literal(Real(value)) => {
+                self.division(&Number::literal(if value.is_nan() { 0.0 } else { value.signum() }), &Number::ZERO)
+            }
             Number::Parameter(id) => json!(self.0.spelling.parameters[*id]),
             Number::Variable(place @ Symbol::Place(_)) => json!(self.0.name(place)),
             Number::Variable(formula) => json!({ "op": "call", "function": self.0.name(formula), "args": [] }),

@@ -3,11 +3,11 @@
 use serde_json::{Map, Value, json};
 
 use crate::diagnostic::Sources;
-use crate::net::{Arc, Net, OWN_FORMAT, OWN_VERSION, Origin, Place, Servers, Timing, Transition, Use};
+use crate::net::markers::{OWN_FORMAT, OWN_VERSION};
+use crate::net::{Arc, Net, Origin, Place, Servers, Timing, Transition};
 
 pub(super) fn write(net: &Net, sources: &Sources) -> String {
-    let parameters = net.parameters.iter().zip(net.parameter_uses()).filter(|(_, role)| *role != Use::None);
-    let parameters = parameters.map(|(parameter, _)| json!({ "name": parameter.name, "value": parameter.value }));
+    let parameters = net.used_parameters().map(|parameter| json!({ "name": parameter.name, "value": parameter.value }));
     let measures = net.measures.iter().map(|it| json!({ "name": it.name, "formula": net.show_formula(&it.formula) }));
     let whole = json!({
         "format": OWN_FORMAT,
@@ -45,7 +45,7 @@ fn transition(net: &Net, transition: &Transition, sources: &Sources) -> Value {
     for (key, text) in timing_fields(net, &transition.timing) {
         put(key, if key == "priority" { json!(transition.timing.priority()) } else { json!(text) });
     }
-    put("guard", json!((!transition.guard.is_true()).then(|| net.show_guard(&transition.guard))));
+    put("guard", json!(transition.stated_guard().map(|guard| net.show_guard(guard))));
     put("inputs", transition.inputs.iter().map(arc).collect());
     put("outputs", transition.outputs.iter().map(arc).collect());
     put("inhibitors", transition.inhibitors.iter().map(arc).collect());

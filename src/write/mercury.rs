@@ -3,19 +3,21 @@
 
 use std::fmt::Write;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::spelling::{Language, Spelling, ascii};
 use crate::expr::{Number, PLAIN, Syntax};
-use crate::net::{Arc, Marked, Net, Place, Servers, Timing, TransitionId};
-use crate::rewrite::{self, Abilities, Block, Hierarchy, Step, Throughputs, Timers};
+use crate::net::{Arc, GroupId, Marked, Net, Place, Servers, Timing, TransitionId};
+use crate::rewrite::{Abilities, Block, Hierarchy, ServerCounts, Step, StepId, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "Mercury",
     timers: Timers::Fixed,
-    servers: rewrite::Servers::OneOrInfinite,
+    servers: ServerCounts::OneOrInfinite,
     throughputs: Throughputs::None,
     real_means: false,
+    functions: false,
     timed_guards: false,
 };
 
@@ -29,12 +31,12 @@ const LANGUAGE: Language = Language {
         NOT P E",
 };
 
-/// `net` is the whole, of which `hierarchy` has the pieces.
+/// `net` is the whole, of which `hierarchy` has the groups.
 pub(super) fn write(net: &Net, hierarchy: &Hierarchy) -> String {
     let mut whole = Spelling::new(net, &LANGUAGE);
-    hierarchy.nets.iter().for_each(|piece| whole.include_uses_of(piece));
-    let net_names = hierarchy.nets.iter().map(|piece| {
-        let first = piece.nodes().next().map_or("", |node| &piece.origin_of(node).part);
+    hierarchy.nets.iter().for_each(|group| whole.include_uses_of(group));
+    let net_names = hierarchy.nets.iter().map(|group| {
+        let first = group.nodes().next().map_or("", |node| &group.origin_of(node).part);
         whole.namer.name(&format!("net {first}"))
     });
     let net_names = net_names.collect();
@@ -46,11 +48,11 @@ pub(super) fn write(net: &Net, hierarchy: &Hierarchy) -> String {
     if !whole_ones.is_empty() {
         let _ = writeln!(script.main, "  setIntegerParameters({whole_ones});");
     }
-    for remark in net.remarks.iter().chain(hierarchy.nets.iter().flat_map(|piece| &piece.remarks)).unique() {
+    for remark in net.remarks.iter().chain(hierarchy.nets.iter().flat_map(|group| &group.remarks)).unique() {
         let _ = writeln!(script.main, "  println({});", string(remark));
     }
-    (0..hierarchy.nets.len()).for_each(|piece| script.add_net(piece));
-    (0..hierarchy.steps.len()).for_each(|step| script.add_step(step));
+    hierarchy.nets.indices().for_each(|group| script.add_net(group));
+    hierarchy.steps.indices().for_each(|step| script.add_step(step));
     for ((measure, name), formula) in net.measures.iter().zip(&script.whole.measures).zip(&hierarchy.measures) {
         let (value, label) = (script.arithmetic(formula), string(&format!("{}:", measure.name)));
         let _ = writeln!(script.main, "  {name} = {value};\n  println({} \" .. {name});", label.trim_end_matches('"'));
@@ -68,20 +70,20 @@ fn string(text: &str) -> String {
 struct Script<'n> {
     whole: Spelling<'n>,
     hierarchy: &'n Hierarchy,
-    net_names: Vec<String>,
+    net_names: IndexVec<GroupId, String>,
     /// For each step, the variable that holds its result.
-    results: Vec<String>,
+    results: IndexVec<StepId, String>,
     models: String,
     main: String,
 }
 
 impl Script<'_> {
-    fn arithmetic(&self, number: &Number<usize>) -> String {
-        self.whole.with(&|step: &usize| self.results[*step].clone(), |notation| notation.number(number))
+    fn arithmetic(&self, number: &Number<StepId>) -> String {
+        self.whole.with_notation(&|step: &StepId| self.results[*step].clone(), |notation| notation.number(number))
     }
 
-    fn add_net(&mut self, piece: usize) {
-        let (net, name) = (&self.hierarchy.nets[piece], &self.net_names[piece]);
+    fn add_net(&mut self, group: GroupId) {
+        let (net, name) = (&self.hierarchy.nets[group], &self.net_names[group]);
         let mut spelling = Spelling::new(net, &LANGUAGE);
         spelling.parameters.clone_from(&self.whole.parameters);
         for node in spelling.places.iter_mut().chain(&mut spelling.transitions) {
@@ -95,10 +97,10 @@ impl Script<'_> {
         };
         let places: String = net.places.iter().zip(&spelling.places).map(place).collect();
         let transitions: String = net.transitions.indices().map(|id| transition(&spelling, id)).collect();
-        let is_simulated = net.transitions.iter().any(|transition| transition.timing.has_memory());
-        let method = if is_simulated { "stationarySimulation" } else { "stationaryAnalysis" };
+        let method = if net.has_timers() { "stationarySimulation" } else { "stationaryAnalysis" };
         let metrics = net.measures.iter().zip(&spelling.measures).map(|(measure, name)| {
-            let expression = spelling.with(&|it| spelling.statistic(it), |notation| notation.number(&measure.formula));
+            let expression =
+                spelling.with_notation(&|it| spelling.statistic(it), |notation| notation.number(&measure.formula));
             format!("  metric {name} = {method}( expression = {} );\n", quoted(&expression))
         });
         let _ = write!(self.models, "\nSPN {name} {{\n{places}\n{transitions}\n{}}}\n", metrics.collect::<String>());
@@ -122,11 +124,9 @@ impl Script<'_> {
         let _ = writeln!(self.main, "  {result} = solve({name}, m1);");
     }
 
-    fn add_step(&mut self, step: usize) {
+    fn add_step(&mut self, step: StepId) {
         let value = match &self.hierarchy.steps[step] {
-            Step::Solve { net, measure } => {
-                format!("solve({}, {})", self.net_names[*net], self.hierarchy.nets[*net].measures[*measure].name)
-            }
+            Step::Solve { net, measure } => format!("solve({}, {measure})", self.net_names[*net]),
             Step::Arithmetic(number) => self.arithmetic(number),
             Step::Diagram(block) => {
                 let (name, mut lines) = (self.whole.namer.name("diagram"), Vec::new());
@@ -195,9 +195,9 @@ fn transition(spelling: &Spelling, id: TransitionId) -> String {
         }
         Timing::General { .. } => unreachable!("the abilities leave no general time"),
     }
-    if !transition.guard.is_true() {
-        fields.push(format!("enablingFunction = {}", quoted(&format!("({})", spelling.guard(&transition.guard)))));
+    if let Some(guard) = transition.stated_guard() {
+        fields.push(format!("enablingFunction = {}", quoted(&format!("({})", spelling.guard(guard)))));
     }
-    let kind = if transition.timing.priority().is_some() { "immediateTransition" } else { "timedTransition" };
+    let kind = if transition.timing.is_immediate() { "immediateTransition" } else { "timedTransition" };
     format!("  {kind} {}(\n    {}\n  );\n", spelling.transitions[id], fields.join(",\n    "))
 }

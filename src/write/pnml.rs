@@ -2,24 +2,23 @@
 //! elements, whose attributes are the keys of our JSON.
 
 use super::json::timing_fields;
-use super::layout::Sheet;
+use super::layout::Canvas;
 use super::xml::{Element, element};
-use crate::net::{Arc, Namer, Net, Node, OWN_TOOL, OWN_VERSION, PlaceId, PlaceKind, TransitionId, Use};
+use crate::net::markers::{OWN_TOOL, OWN_VERSION};
+use crate::net::{Arc, Namer, Net, Node, PlaceId, PlaceKind, Side, TransitionId};
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
 pub(super) fn write(net: &Net) -> String {
-    let mut writer =
-        Writer { net, sheet: Sheet::new(net), ids: Namer::avoiding(net.nodes().map(|node| net.name_of(node))) };
-    let parameters = net.parameters.iter().zip(net.parameter_uses()).filter(|(_, role)| *role != Use::None);
-    let own = own_data()
-        .children(net.remarks.iter().map(|remark| element("remark").text(remark)))
-        .children(parameters.map(|(it, _)| element("parameter").with("name", &it.name).with("value", it.value)))
-        .children(
-            net.measures
-                .iter()
-                .map(|it| element("measure").with("name", &it.name).with("formula", net.show_formula(&it.formula))),
-        );
+    let mut writer = Writer { net, canvas: Canvas::new(net), ids: Namer::beside(net) };
+    let remarks = net.remarks.iter().map(|remark| element("remark").text(remark));
+    let parameters =
+        net.used_parameters().map(|it| element("parameter").with("name", &it.name).with("value", it.value));
+    let measures = net
+        .measures
+        .iter()
+        .map(|it| element("measure").with("name", &it.name).with("formula", net.show_formula(&it.formula)));
+    let own = own_data().children(remarks).children(parameters).children(measures);
     let page = element("page")
         .with("id", writer.ids.name("page"))
         .children(net.places.indices().map(|id| writer.place(id)))
@@ -42,13 +41,13 @@ fn label(tag: &'static str, text: impl std::fmt::Display) -> Element {
 
 struct Writer<'n> {
     net: &'n Net,
-    sheet: Sheet<'n>,
+    canvas: Canvas<'n>,
     ids: Namer,
 }
 
 impl Writer<'_> {
     fn node(&self, tag: &'static str, node: Node, own: Element) -> Element {
-        let (name, origin, centre) = (self.net.name_of(node), self.net.origin_of(node), self.sheet.centre(node));
+        let (name, origin, centre) = (self.net.name_of(node), self.net.origin_of(node), self.canvas.centre(node));
         let origin =
             element("origin").with("part", &origin.part).with("element", &origin.element).with("id", &origin.id);
         let graphics = element("graphics").child(element("position").at(centre.x, centre.y));
@@ -65,34 +64,37 @@ impl Writer<'_> {
     }
 
     /// The weight of an arc in the standard's net, if it can be one of its arcs.
-    fn weight(&self, arc: &Arc) -> Option<f64> {
-        Some(arc.multiplicity.as_constant()?.value(&self.net.parameters).round()).filter(|weight| *weight >= 1.0)
+    fn weight(&self, side: Side, arc: &Arc) -> Option<f64> {
+        let weight = arc.multiplicity.as_constant()?.value(&self.net.parameters).round();
+        (side != Side::Inhibitor && weight >= 1.0).then_some(weight)
     }
 
     fn transition(&self, id: TransitionId) -> Element {
         let (net, transition) = (self.net, &self.net.transitions[id]);
-        let own_arc = |tag, arc: &Arc| {
+        let own_arcs = transition.arcs_with_sides().filter(|(side, arc)| self.weight(*side, arc).is_none());
+        let own_arcs = own_arcs.map(|(side, arc)| {
+            let tag = match side {
+                Side::Input => "input",
+                Side::Output => "output",
+                Side::Inhibitor => "inhibitor",
+            };
             element(tag)
                 .with("place", &net.places[arc.place].name)
                 .with("multiplicity", net.show_number(&arc.multiplicity))
-        };
-        let varies = |arc: &&Arc| self.weight(arc).is_none();
+        });
         let own = timing_fields(net, &transition.timing)
             .into_iter()
             .fold(element("transition"), |own, (key, value)| own.with(key, value))
-            .with_any("guard", (!transition.guard.is_true()).then(|| net.show_guard(&transition.guard)))
-            .children(transition.inputs.iter().filter(varies).map(|arc| own_arc("input", arc)))
-            .children(transition.outputs.iter().filter(varies).map(|arc| own_arc("output", arc)))
-            .children(transition.inhibitors.iter().map(|arc| own_arc("inhibitor", arc)));
+            .with_any("guard", transition.stated_guard().map(|guard| net.show_guard(guard)))
+            .children(own_arcs);
         self.node("transition", Node::Transition(id), own)
     }
 
     fn arcs(&mut self, id: TransitionId) -> Vec<Element> {
         let (net, transition) = (self.net, &self.net.transitions[id]);
-        let inputs = transition.inputs.iter().map(|arc| (arc, &net.places[arc.place].name, &transition.name));
-        let outputs = transition.outputs.iter().map(|arc| (arc, &transition.name, &net.places[arc.place].name));
-        let arcs = inputs.chain(outputs).filter_map(|(arc, source, target)| {
-            let weight = self.weight(arc)?;
+        let arcs = transition.arcs_with_sides().filter_map(|(side, arc)| {
+            let weight = self.weight(side, arc)?;
+            let (source, target) = side.ends(&net.places[arc.place].name, &transition.name);
             let symbolic = arc.multiplicity.as_literal().is_none().then(|| net.show_number(&arc.multiplicity));
             let start = element("arc").with("id", self.ids.name("arc")).with("source", source).with("target", target);
             let own = symbolic.map(|multiplicity| own_data().child(element("arc").with("multiplicity", multiplicity)));

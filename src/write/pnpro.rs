@@ -1,18 +1,20 @@
 //! The project file of GreatSPN's editor. The `delay` of an exponential transition is its rate.
 
-use super::layout::{Point, Sheet};
+use super::layout::{Canvas, Point};
 use super::spelling::{Language, Spelling};
 use super::xml::{Element, element};
 use crate::expr::{Number, Syntax};
-use crate::net::{MEASURE_BOX, Net, Node, REMARK, Servers, Timing, TransitionId};
-use crate::rewrite::{self, Abilities, Terms, Throughputs, Timers};
+use crate::net::markers::{MEASURE_BOX, REMARK};
+use crate::net::{Net, Node, Servers, Side, Timing, TransitionId};
+use crate::rewrite::{Abilities, Query, ServerCounts, Terms, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "GreatSPN",
     timers: Timers::FixedAndUniform,
-    servers: rewrite::Servers::Any,
+    servers: ServerCounts::Any,
     throughputs: Throughputs::OfAll,
     real_means: false,
+    functions: true,
     timed_guards: true,
 };
 
@@ -43,16 +45,16 @@ pub(super) fn write(net: &Net) -> String {
     let mut spelling = Spelling::new(net, &LANGUAGE);
     let terms = spelling.terms(&|weight| matches!(weight, Number::Literal(_) | Number::Parameter(_)));
     let name = spelling.namer.name(if net.name.is_empty() { "net" } else { &net.name });
-    let writer = Writer { net, spelling, sheet: Sheet::new(net) };
+    let writer = Writer { net, spelling, canvas: Canvas::new(net) };
 
     let nodes = element("nodes")
         .children(writer.frames())
         .children(net.nodes().map(|node| writer.node(node)))
         .children(writer.lines(&terms));
     let edges = element("edges").children(net.transitions.indices().flat_map(|id| writer.arcs(id)));
-    let formulas = terms.queries.iter().map(|(name, query)| {
+    let formulas = terms.queries.iter().map(|Query { name, sum }| {
         let formula = element("formula").with("language", "PERFORMANCE_INDEX");
-        formula.with("comment", writer.spelling.original_name(name)).with("expr", writer.spelling.query(query))
+        formula.with("comment", writer.spelling.original_name(name)).with("expr", writer.spelling.sum(sum))
     });
     let measures = element("measures").with("gspn-name", &name).with("name", "Measures").children([
         element("assignments"),
@@ -70,7 +72,7 @@ pub(super) fn write(net: &Net) -> String {
 struct Writer<'n> {
     net: &'n Net,
     spelling: Spelling<'n>,
-    sheet: Sheet<'n>,
+    canvas: Canvas<'n>,
 }
 
 fn units(pixels: f64) -> f64 {
@@ -90,9 +92,13 @@ fn text_box(name: String, text: &str, corner: Point, size: Point) -> Element {
 
 impl Writer<'_> {
     fn frames(&self) -> impl Iterator<Item = Element> {
-        self.sheet.frames.iter().enumerate().map(|(number, (part, corner, size))| {
-            let frame = text_box(format!("__part{number}"), part, *corner, *size).with("shape", "ROUND_RECTANGLE");
-            frame.with("border-color", "#b0b8c4").with("fill-color", "#f7f8fa").with("locked", true)
+        self.canvas.frames.iter().enumerate().map(|(number, frame)| {
+            let start = text_box(format!("__part{number}"), frame.part, frame.corner, frame.size);
+            start
+                .with("shape", "ROUND_RECTANGLE")
+                .with("border-color", "#b0b8c4")
+                .with("fill-color", "#f7f8fa")
+                .with("locked", true)
         })
     }
 
@@ -104,10 +110,10 @@ impl Writer<'_> {
                 (element("place").with("name", self.spelling.name(node)).with_any("marking", marking), 2.0)
             }
             Node::Transition(id) => {
-                (self.transition(id), if self.net.transitions[id].timing.priority().is_some() { 0.3 } else { 0.9 })
+                (self.transition(id), if self.net.transitions[id].timing.is_immediate() { 0.3 } else { 0.9 })
             }
         };
-        placed(start, self.sheet.centre(node) + Point { x: -width / 2.0 * PIXELS_A_UNIT, y: -PIXELS_A_UNIT })
+        placed(start, self.canvas.centre(node) + Point { x: -width / 2.0 * PIXELS_A_UNIT, y: -PIXELS_A_UNIT })
     }
 
     fn transition(&self, id: TransitionId) -> Element {
@@ -134,16 +140,18 @@ impl Writer<'_> {
                 of_type("GEN").with("delay", format!("Uniform[{least}, {most}]"))
             }
         };
-        start.with_any("guard", (!transition.guard.is_true()).then(|| spelling.guard(&transition.guard)))
+        start.with_any("guard", transition.stated_guard().map(|guard| spelling.guard(guard)))
     }
 
     fn arcs(&self, id: TransitionId) -> impl Iterator<Item = Element> {
         let transition = &self.net.transitions[id];
-        let kinds =
-            [("INPUT", &transition.inputs), ("OUTPUT", &transition.outputs), ("INHIBITOR", &transition.inhibitors)];
-        kinds.into_iter().flat_map(|(kind, arcs)| arcs.iter().map(move |arc| (kind, arc))).map(move |(kind, arc)| {
-            let (place, own) = (&self.spelling.places[arc.place], &self.spelling.transitions[id]);
-            let (tail, head) = if kind == "OUTPUT" { (own, place) } else { (place, own) };
+        transition.arcs_with_sides().map(move |(side, arc)| {
+            let kind = match side {
+                Side::Input => "INPUT",
+                Side::Output => "OUTPUT",
+                Side::Inhibitor => "INHIBITOR",
+            };
+            let (tail, head) = side.ends(&self.spelling.places[arc.place], &self.spelling.transitions[id]);
             let multiplicity = (!arc.multiplicity.is(1.0)).then(|| self.spelling.count(&arc.multiplicity));
             // The editor draws only the two ends of a broken arc, which keeps the parts apart.
             let is_broken = self.net.places[arc.place].origin.part != transition.origin.part;
@@ -158,18 +166,16 @@ impl Writer<'_> {
         for parameter in self.spelling.declarations() {
             let constant = element("constant").with("name", parameter.name).with("value", parameter.literal());
             let constant = constant.with("consttype", if parameter.is_whole { "INTEGER" } else { "REAL" });
-            lines.push(placed(constant, self.sheet.line(lines.len()) + Point { x: 150.0, y: 0.0 }));
+            lines.push(placed(constant, self.canvas.line(lines.len()) + Point { x: 150.0, y: 0.0 }));
         }
         let remarks = self.net.remarks.iter().map(|remark| ("__remark", format!("{REMARK}{remark}")));
-        let derived = terms.derived.iter().map(|(name, formula)| {
-            (
-                MEASURE_BOX,
-                format!("{} := {}", self.spelling.original_name(name), self.spelling.derivation(terms, formula)),
-            )
+        let derived = terms.derived.iter().map(|derived| {
+            let name = self.spelling.original_name(&derived.name);
+            (MEASURE_BOX, format!("{name} := {}", self.spelling.derivation(terms, derived)))
         });
         for (kind, text) in remarks.chain(derived) {
             let size = Point { x: 8.0 * text.len() as f64 + 20.0, y: 26.0 };
-            lines.push(text_box(format!("{kind}{}", lines.len()), &text, self.sheet.line(lines.len()), size));
+            lines.push(text_box(format!("{kind}{}", lines.len()), &text, self.canvas.line(lines.len()), size));
         }
         lines
     }

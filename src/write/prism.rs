@@ -9,14 +9,15 @@ use super::automaton::{Automaton, Branch, Command, Expression, Measure};
 use super::spelling::{Language, Spelling, ascii};
 use crate::expr::{Constant, PLAIN, Syntax};
 use crate::net::Net;
-use crate::rewrite::{Abilities, Servers, Throughputs, Timers};
+use crate::rewrite::{Abilities, ServerCounts, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "PRISM",
     timers: Timers::None,
-    servers: Servers::One,
+    servers: ServerCounts::One,
     throughputs: Throughputs::OfImmediates,
     real_means: true,
+    functions: true,
     timed_guards: true,
 };
 
@@ -41,7 +42,7 @@ pub(super) fn write(net: &Net) -> [String; 2] {
     let comments =
         |lines: &mut dyn Iterator<Item = &String>| lines.map(|line| format!("// {line}\n")).collect::<String>();
     let sections = [
-        comments(&mut [ascii(&net.name)].iter().chain(&extension).chain(&automaton.notes)),
+        comments(&mut [ascii(&net.name)].iter().chain(&extension).chain(&automaton.comments)),
         format!("{kind}\n"),
         declarations(&automaton),
         module(&automaton),
@@ -51,22 +52,19 @@ pub(super) fn write(net: &Net) -> [String; 2] {
     let model = sections.iter().filter(|section| !section.is_empty()).join("\n");
     [
         model,
-        comments(&mut automaton.notes.iter()) + &queries.iter().map(|query| format!("{query}\n")).collect::<String>(),
+        comments(&mut automaton.comments.iter())
+            + &queries.iter().map(|query| format!("{query}\n")).collect::<String>(),
     ]
 }
 
 fn show(automaton: &Automaton, expression: &Expression) -> String {
-    automaton.with(|notation| notation.number(expression))
+    automaton.with_notation(|notation| notation.number(expression))
 }
 
 fn declarations(automaton: &Automaton) -> String {
     let constants = automaton.spelling.declarations().map(|parameter| {
-        format!(
-            "const {} {} = {};\n",
-            if parameter.is_whole { "int" } else { "double" },
-            parameter.name,
-            parameter.literal()
-        )
+        let kind = if parameter.is_whole { "int" } else { "double" };
+        format!("const {kind} {} = {};\n", parameter.name, parameter.literal())
     });
     let formulas =
         automaton.formulas.iter().map(|(name, body)| format!("formula {name} = {};\n", show(automaton, body)));
@@ -93,24 +91,22 @@ fn command(automaton: &Automaton, command: &Command) -> String {
             .iter()
             .map(|(place, tokens)| format!("({}' = {})", automaton.spelling.places[*place], show(automaton, tokens)));
         let updates = Some(updates.join(" & ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "true".to_owned());
-        format!(
-            "({}) : {updates}",
-            show(automaton, &if *takes_time { branch.weight.clone() } else { command.probability(branch) })
-        )
+        let weight = if *takes_time { branch.weight.clone() } else { command.probability(branch) };
+        format!("({}) : {updates}", show(automaton, &weight))
     };
     let label = if *takes_time && !automaton.is_chain() { "<>".to_owned() } else { format!("[{name}]") };
-    let guard = automaton.with(|notation| notation.condition(guard));
+    let guard = automaton.with_notation(|notation| notation.condition(guard));
     format!("  {label} {guard}\n    -> {};\n", branches.iter().map(branch).join("\n     + "))
 }
 
 fn measures(automaton: &Automaton) -> String {
     let measure = |(name, measure): &(String, Measure)| match measure {
         Measure::Probability(condition) => {
-            format!("label \"{name}\" = {};\n", automaton.with(|notation| notation.condition(condition)))
+            format!("label \"{name}\" = {};\n", automaton.with_notation(|notation| notation.condition(condition)))
         }
         Measure::Reward { over_time, by_command } => {
-            let steps = by_command.iter().map(|(position, earned)| {
-                format!("  [{}] true : {};\n", automaton.commands[*position].name, show(automaton, earned))
+            let steps = by_command.iter().map(|(id, earned)| {
+                format!("  [{}] true : {};\n", automaton.commands[*id].name, show(automaton, earned))
             });
             format!(
                 "rewards \"{name}\"\n  true : {};\n{}endrewards\n",

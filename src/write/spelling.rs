@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 
 use crate::expr::{Constant, Notation, Number, PLAIN, ParameterId, Statistic, Syntax, decimal};
 use crate::net::{Guard, Marked, Namer, Net, Node, PlaceId, TransitionId, Use};
-use crate::rewrite::{Query, Terms};
+use crate::rewrite::{Derived, QueryId, Sum, Terms};
 use crate::words::one_line;
 
 /// The words of a tool.
@@ -65,9 +65,9 @@ impl<'n> Spelling<'n> {
         self.measures.iter().position(|known| known == name).map_or(name, |at| &self.net.measures[at].name)
     }
 
-    /// Counts a parameter as used, although it is in a piece of the net only.
-    pub fn include_uses_of(&mut self, piece: &Net) {
-        self.uses.iter_mut().zip(piece.parameter_uses()).for_each(|(known, other)| *known = other.max(*known));
+    /// Counts a parameter as used, although it is in a group of the net only.
+    pub fn include_uses_of(&mut self, group: &Net) {
+        self.uses.iter_mut().zip(group.parameter_uses()).for_each(|(known, other)| *known = other.max(*known));
     }
 
     pub fn declaration(&self, id: ParameterId) -> Declaration<'_> {
@@ -89,17 +89,17 @@ impl<'n> Spelling<'n> {
         if self.is_whole(number) { number.clone() } else { (number.clone() + Number::literal(0.5)).floor() }
     }
 
-    pub fn with<V, R>(&self, variable: &dyn Fn(&V) -> String, show: impl FnOnce(Notation<V>) -> R) -> R {
+    pub fn with_notation<V, R>(&self, variable: &dyn Fn(&V) -> String, show: impl FnOnce(Notation<V>) -> R) -> R {
         show(Notation { syntax: &self.language.syntax, variable, parameter: &|id| self.parameters[id].clone() })
     }
 
-    pub fn tokens(&self, place: &PlaceId) -> String {
+    fn tokens(&self, place: &PlaceId) -> String {
         let [before, after] = self.language.tokens;
         format!("{before}{}{after}", self.places[*place])
     }
 
     pub fn number(&self, number: &Marked) -> String {
-        self.with(&|place| self.tokens(place), |notation| notation.number(number))
+        self.with_notation(&|place| self.tokens(place), |notation| notation.number(number))
     }
 
     pub fn count(&self, number: &Marked) -> String {
@@ -111,7 +111,7 @@ impl<'n> Spelling<'n> {
     }
 
     pub fn guard(&self, guard: &Guard) -> String {
-        self.with(&|place| self.tokens(place), |notation| notation.condition(guard))
+        self.with_notation(&|place| self.tokens(place), |notation| notation.condition(guard))
     }
 
     /// In the `P{…}`, `E{…}` and `X{…}` that most tools share.
@@ -124,12 +124,12 @@ impl<'n> Spelling<'n> {
     }
 
     /// As GreatSPN writes a weighted sum: `8760 P{…} + E{…}`.
-    pub fn query(&self, query: &Query) -> String {
+    pub fn sum(&self, sum: &Sum) -> String {
         let term = |(weight, statistic): &(Constant, _)| match weight {
             _ if weight.is(1.0) => self.statistic(statistic),
             _ => format!("{} {}", self.constant(weight), self.statistic(statistic)),
         };
-        query.iter().map(term).collect::<Vec<_>>().join(" + ")
+        sum.iter().map(term).collect::<Vec<_>>().join(" + ")
     }
 
     /// The measures, as queries in which `is_weight` holds of every weight.
@@ -138,16 +138,15 @@ impl<'n> Spelling<'n> {
     }
 
     /// How a derived measure follows from the queries, in our own syntax.
-    pub fn derivation(&self, terms: &Terms, formula: &Number<usize>) -> String {
-        let (variable, parameter) =
-            (&|query: &usize| terms.queries[*query].0.clone(), &|id: ParameterId| self.parameters[id].clone());
-        Notation { syntax: &PLAIN, variable, parameter }.number(formula)
+    pub fn derivation(&self, terms: &Terms, derived: &Derived) -> String {
+        let parameter = &|id: ParameterId| self.parameters[id].clone();
+        Notation { syntax: &PLAIN, variable: &|query: &QueryId| terms.queries[*query].name.clone(), parameter }
+            .number(&derived.formula)
     }
 
     /// What a comment must tell: the net's remarks, and how to work out each derived measure.
-    pub fn notes(&self, terms: &Terms) -> Vec<String> {
-        let derived =
-            terms.derived.iter().map(|(name, formula)| format!("{name} := {}", self.derivation(terms, formula)));
+    pub fn comments(&self, terms: &Terms) -> Vec<String> {
+        let derived = terms.derived.iter().map(|it| format!("{} := {}", it.name, self.derivation(terms, it)));
         self.net.remarks.iter().map(|remark| ascii(remark)).chain(derived).collect()
     }
 }

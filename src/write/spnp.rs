@@ -4,15 +4,16 @@ use std::fmt::Write;
 
 use super::spelling::{Language, Spelling, ascii};
 use crate::expr::{Constant, Number, Statistic, Syntax, decimal};
-use crate::net::{Arc, Marked, Namer, Net, Timing, TransitionId};
-use crate::rewrite::{Abilities, Query, Servers, Throughputs, Timers};
+use crate::net::{Arc, Marked, Namer, Net, Side, Timing, TransitionId};
+use crate::rewrite::{Abilities, Query, ServerCounts, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "SPNP",
     timers: Timers::FixedAndUniform,
-    servers: Servers::One,
+    servers: ServerCounts::One,
     throughputs: Throughputs::None,
     real_means: true,
+    functions: true,
     timed_guards: true,
 };
 
@@ -47,14 +48,14 @@ pub(super) fn write(net: &Net) -> String {
         .chain(&mut spelling.transitions)
         .for_each(|name| *name = namer.short_name(name, LONGEST_NAME));
     let terms = spelling.terms(&|_| true);
-    let notes = std::iter::once(ascii(&net.name)).chain(spelling.notes(&terms));
-    let mut text: String = notes.map(|note| comment(&note) + "\n").collect();
+    let comments = std::iter::once(ascii(&net.name)).chain(spelling.comments(&terms));
+    let mut text: String = comments.map(|line| comment(&line) + "\n").collect();
 
     text += "\n#include <math.h>\n#include \"user.h\"\n\n";
     spelling.declarations().for_each(|it| _ = writeln!(text, "double {} = {};", it.name, decimal(it.value)));
     let mut writer = Writer { spelling, functions: Vec::new() };
     let body = writer.net();
-    let results: String = terms.queries.iter().map(|(name, query)| writer.result(name, query)).collect();
+    let results: String = terms.queries.iter().map(|query| writer.result(query)).collect();
     let _ = write!(
         text,
         "\n{}\nvoid options() {{\n{}}}\n\nvoid net() {{\n{body}}}\n\n\
@@ -62,7 +63,7 @@ pub(super) fn write(net: &Net) -> String {
          void ac_final() {{\n{}{results}}}\n",
         writer.functions.concat(),
         options(net),
-        if is_simulated(net) { "" } else { "  solve(INFINITY);\n" },
+        if net.has_timers() { "" } else { "  solve(INFINITY);\n" },
     );
     text
 }
@@ -71,12 +72,8 @@ fn comment(text: &str) -> String {
     format!("/* {} */", text.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?"))
 }
 
-fn is_simulated(net: &Net) -> bool {
-    net.transitions.iter().any(|transition| transition.timing.has_memory())
-}
-
 fn options(net: &Net) -> String {
-    if !is_simulated(net) {
+    if !net.has_timers() {
         return "  iopt(IOP_SSMETHOD, VAL_GASEI);\n  iopt(IOP_ITERATIONS, 1000000);\n  \
                 fopt(FOP_PRECISION, 0.000000000001);\n"
             .to_owned();
@@ -95,6 +92,9 @@ fn options(net: &Net) -> String {
         decimal((100.0 * longest).round())
     )
 }
+
+/// A function of SPNP's, and the arguments that follow the name of the transition.
+type Call = (String, String);
 
 struct Writer<'n> {
     spelling: Spelling<'n>,
@@ -136,18 +136,14 @@ impl Writer<'_> {
             let (name, calls) = (self.spelling.transitions[id].clone(), self.transition(id));
             let _ = writeln!(text, "\n  {}", comment(&net.transitions[id].name));
             for (function, arguments) in calls {
-                let _ = writeln!(
-                    text,
-                    "  {function}(\"{name}\"{}{arguments});",
-                    if arguments.is_empty() { "" } else { ", " }
-                );
+                let comma = if arguments.is_empty() { "" } else { ", " };
+                let _ = writeln!(text, "  {function}(\"{name}\"{comma}{arguments});");
             }
         }
         text
     }
 
-    /// The calls that make a transition, with the arguments that follow its name.
-    fn transition(&mut self, id: TransitionId) -> Vec<(String, String)> {
+    fn transition(&mut self, id: TransitionId) -> Vec<Call> {
         let transition = &self.spelling.net.transitions[id];
         let mut calls = match &transition.timing {
             Timing::Immediate { priority, weight } => {
@@ -163,25 +159,26 @@ impl Writer<'_> {
                 vec![("unifval".into(), [0, 1].map(|at| self.real(&distribution.arguments[at])).join(", "))]
             }
         };
-        if !transition.guard.is_true() {
-            calls.push(("guard".into(), self.function("int", "guard", &self.spelling.guard(&transition.guard))));
+        if let Some(guard) = transition.stated_guard() {
+            calls.push(("guard".into(), self.function("int", "guard", &self.spelling.guard(guard))));
         }
-        for (kind, arcs) in
-            [("iarc", &transition.inputs), ("oarc", &transition.outputs), ("harc", &transition.inhibitors)]
-        {
-            calls.extend(arcs.iter().map(|arc| self.arc(kind, arc)));
-        }
+        calls.extend(transition.arcs_with_sides().map(|(side, arc)| self.arc(side, arc)));
         calls
     }
 
-    fn intensity(&mut self, kind: &str, number: &Marked) -> (String, String) {
+    fn intensity(&mut self, kind: &str, number: &Marked) -> Call {
         match number.as_constant() {
             Some(constant) => (format!("{kind}val"), self.real(&constant)),
             None => (format!("{kind}fun"), self.function("double", kind, &self.spelling.number(number))),
         }
     }
 
-    fn arc(&mut self, kind: &str, arc: &Arc) -> (String, String) {
+    fn arc(&mut self, side: Side, arc: &Arc) -> Call {
+        let kind = match side {
+            Side::Input => "iarc",
+            Side::Output => "oarc",
+            Side::Inhibitor => "harc",
+        };
         let (place, tokens) = (format!("\"{}\"", self.spelling.places[arc.place]), self.integer(&arc.multiplicity));
         match arc.multiplicity.as_constant().map(|constant| constant.value(&self.spelling.net.parameters)) {
             _ if arc.multiplicity.is(1.0) => (kind.to_owned(), place),
@@ -190,8 +187,8 @@ impl Writer<'_> {
         }
     }
 
-    fn result(&mut self, name: &str, query: &Query) -> String {
-        let reward = Number::sum(query.iter().map(|(weight, statistic)| match statistic {
+    fn result(&mut self, Query { name, sum }: &Query) -> String {
+        let reward = Number::sum(sum.iter().map(|(weight, statistic)| match statistic {
             Statistic::Probability(condition) => Number::indicator(condition.clone()) * weight.widen(),
             Statistic::Mean(number) => weight.widen() * number.clone(),
             Statistic::Throughput(_) => unreachable!("the abilities leave no throughput"),

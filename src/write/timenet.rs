@@ -1,18 +1,22 @@
 //! TimeNET's eDSPN XML. An exponential transition is given by its mean delay, not its rate.
 
-use super::layout::{Point, Sheet};
+use itertools::Itertools;
+
+use super::layout::{Canvas, Point};
 use super::spelling::{Language, Spelling};
 use super::xml::{Element, element};
 use crate::expr::{PLAIN, Statistic, Syntax};
-use crate::net::{Arc, Guard, Net, Node, Quantity, REMARK, Servers, Timing, TransitionId};
-use crate::rewrite::{self, Abilities, Throughputs, Timers};
+use crate::net::markers::REMARK;
+use crate::net::{Arc, Guard, Net, Node, Quantity, Servers, Side, Timing, TransitionId};
+use crate::rewrite::{Abilities, ServerCounts, Throughputs, Timers};
 
 pub(super) const ABILITIES: Abilities = Abilities {
     tool: "TimeNET",
     timers: Timers::FixedAndUniform,
-    servers: rewrite::Servers::OneOrInfinite,
+    servers: ServerCounts::OneOrInfinite,
     throughputs: Throughputs::None,
     real_means: false,
+    functions: false,
     timed_guards: false,
 };
 
@@ -35,7 +39,7 @@ pub(super) fn write(net: &Net, release: Release) -> String {
         Release::Current => (&CURRENT, "http://timenet.tu-ilmenau.de/schema/eDSPN"),
         Release::Legacy => (&LEGACY, "http://pdv.cs.tu-berlin.de/TimeNET/schema/eDSPN"),
     };
-    let writer = Writer { net, release, spelling: Spelling::new(net, language), sheet: Sheet::new(net) };
+    let writer = Writer { net, release, spelling: Spelling::new(net, language), canvas: Canvas::new(net) };
     element("net")
         .with("id", 0)
         .with("netclass", "eDSPN")
@@ -50,7 +54,7 @@ struct Writer<'n> {
     net: &'n Net,
     release: Release,
     spelling: Spelling<'n>,
-    sheet: Sheet<'n>,
+    canvas: Canvas<'n>,
 }
 
 fn graphics(at: Point) -> Element {
@@ -70,16 +74,10 @@ impl Writer<'_> {
         transitions.sort_by_key(|(rank, _)| *rank);
         body.extend(transitions.into_iter().map(|(_, transition)| transition));
 
-        for (id, transition) in net.transitions.iter_enumerated() {
-            for (arcs, is_output) in [(&transition.inputs, false), (&transition.outputs, true)] {
-                arcs.iter().for_each(|arc| body.push(self.arc(element("arc"), body.len(), (arc, id), is_output)));
-            }
-        }
-        for (id, transition) in net.transitions.iter_enumerated() {
-            transition
-                .inhibitors
-                .iter()
-                .for_each(|arc| body.push(self.arc(element("inhibit"), body.len(), (arc, id), false)));
+        let arcs =
+            net.transitions.iter_enumerated().flat_map(|(id, it)| it.arcs_with_sides().map(move |arc| (id, arc)));
+        for (id, (side, arc)) in arcs.sorted_by_key(|(_, (side, _))| *side == Side::Inhibitor) {
+            body.push(self.arc(body.len(), id, side, arc));
         }
         for (text, at) in self.texts() {
             body.push(text.with("id", format!("0.{}", body.len())).with("type", "text").child(graphics(at)));
@@ -101,7 +99,7 @@ impl Writer<'_> {
         start
             .with("id", id)
             .with("type", "node")
-            .child(graphics(self.sheet.centre(node)))
+            .child(graphics(self.canvas.centre(node)))
             .child(label.child(graphics(offset)))
     }
 
@@ -117,7 +115,7 @@ impl Writer<'_> {
                 (0, start.with("serverType", server).with_any("DTSPNpriority", step_priority))
             }
             Timing::Immediate { priority, weight } => {
-                let guard = if transition.guard.is_true() { String::new() } else { spelling.guard(&transition.guard) };
+                let guard = transition.stated_guard().map(|guard| spelling.guard(guard)).unwrap_or_default();
                 let start = element("immediateTransition").with("priority", priority);
                 (1, start.with("weight", spelling.number(weight)).with("enablingFunction", guard))
             }
@@ -132,15 +130,14 @@ impl Writer<'_> {
         (rank, self.node(start, Node::Transition(id)))
     }
 
-    fn arc(&self, start: Element, number: usize, (arc, transition): (&Arc, TransitionId), is_output: bool) -> Element {
-        let (place, transition) = (self.id(Node::Place(arc.place)), self.id(Node::Transition(transition)));
-        let (from, to) = if is_output { (transition, place) } else { (place, transition) };
+    fn arc(&self, number: usize, transition: TransitionId, side: Side, arc: &Arc) -> Element {
+        let (from, to) = side.ends(self.id(Node::Place(arc.place)), self.id(Node::Transition(transition)));
         let inscription = element("inscription")
             .with("id", format!("0.{number}.0"))
             .with("text", self.spelling.number(&arc.multiplicity))
             .with("type", "inscriptionText")
             .child(graphics(Point::default()));
-        start
+        element(if side == Side::Inhibitor { "inhibit" } else { "arc" })
             .with("id", format!("0.{number}"))
             .with("fromNode", from)
             .with("toNode", to)
@@ -159,8 +156,8 @@ impl Writer<'_> {
         });
         let comment = |text: &str| element("comment").with("commentText", text);
         let remarks = self.net.remarks.iter().map(move |remark| comment(&format!("{REMARK}{remark}")));
-        let titles = self.sheet.frames.iter().map(move |(part, corner, _)| (comment(part), *corner));
-        let lines = measures.chain(definitions).chain(remarks).zip((0..).map(|line| self.sheet.line(line)));
+        let titles = self.canvas.frames.iter().map(move |frame| (comment(frame.part), frame.corner));
+        let lines = measures.chain(definitions).chain(remarks).zip((0..).map(|line| self.canvas.line(line)));
         // The schema of the earlier releases has no comments, so only one that matters is risked.
         lines.chain(titles.filter(|_| self.release == Release::Current))
     }
@@ -172,6 +169,6 @@ impl Writer<'_> {
             (Release::Current, Statistic::Mean(number)) => format!("({})", self.spelling.number(number)),
             _ => self.spelling.statistic(statistic),
         };
-        self.spelling.with(&term, |notation| notation.number(formula))
+        self.spelling.with_notation(&term, |notation| notation.number(formula))
     }
 }

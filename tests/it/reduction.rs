@@ -169,6 +169,39 @@ fn model(body: &Stretch, pace: Pace, instances: u32, [is_hosted, has_spare]: [bo
     site + PARTS + &activity(head, &lines) + &drawing.callees
 }
 
+#[test]
+fn reduction_does_not_hide_an_instance_that_is_stuck() {
+    for transitions in ["i -> c", "i -> Up\n    Up -> c | {hostDemand = exp(3)}"] {
+        let sketch = format!(
+            "
+block Site
+  part pump type=Pump
+  part valve type=Valve
+block Valve
+  machine ValveStates
+    initial i
+    state Open | {{available}}
+    state Never
+    i -> Open
+    Never -> Open | {{hostDemand = exp(1)}}
+block Pump
+  machine Life
+    initial i
+    choice c
+    state Up | {{available}}
+    state Down
+    {transitions}
+    c -> Down | {{guard = valve.Never}}
+    Down -> Up | {{hostDemand = exp(2)}}"
+        );
+        for reduce in [true, false] {
+            let mut project = open(&sketch, Options::default().reduce(reduce));
+            assert!(project.analyze().is_err(), "{sketch}");
+            assert!(project.diagnostics(false).contains("none of its branches is open"));
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 

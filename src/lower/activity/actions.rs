@@ -1,9 +1,10 @@
 //! The steps of an action: its claims, its own time, its signal and its call, as often as `rep` says.
 
 use super::frame::Spot;
-use super::{Builder, Control, Surroundings};
+use super::{Builder, Surroundings};
 use crate::expr::Number;
 use crate::lower::draft::{Label, Pace, Step, StepId, Urgency};
+use crate::lower::hooks::Control;
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind};
 use crate::system::{Action, HandshakeId};
@@ -52,7 +53,7 @@ impl<'s> Builder<'_, 's> {
                 onward.push(outbox);
             } else {
                 claims = Some(id).filter(|_| !handshake.receivers.is_empty());
-                onward.extend(self.hooks.inboxes(self.draft, handshake, &label));
+                onward.extend(self.hooks.add_inboxes(self.draft, handshake, &label));
             }
         }
         let pace = self.pace(action.time.as_ref(), action.servers.as_ref());

@@ -5,7 +5,7 @@
 //! ```
 
 use super::frame::{Frame, Spot};
-use super::{Builder, GroupId, Surroundings, Tie};
+use super::{AreaId, Builder, Surroundings, Tie};
 use crate::lower::draft::{Label, Pace, Step, Urgency, test};
 use crate::model::ElementId;
 use crate::net::PlaceId;
@@ -38,7 +38,7 @@ impl Builder<'_, '_> {
     }
 
     /// The token comes back only after the region has been empty, so that its timers start anew.
-    fn interruption(&mut self, label: &Label, region: GroupId, around: &Surroundings, next: PlaceId) -> PlaceId {
+    fn interruption(&mut self, label: &Label, region: AreaId, around: &Surroundings, next: PlaceId) -> PlaceId {
         let interrupting = self.place(label.with("interrupting"), around);
         let interrupted = self.relay(label.with("interrupted"), around, &[next]);
         let interrupt = self.step(label.with("interrupts"), Urgency::Interrupt, &[interrupting], &[interrupted]);
@@ -78,9 +78,9 @@ impl Builder<'_, '_> {
 
 impl Surroundings {
     /// What is true at both ends of an edge, but for the region that it interrupts.
-    fn between(source: &Spot, target: &Spot, interrupted: Option<GroupId>) -> Self {
+    fn between(source: &Spot, target: &Spot, interrupted: Option<AreaId>) -> Self {
         let mut between = source.around.clone();
-        between.groups.retain(|group| target.around.groups.contains(group) && Some(*group) != interrupted);
+        between.areas.retain(|area| target.around.areas.contains(area) && Some(*area) != interrupted);
         between.resources.retain(|resource| target.around.resources.contains(resource));
         between
     }

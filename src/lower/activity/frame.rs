@@ -1,9 +1,9 @@
-//! The places of one use of an activity, and the groups that each belongs to.
+//! The places of one use of an activity, and the areas that each belongs to.
 
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-use super::{Builder, GroupId, Surroundings};
+use super::{AreaId, Builder, Surroundings};
 use crate::model::ElementId;
 use crate::net::PlaceId;
 use crate::system::{Activity, EdgeId, NodeId};
@@ -13,8 +13,8 @@ pub(super) struct Frame<'f> {
     pub activity: &'f Activity,
     pub is_concurrent: bool,
     /// All its places.
-    pub group: GroupId,
-    pub regions: HashMap<ElementId, GroupId>,
+    pub area: AreaId,
+    pub regions: HashMap<ElementId, AreaId>,
     /// For each node that a token can reach.
     pub spots: HashMap<NodeId, Spot>,
     /// The place of each edge into a join.
@@ -39,7 +39,7 @@ pub(super) struct Ending {
 /// The starts of a mechanism that begin again together, with all that follows them.
 pub(super) struct Strand {
     pub starts: Vec<NodeId>,
-    pub group: GroupId,
+    pub area: AreaId,
     reaches: IndexVec<NodeId, bool>,
 }
 
@@ -52,8 +52,8 @@ impl Ending {
 }
 
 impl Strand {
-    pub fn new(activity: &Activity, starts: Vec<NodeId>, group: GroupId) -> Self {
-        Self { reaches: activity.reached_from(starts.iter().copied()), starts, group }
+    pub fn new(activity: &Activity, starts: Vec<NodeId>, area: AreaId) -> Self {
+        Self { reaches: activity.reached_from(starts.iter().copied()), starts, area }
     }
 }
 
@@ -70,7 +70,7 @@ impl<'s> Builder<'_, 's> {
         let mut frame = Frame {
             activity,
             is_concurrent: activity.is_concurrent(),
-            group: self.group(),
+            area: self.area(),
             regions,
             spots,
             ports,
@@ -90,17 +90,17 @@ impl<'s> Builder<'_, 's> {
     fn add_spot(&mut self, frame: &mut Frame, id: NodeId, around: &Surroundings, strands: &[Strand]) {
         let (activity, node) = (frame.activity, &frame.activity.nodes[id]);
         let mut inside = around.clone();
-        inside.groups.push(frame.group);
+        inside.areas.push(frame.area);
         for region in &node.regions {
-            inside.groups.push(*frame.regions.entry(*region).or_insert_with(|| self.group()));
+            inside.areas.push(*frame.regions.entry(*region).or_insert_with(|| self.area()));
         }
         // A timeout runs while its request queues too.
         if node.watched_region().is_none() {
             inside.resources.extend(node.resources.iter().filter(|resource| !around.resources.contains(resource)));
         }
         let in_strands_of = |node: NodeId| {
-            let groups = strands.iter().filter(|strand| strand.reaches[node]).map(|strand| strand.group);
-            Surroundings { groups: inside.groups.iter().copied().chain(groups).collect(), ..inside.clone() }
+            let areas = strands.iter().filter(|strand| strand.reaches[node]).map(|strand| strand.area);
+            Surroundings { areas: inside.areas.iter().copied().chain(areas).collect(), ..inside.clone() }
         };
 
         let label = self.label(node.element);

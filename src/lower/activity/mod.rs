@@ -1,4 +1,4 @@
-//! Activities become net fragments: a place before each node, and a token for each flow of control.
+//! Activities become net fragments: a place before each node, and a token for each thread of control.
 
 mod actions;
 mod edges;
@@ -15,60 +15,26 @@ use index_vec::IndexVec;
 
 use super::Lowering;
 use super::draft::{Draft, Label, Pace, Step, StepId, Urgency, tokens};
+use super::hooks::Hooks;
 use crate::expr::{Constant, Duration, Number};
 use crate::ids::ids;
 use crate::model::ElementId;
-use crate::net::{Origin, PlaceId, PlaceKind, Servers};
-use crate::system::{Activity, Event, HandshakeId, Listeners, ResourceId, RunId, System};
-
-/// The loose ends of the activities' fragments.
-#[derive(Default)]
-pub(super) struct Hooks {
-    pub controls: Vec<Control>,
-    /// Where the signals of services wait to go out.
-    pub outboxes: Vec<(HandshakeId, PlaceId)>,
-    /// Where signals wait for the end of the instant, each with the actions that may take it.
-    pub inboxes: Vec<(PlaceId, Listeners)>,
-    /// For each action that accepts a signal: the place in which it waits, and the one to go on from.
-    pub listeners: HashMap<(RunId, ElementId), Vec<(PlaceId, PlaceId)>>,
-    pub clocks: Vec<Clock>,
-    /// The requests that hold each resource.
-    pub holders: HashMap<ResourceId, PlaceId>,
-    /// The places whose tokens are the requests in each service.
-    pub requests: HashMap<RunId, Vec<PlaceId>>,
-}
-
-/// An action whose claims are still to be put between its `start` and its own time.
-pub(super) struct Control {
-    pub handshake: HandshakeId,
-    pub label: Label,
-    pub start: StepId,
-    pub busy: Option<PlaceId>,
-    pub awaiting: PlaceId,
-    pub finish: StepId,
-}
-
-/// A periodic clock that still needs something to put tokens into `tick`.
-pub(super) struct Clock {
-    pub period: Constant,
-    pub offset: Constant,
-    pub tick: PlaceId,
-    pub origin: Origin,
-}
+use crate::net::{PlaceId, PlaceKind, Servers};
+use crate::system::{Activity, Event, ResourceId, RunId, System};
 
 ids! {
     /// A set of places that is emptied or tested as a whole: those of a call, a region, or a strand.
-    GroupId;
+    AreaId;
 }
 
 /// What is true of a token in some place.
 #[derive(Clone, Default)]
 struct Surroundings {
-    groups: Vec<GroupId>,
+    areas: Vec<AreaId>,
     resources: Vec<ResourceId>,
 }
 
-/// What a step does about a group, which can be spelt out only once all its places exist.
+/// What a step does about an area, which can be spelt out only once all its places exist.
 #[derive(Clone, Copy)]
 enum Tie {
     Empties,
@@ -85,11 +51,11 @@ struct Builder<'b, 's> {
     name: Shared<str>,
     /// Whether a place can hold several tokens.
     is_crowded: bool,
-    groups: IndexVec<GroupId, Vec<PlaceId>>,
-    ties: Vec<(StepId, Tie, GroupId)>,
+    areas: IndexVec<AreaId, Vec<PlaceId>>,
+    ties: Vec<(StepId, Tie, AreaId)>,
     /// The resources that a token holds in each of the fragment's own places.
     holdings: HashMap<PlaceId, Vec<ResourceId>>,
-    /// The places of actions that merely listen, and keep no group busy.
+    /// The places of actions that merely listen, and keep no area busy.
     listening: HashSet<PlaceId>,
     /// The places that mark a call as running.
     markers: HashSet<PlaceId>,
@@ -98,7 +64,7 @@ struct Builder<'b, 's> {
 impl Lowering<'_> {
     pub(super) fn lower_activities(&mut self) {
         for (id, run) in self.system.runs.iter_enumerated() {
-            let (groups, ties, holdings, listening, markers) = Default::default();
+            let (areas, ties, holdings, listening, markers) = Default::default();
             let mut builder = Builder {
                 system: self.system,
                 draft: &mut self.draft,
@@ -106,7 +72,7 @@ impl Lowering<'_> {
                 run: id,
                 name: run.name.as_str().into(),
                 is_crowded: run.workload.is_some() || run.activity.family().any(Activity::is_concurrent),
-                groups,
+                areas,
                 ties,
                 holdings,
                 listening,
@@ -130,13 +96,13 @@ impl Builder<'_, '_> {
         Label { name: self.name.to_string(), ..self.label(self.system.runs[self.run].activity.element) }
     }
 
-    fn group(&mut self) -> GroupId {
-        self.groups.push(Vec::new())
+    fn area(&mut self) -> AreaId {
+        self.areas.push(Vec::new())
     }
 
     fn place(&mut self, label: Label, around: &Surroundings) -> PlaceId {
         let place = self.draft.place(label, PlaceKind::Plain);
-        around.groups.iter().for_each(|group| self.groups[*group].push(place));
+        around.areas.iter().for_each(|area| self.areas[*area].push(place));
         self.holdings.insert(place, around.resources.clone());
         place
     }
@@ -166,13 +132,13 @@ impl Builder<'_, '_> {
         self.draft.steps[step].counts.push(event);
     }
 
-    fn tie(&mut self, step: StepId, tie: Tie, group: GroupId) {
-        self.ties.push((step, tie, group));
+    fn tie(&mut self, step: StepId, tie: Tie, area: AreaId) {
+        self.ties.push((step, tie, area));
     }
 
     fn spell_out_ties(&mut self) {
-        for (step, tie, group) in std::mem::take(&mut self.ties) {
-            let places = &self.groups[group];
+        for (step, tie, area) in std::mem::take(&mut self.ties) {
+            let places = &self.areas[area];
             self.draft.size += places.len();
             if self.draft.is_too_large() {
                 return;

@@ -1,9 +1,10 @@
 //! The steps of each kind of node.
 
 use super::frame::Frame;
-use super::{Builder, Clock, Tie};
+use super::{Builder, Tie};
 use crate::expr::{Constant, Duration};
 use crate::lower::draft::{Label, Pace, Step, Urgency, test};
+use crate::lower::hooks::{Clock, Sleeper};
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind};
 use crate::system::{Event, NodeId, NodeKind, Owner};
@@ -71,7 +72,7 @@ impl<'s> Builder<'_, 's> {
         let after = &frame.ending.at_activity_final;
         if frame.is_concurrent {
             let end = self.step(label.with("ends all"), Urgency::End, &[place], after);
-            self.tie(end, Tie::Empties, frame.group);
+            self.tie(end, Tie::Empties, frame.area);
         } else {
             self.step(label.with("passed"), Urgency::Activity, &[place], after);
         }
@@ -94,7 +95,7 @@ impl<'s> Builder<'_, 's> {
         let (element, spot) = (frame.activity.nodes[id].element, &frame.spots[&id]);
         let label = self.label(element);
         let (woken, onward) = (self.place(label.with("woken"), &spot.around), self.onward(frame, id));
-        self.hooks.listeners.entry((self.run, element)).or_default().push((spot.place, woken));
+        self.hooks.sleepers.entry((self.run, element)).or_default().push(Sleeper { waiting: spot.place, woken });
         let end = self.draft.add(Step::new(label.with("ends"), self.pace(time, None), &[woken], &onward));
         self.count(end, self.performed(element));
     }

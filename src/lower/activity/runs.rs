@@ -18,7 +18,7 @@ impl<'s> Builder<'_, 's> {
         let can_end = !is_concurrent || activity.nodes.iter().any(|node| matches!(node.kind, NodeKind::ActivityFinal));
         let ended = can_end.then(|| self.place(label.with("ended"), &Surroundings::default()));
         let strands = if is_concurrent { activity.strands() } else { Vec::new() };
-        let strands: Vec<_> = strands.into_iter().map(|starts| Strand::new(activity, starts, self.group())).collect();
+        let strands: Vec<_> = strands.into_iter().map(|starts| Strand::new(activity, starts, self.area())).collect();
 
         let ending = Ending { at_activity_final: Vec::from_iter(ended), at_last_token: Vec::from_iter(ended) };
         let frame = self.frame(activity, &Surroundings::default(), &strands, ending);
@@ -33,7 +33,7 @@ impl<'s> Builder<'_, 's> {
             let label = self.label(activity.nodes[strand.starts[0]].element);
             let again = self.step(label.with("again"), Urgency::Settle, &[], &places(&strand.starts));
             self.count(again, Event::Completion(self.run));
-            self.tie(again, Tie::NeedsIdle, strand.group);
+            self.tie(again, Tie::NeedsIdle, strand.area);
         }
         self.spell_out_ties();
     }
@@ -66,8 +66,8 @@ impl<'s> Builder<'_, 's> {
         let begin = Step::new(label.with("begins"), Pace::at(Urgency::Decide), &[called], &entrances);
         self.draft.add(Step { inhibitors: vec![running], ..begin });
         let end = self.step(label.with("ends"), Urgency::Listen, &[running], &exit);
-        self.tie(end, Tie::NeedsIdle, frame.group);
-        self.tie(end, Tie::Empties, frame.group);
+        self.tie(end, Tie::NeedsIdle, frame.area);
+        self.tie(end, Tie::Empties, frame.area);
         called
     }
 }

@@ -7,7 +7,7 @@ use crate::system::{MACHINE, RegionId, StateId};
 
 /// Where an instance can be.
 #[derive(Clone, Copy)]
-enum Spot {
+enum Position {
     In(StateId),
     Extra(RegionId, Role),
 }
@@ -15,31 +15,31 @@ enum Spot {
 impl Fragment<'_> {
     pub(in crate::lower) fn available(&self) -> Marked {
         let machine = self.machine;
-        let allows = |spot| {
-            let mark = match spot {
-                Spot::Extra(_, Role::Staying(state)) if !machine.is_leaf(state) => None,
-                Spot::In(state) | Spot::Extra(_, Role::Staying(state)) => machine.states[state].available,
-                // A state that leaves it to other regions takes the mark of the one that is left with it.
-                Spot::Extra(region, Role::Pausing(state)) => machine
+        let allows = |position| {
+            let is_available = match position {
+                Position::Extra(_, Role::Staying(state)) if !machine.is_leaf(state) => None,
+                Position::In(state) | Position::Extra(_, Role::Staying(state)) => machine.states[state].available,
+                // A state that leaves it to other regions is as available as the one that is left with it.
+                Position::Extra(region, Role::Pausing(state)) => machine
                     .outward(state)
                     .take_while(|outer| Some(*outer) != machine.regions[region].owner)
                     .find_map(|outer| machine.states[outer].available),
-                Spot::Extra(region, Role::Passing | Role::Between) => machine.regions[region].available,
-                Spot::Extra(_, Role::InTransit | Role::Flag(_)) => Some(false),
+                Position::Extra(region, Role::Passing | Role::Between) => machine.regions[region].available,
+                Position::Extra(_, Role::InTransit | Role::Flag(_)) => Some(false),
             };
-            mark != Some(false)
+            is_available != Some(false)
         };
         self.count(MACHINE, &allows) + self.pausing_around(MACHINE, &allows)
     }
 
     /// The instances in a state as conditions see them: in its entry and exit behaviours too, but not in transit.
     pub(in crate::lower) fn in_state(&self, state: StateId) -> Marked {
-        self.count(state, &|spot| !matches!(spot, Spot::Extra(_, Role::InTransit)))
+        self.count(state, &|position| !matches!(position, Position::Extra(_, Role::InTransit)))
             + self.pausing_around(state, &|_| true)
     }
 
     pub(in crate::lower) fn resting(&self, state: StateId) -> Marked {
-        self.count(state, &|spot| matches!(spot, Spot::In(_)))
+        self.count(state, &|position| matches!(position, Position::In(_)))
     }
 
     pub(in crate::lower) fn inside(&self, state: StateId) -> Marked {
@@ -47,22 +47,23 @@ impl Fragment<'_> {
     }
 
     /// The instances that perform a behaviour of this state or one within it, from a region further out.
-    fn pausing_around(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
+    fn pausing_around(&self, state: StateId, accept: &dyn Fn(Position) -> bool) -> Marked {
         let is_meant = |region, role| {
             matches!(role, Role::Pausing(inner) if self.machine.contains(state, inner))
-                && accept(Spot::Extra(region, role))
+                && accept(Position::Extra(region, role))
         };
         let regions = self.machine.outward(state).map(|outer| self.machine.states[outer].parent);
         Number::sum(regions.map(|region| self.tokens(region, |role| is_meant(region, role))))
     }
 
-    /// The instances within a state whose spot in each region is accepted.
-    fn count(&self, state: StateId, accept: &dyn Fn(Spot) -> bool) -> Marked {
+    /// The instances within a state whose position in each region is accepted.
+    fn count(&self, state: StateId, accept: &dyn Fn(Position) -> bool) -> Marked {
         let (parent, staying) = (self.machine.states[state].parent, Role::Staying(state));
-        let (stayers, may_stay) = (self.tokens(parent, |role| role == staying), accept(Spot::Extra(parent, staying)));
+        let (stayers, may_stay) =
+            (self.tokens(parent, |role| role == staying), accept(Position::Extra(parent, staying)));
         let within = match &self.machine.states[state].regions[..] {
             [] => {
-                let place = self.places[state].filter(|_| accept(Spot::In(state))).map(Number::Variable);
+                let place = self.places[state].filter(|_| accept(Position::In(state))).map(Number::Variable);
                 return Number::sum(place.into_iter().chain(may_stay.then_some(stayers)));
             }
             [only] => self.count_region(*only, accept),
@@ -72,7 +73,7 @@ impl Fragment<'_> {
     }
 
     /// Orthogonal regions hold one instance, so their counts are 0 or 1.
-    fn count_orthogonal(&self, regions: &[RegionId], accept: &dyn Fn(Spot) -> bool) -> Marked {
+    fn count_orthogonal(&self, regions: &[RegionId], accept: &dyn Fn(Position) -> bool) -> Marked {
         // A region that is accepted wherever it is adds nothing to what the others say.
         let telling = |region: &RegionId| {
             Some(self.count_region(*region, accept)).filter(|count| *count != self.count_region(*region, &|_| true))
@@ -85,8 +86,9 @@ impl Fragment<'_> {
         }
     }
 
-    fn count_region(&self, region: RegionId, accept: &dyn Fn(Spot) -> bool) -> Marked {
-        let is_between = |role| !matches!(role, Role::Flag(_) | Role::Staying(_)) && accept(Spot::Extra(region, role));
+    fn count_region(&self, region: RegionId, accept: &dyn Fn(Position) -> bool) -> Marked {
+        let is_between =
+            |role| !matches!(role, Role::Flag(_) | Role::Staying(_)) && accept(Position::Extra(region, role));
         let in_states = self.machine.resting(region).map(|state| self.count(state, accept));
         Number::sum(in_states.chain([self.tokens(region, is_between)]))
     }

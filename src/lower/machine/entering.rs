@@ -129,7 +129,7 @@ impl Fragment<'_> {
                     let state = if let Role::Pausing(state) = role { &self.machine.states[state].name } else { "" };
                     let label = self.label(draft, &format!("{state} {what}"), *element);
                     let pause = self.add_extra(draft, region, label.clone(), role);
-                    let step = Step::new(label.with("ends"), Pace::after(time, self.own_clocks()), &[pause], &[]);
+                    let step = Step::new(label.with("ends"), Pace::after(time, self.own_servers()), &[pause], &[]);
                     then.add_after(Step { hosted: Some(self.part), ..step }, draft);
                     then = Effect::giving(pause);
                 }

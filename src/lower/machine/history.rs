@@ -3,7 +3,7 @@
 
 use super::{Effect, Fragment, Manner, Role};
 use crate::expr::Number;
-use crate::lower::draft::{Draft, Label, Pace, Step, StepId, Urgency, tokens};
+use crate::lower::draft::{Draft, Pace, Step, StepId, Urgency, tokens};
 use crate::net::PlaceId;
 use crate::system::{MACHINE, RegionId, StateId, StateKind};
 
@@ -96,7 +96,7 @@ impl Fragment<'_> {
 
     /// Leads from `place` to the region's default, if nothing is remembered.
     fn start_afresh(&mut self, draft: &mut Draft, place: PlaceId, region: RegionId, memories: Vec<PlaceId>) {
-        let label = Label { name: draft.places[place].name.clone(), origin: draft.places[place].origin.clone() };
+        let label = draft.label_of(place);
         let step = Step::new(label.with("afresh"), Pace::at(Urgency::Pass), &[place], &[]);
         let effect = self.enter(draft, region, &[], Manner::Plain);
         // Without a default, an instance that gets here too early is found stuck.

@@ -1,7 +1,7 @@
 //! The steps by which running instances go to the failed state while a host is down.
 
 use super::{Fragment, Manner, Role};
-use crate::lower::draft::{Draft, Label, Pace, Step, Test, Urgency, tokens};
+use crate::lower::draft::{Draft, Pace, Step, Test, Urgency, tokens};
 use crate::net::PlaceId;
 use crate::system::{RegionId, StateId};
 
@@ -54,7 +54,7 @@ impl Fragment<'_> {
         let (machine, Running { place, region, state }) = (self.machine, running);
         let domain = machine.common_region(region, failed);
         let left = state.and_then(|inner| machine.child_around(domain, inner)).filter(|_| machine.individual);
-        let label = Label { name: draft.places[place].name.clone(), origin: draft.places[place].origin.clone() };
+        let label = draft.label_of(place);
         let mut step = Step::new(label.with("loses host"), Pace::at(Urgency::HostFailure), &[place], &[]);
         (step.guard, step.leaves) = (host_is_down.clone(), left.map(|left| (self.id, left)));
         self.enter(draft, domain, &[failed], Manner::Hurried).apply_to(&mut step);

@@ -21,14 +21,11 @@ use entering::{Effect, Manner};
 pub(super) use leaving::Case;
 
 use super::Lowering;
-use super::draft::{Draft, Label, StepId};
+use super::draft::{Draft, FragmentId, Label, StepId};
 use crate::expr::{Constant, Number, Parameters};
-use crate::ids::ids;
 use crate::model::ElementId;
 use crate::net::{PlaceId, PlaceKind, Servers};
 use crate::system::{Act, HandshakeId, MACHINE, Machine, OUTSIDE, PartId, RegionId, RouteId, StateId};
-
-ids! { FragmentId; }
 
 /// The net of all the instances of a part or, if they must be told apart, of one of them.
 pub(super) struct Fragment<'s> {
@@ -82,7 +79,7 @@ enum Role {
 }
 
 /// The states in which a fragment's instances begin, with their numbers.
-type Start = Vec<(StateId, Constant)>;
+type Population = Vec<(StateId, Constant)>;
 
 impl Lowering<'_> {
     pub(super) fn lower_machines(&mut self) {
@@ -124,8 +121,8 @@ impl Lowering<'_> {
 }
 
 /// One start for each fragment of a part.
-fn starts(machine: &Machine, instances: &Constant, parameters: &Parameters) -> Vec<Start> {
-    let together: Start = [(MACHINE, instances.clone())].into_iter().chain(machine.reserve.clone()).collect();
+fn starts(machine: &Machine, instances: &Constant, parameters: &Parameters) -> Vec<Population> {
+    let together: Population = [(MACHINE, instances.clone())].into_iter().chain(machine.reserve.clone()).collect();
     let one_each = |(state, count): &(StateId, Constant)| {
         std::iter::repeat_n(vec![(*state, Number::ONE)], count.value(parameters) as usize)
     };
@@ -185,8 +182,8 @@ impl Fragment<'_> {
         place
     }
 
-    /// Each instance runs its own clock.
-    pub fn own_clocks(&self) -> Servers {
+    /// Each instance is timed by itself.
+    pub fn own_servers(&self) -> Servers {
         if self.is_single { Servers::SINGLE } else { Servers::Infinite }
     }
 }

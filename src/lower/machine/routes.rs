@@ -1,8 +1,8 @@
 //! The steps that take a route: at once, at a rate, or for an action that claims it.
 
-use super::{Case, Fragment, FragmentId, Role};
+use super::{Case, Fragment, Role};
 use crate::expr::{Duration, Number, Parameters};
-use crate::lower::draft::{Amount, Draft, Pace, Step, StepId, Symbol, Urgency, amount, shared, test};
+use crate::lower::draft::{Amount, Draft, FragmentId, Pace, Step, StepId, Symbol, Urgency, amount, shared, test};
 use crate::net::{Arc, PlaceId, Servers};
 use crate::system::{Event, Owner, Route, RouteId, StateId, Trigger};
 
@@ -30,7 +30,7 @@ impl Fragment<'_> {
     fn lower_exponential(&mut self, draft: &mut Draft, id: RouteId, time: &Duration) {
         let (route, cases) = (&self.machine.routes[id], self.cases(id));
         let is_alone = self.each_sibling().len() == 1;
-        let mut pace = Pace::after(time, self.own_clocks());
+        let mut pace = Pace::after(time, self.own_servers());
         match &route.servers {
             Some(_) if self.is_single && is_alone => {}
             Some(servers) if is_alone && cases.len() == route.branches.len() => {

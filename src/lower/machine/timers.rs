@@ -17,6 +17,8 @@ impl Fragment<'_> {
         let pace = Pace::after(time, Servers::SINGLE);
         let servers =
             route.servers.as_ref().filter(|servers| servers.value(parameters) < self.each_sibling().len() as f64);
+        // With a server for each instance, the net has no queue for them.
+        draft.built_in.extend(route.servers.clone().filter(|_| servers.is_none()));
         if servers.is_none() && cases.len() == 1 && route.sources.iter().all(|source| self.keeps_its_token(*source)) {
             return self.lower_cases(draft, &cases, &pace, None);
         }

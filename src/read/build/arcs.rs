@@ -1,15 +1,20 @@
 //! Arcs of every kind, and the capacities of places.
 
+use itertools::Itertools;
+
 use super::Builder;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Comparison, Condition, Constant, Number};
-use crate::net::{Arc, Marked, Node};
-use crate::read::draft::{self, Role, Text};
-use crate::read::expression::constant;
+use crate::net::{Arc, Marked, Node, PlaceId, Transition};
+use crate::read::raw::{self, Role, Text};
 use crate::words::quote;
 
 impl Builder<'_> {
-    pub(super) fn add_arc(&mut self, arc: &draft::Arc) {
+    pub(super) fn add_arcs(&mut self, arcs: &[raw::Arc]) {
+        arcs.iter().sorted_by_key(|arc| arc.role).for_each(|arc| self.add_arc(arc));
+    }
+
+    fn add_arc(&mut self, arc: &raw::Arc) {
         let [from, to] = [&arc.from, &arc.to].map(|end| {
             let found = self.nodes.get(&end.text).copied();
             found.ok_or_else(|| end.fault(format!("an arc ends at {}, which is no node of the net", quote(&end.text))))
@@ -30,8 +35,11 @@ impl Builder<'_> {
         let (transition, new) = (&mut self.net.transitions[transition], Arc { place, multiplicity });
         match arc.role {
             Role::Inhibitor => transition.inhibit(new),
-            Role::Reset => Arc { place, multiplicity: Number::Variable(place) }.add_to(&mut transition.inputs),
+            Role::Reset => reset(transition, place),
             _ if new.multiplicity.is(0.0) => {}
+            Role::Test if transition.takes_from(place) => {
+                transition.require(Number::Variable(place).at_least(new.multiplicity));
+            }
             Role::Test => {
                 new.clone().add_to(&mut transition.inputs);
                 new.add_to(&mut transition.outputs);
@@ -41,18 +49,14 @@ impl Builder<'_> {
     }
 
     /// A capacity becomes a guard of each transition that could exceed it.
-    pub(super) fn enforce_capacities(&mut self, places: &[draft::Place]) {
-        let capacity = |place: &draft::Place| {
-            self.read(("capacity of", &place.node.name.text), place.capacity.as_ref()?, |this, text| {
-                constant(&this.count(text)?)
-            })
+    pub(super) fn enforce_capacities(&mut self, places: &[raw::Place]) {
+        let capacity = |place: &raw::Place| {
+            self.read(("capacity of", &place.node.name.text), place.capacity.as_ref()?, Self::constant_count)
         };
         let capacities: Vec<Option<Constant>> = places.iter().map(capacity).collect();
         for transition in &mut self.net.transitions {
             let fits = transition.outputs.iter().filter(|arc| !transition.inputs.contains(arc)).filter_map(|arc| {
-                let taken = transition.inputs.iter().find(|input| input.place == arc.place);
-                let gain = arc.multiplicity.clone() - taken.map_or(Number::ZERO, |input| input.multiplicity.clone());
-                let room = capacities[arc.place.index()].as_ref()?.widen() - gain;
+                let room = capacities[arc.place.index()].as_ref()?.widen() - transition.gain(arc.place);
                 Some(Condition::compare(Comparison::AtMost, Number::Variable(arc.place), room))
             });
             transition.guard = Condition::all(fits).and(transition.guard.clone());
@@ -69,4 +73,13 @@ impl Builder<'_> {
         self.diagnostics.push(Diagnostic::new(Code::Assumption, message).at(text.span));
         Some((number + Number::literal(0.5)).floor())
     }
+}
+
+/// Makes a transition empty a place. It still needs the tokens that an input arc from there asks for.
+fn reset(transition: &mut Transition, place: PlaceId) {
+    let (all, input) = (Number::Variable(place), transition.inputs.extract_if(.., |arc| arc.place == place).next());
+    if let Some(input) = input {
+        transition.require(all.clone().at_least(input.multiplicity));
+    }
+    transition.inputs.push(Arc { place, multiplicity: all });
 }

@@ -1,7 +1,9 @@
-//! From a draft to a net: looks up every name, reads every expression, and checks every number.
+//! From a raw net to a net: looks up every name, reads every expression, and checks every number.
 
 mod arcs;
 mod measures;
+mod overrides;
+mod queues;
 mod timing;
 
 use std::sync::Arc as Shared;
@@ -9,12 +11,11 @@ use std::sync::Arc as Shared;
 use foldhash::HashMap;
 
 use super::NetFile;
-use super::draft::{self, Draft, Text};
 use super::expression::{Meaning, Named, Reason, Scope, constant, plain_number};
-use super::{overrides, queues};
+use super::raw::{self, RawNet, Text};
 use crate::annotate::Overrides;
 use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics};
-use crate::expr::{Number, Parameter};
+use crate::expr::{Constant, Number, Parameter};
 use crate::net::{Marked, Namer, Net, Node, Origin, Place, PlaceKind, Timing, Transition};
 use crate::words::{one_line, quote};
 
@@ -22,49 +23,49 @@ use crate::words::{one_line, quote};
 const DEFAULT_RATE: &str = "rate";
 
 pub(super) fn build(
-    original: &std::sync::Arc<Draft>,
+    original: &Shared<RawNet>,
     overrides: &Overrides,
     diagnostics: &mut Diagnostics,
 ) -> Checked<NetFile> {
-    let mut draft = Draft::clone(original);
-    let first_untimed = draft.transitions.iter().find(|each| matches!(each.timing, draft::Timing::Unknown));
-    let first_untimed = first_untimed.map(|transition| transition.node.name.clone());
-    if let Some(name) = first_untimed.as_ref().filter(|_| !draft.defines(DEFAULT_RATE)) {
-        draft.definitions.push(draft::Definition {
-            name: name.with(DEFAULT_RATE),
-            value: name.with(""),
-            is_whole: false,
-        });
-    }
-    let own_measures = overrides::apply(overrides, &mut draft, diagnostics);
-    let untimed = first_untimed.and_then(|name| assume_rate(&name, &mut draft, diagnostics));
+    let mut raw = RawNet::clone(original);
+    let first_untimed = add_default_rate(&mut raw);
+    let own_measures = overrides::apply(overrides, &mut raw, diagnostics);
+    let untimed = first_untimed.and_then(|name| assume_rate(&name, &mut raw, diagnostics));
 
-    let net = Net { name: draft.name.clone(), remarks: std::mem::take(&mut draft.remarks), ..Net::default() };
-    let mut builder = Builder { net, scope: Scope::new(draft.dialect), nodes: HashMap::default(), diagnostics };
+    let net = Net { name: raw.name.clone(), remarks: std::mem::take(&mut raw.remarks), ..Net::default() };
+    let mut builder = Builder { net, scope: Scope::new(raw.dialect), nodes: HashMap::default(), diagnostics };
     builder.net.remarks.iter().for_each(|remark| builder.diagnostics.push(Diagnostic::new(Code::Assumption, remark)));
-    builder.add_definitions(&draft);
-    builder.add_nodes(&draft);
+    builder.add_definitions(&raw);
+    builder.add_nodes(&raw);
     builder.diagnostics.checked()?;
 
-    builder.read_places(&draft.places);
-    builder.read_transitions(&draft.transitions);
-    draft.arcs.iter().for_each(|arc| builder.add_arc(arc));
-    builder.enforce_capacities(&draft.places);
-    builder.add_measures(&draft.measures, &own_measures);
+    builder.read_places(&raw.places);
+    builder.read_transitions(&raw.transitions);
+    builder.add_arcs(&raw.arcs);
+    builder.enforce_capacities(&raw.places);
+    builder.add_measures(&raw.measures, &own_measures);
     builder.diagnostics.checked()?;
 
     let mut net = builder.net;
-    queues::mark(&mut net, |place| draft.places[place.index()].kind.is_none());
-    Ok(NetFile { format: draft.format, net, untimed, draft: original.clone() })
+    queues::find_queues(&mut net, |place| raw.places[place.index()].kind.is_none());
+    Ok(NetFile { format: raw.format, net, untimed, raw: original.clone() })
+}
+
+/// If some transition has no time, defines the default rate without a value, and gives that transition's name.
+fn add_default_rate(raw: &mut RawNet) -> Option<Text> {
+    let name = raw.transitions.iter().find(|each| matches!(each.timing, raw::Timing::Unknown))?.node.name.clone();
+    if raw.definitions.iter().all(|definition| definition.name.text != DEFAULT_RATE) {
+        raw.definitions.push(raw::Definition::real(name.with(DEFAULT_RATE), name.with("")));
+    }
+    Some(name)
 }
 
 /// Unless the caller has set it, the default rate is 1, which is good for anything but a solution.
-fn assume_rate(untimed: &Text, draft: &mut Draft, diagnostics: &mut Diagnostics) -> Option<Diagnostic> {
-    let rate =
-        draft.definitions.iter_mut().find(|each| each.name.text == DEFAULT_RATE && each.value.text.is_empty())?;
+fn assume_rate(untimed: &Text, raw: &mut RawNet, diagnostics: &mut Diagnostics) -> Option<Diagnostic> {
+    let rate = raw.definitions.iter_mut().find(|each| each.name.text == DEFAULT_RATE && each.value.text.is_empty())?;
     rate.value.text = "1".to_owned();
     let remark = "Transitions to which the original file gave no time have the rate `rate`.";
-    draft.remarks.push(remark.to_owned());
+    raw.remarks.push(remark.to_owned());
     let message = format!("the file gives {} no time", quote(&untimed.text));
     let hint = "`--set rate=1` makes every such transition exponential, with that rate and one server";
     diagnostics.push(Diagnostic::new(Code::UntimedNet, &message).at(untimed.span).hint(hint));
@@ -111,8 +112,12 @@ impl Builder<'_> {
         self.check(self.scope.count(text)?, is_count, "a whole number from 0 to a billion")
     }
 
-    fn add_definitions(&mut self, draft: &Draft) {
-        for draft::Definition { name, value, is_whole } in &draft.definitions {
+    fn constant_count(&self, text: &str) -> Result<Constant, Reason> {
+        constant(&self.count(text)?)
+    }
+
+    fn add_definitions(&mut self, raw: &RawNet) {
+        for raw::Definition { name, value, is_whole } in &raw.definitions {
             let meaning = match plain_number(&value.text) {
                 Some(value) => {
                     Meaning::Parameter(self.net.parameters.push(Parameter { name: name.text.clone(), value }))
@@ -129,16 +134,16 @@ impl Builder<'_> {
                 self.diagnostics.push(name.fault(format!("{} is defined twice", quote(&name.text))));
             }
         }
-        for draft::Measure { name, formula, .. } in &draft.measures {
-            let named = Named { meaning: Meaning::Expression(formula.text.clone()), is_whole: false };
+        for raw::Measure { name, formula, .. } in &raw.measures {
+            let named = Named { meaning: Meaning::Measure(formula.text.clone()), is_whole: false };
             self.scope.names.entry(name.text.clone()).or_insert(named);
         }
     }
 
     /// Adds the nodes without their values, which may name any of them.
-    fn add_nodes(&mut self, draft: &Draft) {
-        let (mut namer, part) = (Namer::default(), Shared::<str>::from(draft.name.as_str()));
-        let mut label = |node: &draft::Node| {
+    fn add_nodes(&mut self, raw: &RawNet) {
+        let (mut namer, part) = (Namer::default(), Shared::<str>::from(raw.name.as_str()));
+        let mut label = |node: &raw::Node| {
             let own =
                 || Origin { part: Shared::clone(&part), element: node.name.text.as_str().into(), ..Origin::default() };
             (
@@ -146,13 +151,13 @@ impl Builder<'_> {
                 Origin { span: Some(node.name.span), ..node.origin.clone().unwrap_or_else(own) },
             )
         };
-        for place in &draft.places {
+        for place in &raw.places {
             let ((name, origin), kind) = (label(&place.node), place.kind.unwrap_or(PlaceKind::Plain));
             let id = self.net.places.push(Place { name, initial: Number::ZERO, kind, origin });
             self.scope.places.entry(place.node.name.text.clone()).and_modify(|both| *both = None).or_insert(Some(id));
             self.register(&place.node, Node::Place(id));
         }
-        for draft::Transition { node, .. } in &draft.transitions {
+        for raw::Transition { node, .. } in &raw.transitions {
             let (name, origin) = label(node);
             let id = self.net.transitions.push(Transition::new(name, Timing::immediate(1), origin));
             self.scope.transitions.entry(node.name.text.clone()).and_modify(|both| *both = None).or_insert(Some(id));
@@ -168,23 +173,23 @@ impl Builder<'_> {
         }
     }
 
-    fn register(&mut self, written: &draft::Node, node: Node) {
+    fn register(&mut self, written: &raw::Node, node: Node) {
         if self.nodes.insert(written.id.clone(), node).is_some() {
             self.diagnostics.push(written.name.fault(format!("two nodes are called {}", quote(&written.id))));
         }
     }
 
-    fn read_places(&mut self, places: &[draft::Place]) {
+    fn read_places(&mut self, places: &[raw::Place]) {
         for (id, place) in self.net.places.indices().zip(places) {
             let site = ("marking of", &*place.node.name.text);
-            if let Some(initial) = self.read(site, &place.initial, |this, text| constant(&this.count(text)?)) {
+            if let Some(initial) = self.read(site, &place.initial, Self::constant_count) {
                 self.net.places[id].initial = initial;
             }
         }
     }
 
-    fn read_transitions(&mut self, transitions: &[draft::Transition]) {
-        for (id, draft::Transition { node, timing, guard }) in self.net.transitions.indices().zip(transitions) {
+    fn read_transitions(&mut self, transitions: &[raw::Transition]) {
+        for (id, raw::Transition { node, timing, guard }) in self.net.transitions.indices().zip(transitions) {
             if let Some(timing) = self.timing(&node.name, timing) {
                 self.net.transitions[id].timing = timing;
             }

@@ -4,36 +4,36 @@ use super::{Builder, DEFAULT_RATE};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Distribution, Family};
 use crate::net::{Marked, Servers, Timing};
-use crate::read::draft::{self, Dialect, Law, Text};
 use crate::read::expression::{Reason, constant};
+use crate::read::raw::{self, Dialect, Given, Text};
 use crate::words::{count, quote};
 
 impl Builder<'_> {
-    pub(super) fn timing(&mut self, name: &Text, timing: &draft::Timing) -> Option<Timing> {
+    pub(super) fn timing(&mut self, name: &Text, timing: &raw::Timing) -> Option<Timing> {
         let of = |role| (role, name.text.as_str());
-        let (law, value, servers) = match timing {
-            draft::Timing::Immediate { priority, weight } => {
-                let priority = self.read(of("priority of"), priority, |this, text| constant(&this.count(text)?));
+        let (given, value, servers) = match timing {
+            raw::Timing::Immediate { priority, weight } => {
+                let priority = self.read(of("priority of"), priority, Self::constant_count);
                 let weight = self.read(of("weight of"), weight, Self::intensity);
                 return Some(Timing::Immediate {
                     priority: priority?.value(&self.net.parameters) as u32,
                     weight: weight?,
                 });
             }
-            draft::Timing::Timed { law, value, servers } => (*law, value, servers),
-            draft::Timing::Unknown => (Law::Rate, &name.with(DEFAULT_RATE), &name.with("1")),
+            raw::Timing::Timed { given, value, servers } => (*given, value, servers),
+            raw::Timing::Unknown => (Given::Rate, &name.with(DEFAULT_RATE), &name.with("1")),
         };
         let servers = self.read(of("number of servers of"), servers, |this, text| match text {
             _ if text.eq_ignore_ascii_case("infinite") => Ok(Servers::Infinite),
             _ => constant(&this.check(this.count(text)?, |count| count >= 1.0, "1 or more")?).map(Servers::Finite),
         })?;
-        let timing =
-            self.read(of(if law == Law::Rate { "rate of" } else { "delay of" }), value, |this, text| match law {
-                Law::Rate => Ok(Timing::Exponential { rate: this.intensity(text)?, servers }),
-                Law::MeanDelay => Ok(Timing::Exponential { rate: this.delay(text)?.reciprocal(), servers }),
-                Law::FixedDelay => Ok(Timing::Deterministic { delay: constant(&this.delay(text)?)?, servers }),
-                Law::Distribution => this.distribution(text, servers),
-            })?;
+        let site = of(if given == Given::Rate { "rate of" } else { "delay of" });
+        let timing = self.read(site, value, |this, text| match given {
+            Given::Rate => Ok(Timing::Exponential { rate: this.intensity(text)?, servers }),
+            Given::MeanDelay => Ok(Timing::Exponential { rate: this.delay(text)?.reciprocal(), servers }),
+            Given::FixedDelay => Ok(Timing::Deterministic { delay: constant(&this.delay(text)?)?, servers }),
+            Given::Distribution => this.distribution(text, servers),
+        })?;
         if *timing.servers() != Servers::SINGLE && timing.intensity().is_some_and(|rate| rate.as_constant().is_none()) {
             let message = format!(
                 "The rate of {} depends on the marking, and is multiplied by its number of busy servers too.",

@@ -98,7 +98,7 @@ pub(super) fn factors(net: &Net, by_part: bool) -> (Vec<Factor>, Vec<Diagnostic>
     });
     let in_measures: HashSet<_> =
         net.measures.iter().filter(|each| each.exported).flat_map(|each| each.formula.parameters()).collect();
-    counts.extend(&net.fixed);
+    counts.extend(&net.built_in);
 
     let (mut factors, mut stepwise) = (Vec::new(), Vec::new());
     for (parameter, transitions) in users.into_iter_enumerated() {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::shapes::{self, ACCENT, Head, INK, Look, MUTED, PAPER, RADIUS, label, text};
 use super::{LINE, labels};
-use crate::net::{Guard, Marked, Net, Node, PlaceId, TransitionId};
+use crate::net::{Arc, Guard, Marked, Net, Node, PlaceId, Side, TransitionId};
 use crate::write::layout::{Panel, Point, Shape};
 use crate::write::xml::{Element, element};
 
@@ -26,7 +26,7 @@ impl Figure {
             .filter_map(|node| if let Node::Transition(id) = node { Some(*id) } else { None })
             .collect_vec();
         let transitions = || ids.iter().map(|id| &net.transitions[*id]);
-        let guards = transitions().map(|it| &it.guard).filter(|guard| !guard.is_true()).unique().collect_vec();
+        let guards = transitions().filter_map(|it| it.stated_guard()).unique().collect_vec();
         let mut painter = Painter {
             net,
             part,
@@ -95,7 +95,7 @@ impl Painter<'_> {
         let (net, centre, look) = (self.net, self.centres[&shape], Look::of(self.net, shape));
         let (above, below) = self.words(shape);
         let line = |from_edge: f64| centre + Point { x: 0.0, y: from_edge + RADIUS.copysign(from_edge) };
-        let colour = if look == Look::Copy { MUTED } else { INK };
+        let colour = if look == Look::Borrowed { MUTED } else { INK };
         let above =
             above.iter().rev().zip(0..).map(|(words, n)| label(words, line(-5.0 - TIGHT_LINE * f64::from(n)), colour));
         let below = below
@@ -106,12 +106,9 @@ impl Painter<'_> {
             Node::Place(id) if look == Look::Place => net.places[id].initial.value(&net.parameters),
             _ => 0.0,
         };
+        let title = format!("{} ({})", net.name_of(shape.node), net.origin_of(shape.node).element);
         element("g")
-            .child(element("title").text(format!(
-                "{} ({})",
-                net.name_of(shape.node),
-                net.origin_of(shape.node).element
-            )))
+            .child(element("title").text(title))
             .child(look.symbol(centre))
             .children(shapes::tokens(tokens, centre))
             .children(above.collect_vec().into_iter().rev().chain(below))
@@ -121,51 +118,43 @@ impl Painter<'_> {
         let transition = &self.net.transitions[id];
         let mut drawn = Vec::new();
         for place in transition.arcs().map(|arc| arc.place).unique() {
-            let [input, output, inhibitor] = [&transition.inputs, &transition.outputs, &transition.inhibitors]
-                .map(|arcs| arcs.iter().find(|arc| arc.place == place).map(|arc| &arc.multiplicity));
-            let (head, output) = if input == output { (Head::BothArrows, None) } else { (Head::Arrow, output) };
-            let strands = [(input, head, false), (output, Head::Arrow, true), (inhibitor, Head::Inhibitor, false)];
-            let strands =
-                strands.into_iter().filter_map(|(it, head, is_output)| Some((it?, head, is_output))).collect_vec();
+            let mut arcs = transition.arcs_with_sides().filter(|(_, arc)| arc.place == place).collect_vec();
+            let is_loop = matches!(arcs[..], [(Side::Input, input), (Side::Output, output), ..] if input == output);
+            arcs.retain(|(side, _)| !is_loop || *side != Side::Output);
             // Arcs between the same two nodes run side by side.
-            let middle = (strands.len() - 1) as f64 / 2.0;
-            for (strand, number) in strands.into_iter().zip(0..) {
-                drawn.extend(self.arc((place, id), strand, 11.0 * (f64::from(number) - middle)));
+            let middle = (arcs.len() - 1) as f64 / 2.0;
+            for ((side, arc), number) in arcs.into_iter().zip(0..) {
+                let head = match side {
+                    Side::Inhibitor => Head::Inhibitor,
+                    _ if is_loop => Head::BothArrows,
+                    _ => Head::Arrow,
+                };
+                let shift = 11.0 * (f64::from(number) - middle);
+                let [at_place, at_transition] = self.ports(place, id, shift);
+                let (from, to) = side.ends(at_place, at_transition);
+                drawn.extend(shapes::arc([from, to], head));
+                let middle = Point { x: (from.x + to.x) / 2.0, y: (from.y + to.y) / 2.0 + shift + 3.0 };
+                drawn
+                    .extend(self.multiplicity(side, arc).map(|words| label(&words, middle, INK).with("font-size", 10)));
             }
         }
         drawn
     }
 
-    fn arc(
-        &self,
-        (place, id): (PlaceId, TransitionId),
-        (multiplicity, head, is_output): (&Marked, Head, bool),
-        shift: f64,
-    ) -> Vec<Element> {
-        let copy = Shape { node: Node::Place(place), beside: Some(id) };
-        let ends =
-            [if self.centres.contains_key(&copy) { copy } else { copy.node.into() }, Node::Transition(id).into()];
-        let [a, b] = ends.map(|shape| self.centres[&shape]);
-        let ports = [(ends[0], a, b), (ends[1], b, a)]
-            .map(|(shape, own, other)| Look::of(self.net, shape).port(own, other, shift));
-        let mut drawn = shapes::arc(if is_output { [ports[1], ports[0]] } else { ports }, head);
-        if !multiplicity.is(1.0) {
-            let words = match multiplicity {
-                Marked::Variable(all) if *all == place && !is_output => "all".to_owned(),
-                Marked::Variable(other) => {
-                    format!("#{}", labels::name(self.net, Node::Place(*other), self.part).join(" "))
-                }
-                _ => labels::number(self.net, multiplicity),
-            };
-            drawn.push(
-                label(
-                    &words,
-                    Point { x: (ports[0].x + ports[1].x) / 2.0, y: (ports[0].y + ports[1].y) / 2.0 + shift + 3.0 },
-                    INK,
-                )
-                .with("font-size", 10),
-            );
-        }
-        drawn
+    /// Where an arc meets its place and its transition, if it runs lower by `shift`.
+    fn ports(&self, place: PlaceId, transition: TransitionId, shift: f64) -> [Point; 2] {
+        let borrowed = Shape { node: Node::Place(place), beside: Some(transition) };
+        let place = if self.centres.contains_key(&borrowed) { borrowed } else { borrowed.node.into() };
+        let transition = Shape::from(Node::Transition(transition));
+        [(place, transition), (transition, place)]
+            .map(|(own, other)| Look::of(self.net, own).port(self.centres[&own], self.centres[&other], shift))
+    }
+
+    fn multiplicity(&self, side: Side, Arc { place, multiplicity }: &Arc) -> Option<String> {
+        (!multiplicity.is(1.0)).then(|| match multiplicity {
+            Marked::Variable(all) if all == place && side != Side::Output => "all".to_owned(),
+            Marked::Variable(other) => format!("#{}", labels::name(self.net, Node::Place(*other), self.part).join(" ")),
+            _ => labels::number(self.net, multiplicity),
+        })
     }
 }

@@ -14,7 +14,8 @@ pub(super) const RADIUS: f64 = 15.0;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Look {
     Place,
-    Copy,
+    /// A place of another part.
+    Borrowed,
     Immediate,
     Exponential,
     Deterministic,
@@ -23,11 +24,11 @@ pub(super) enum Look {
 
 impl Look {
     pub const ALL: [Look; 6] =
-        [Look::Place, Look::Copy, Look::Immediate, Look::Exponential, Look::Deterministic, Look::General];
+        [Look::Place, Look::Borrowed, Look::Immediate, Look::Exponential, Look::Deterministic, Look::General];
 
     pub fn of(net: &Net, shape: Shape) -> Self {
         match shape.node {
-            Node::Place(_) if shape.beside.is_some() => Look::Copy,
+            Node::Place(_) if shape.beside.is_some() => Look::Borrowed,
             Node::Place(_) => Look::Place,
             Node::Transition(id) => match net.transitions[id].timing {
                 Timing::Immediate { .. } => Look::Immediate,
@@ -41,7 +42,7 @@ impl Look {
     pub fn name(self) -> &'static str {
         match self {
             Look::Place => "place",
-            Look::Copy => "place of another part",
+            Look::Borrowed => "place of another part",
             Look::Immediate => "immediate",
             Look::Exponential => "exponential",
             Look::Deterministic => "deterministic",
@@ -51,7 +52,7 @@ impl Look {
 
     fn half_width(self) -> f64 {
         match self {
-            Look::Place | Look::Copy => RADIUS,
+            Look::Place | Look::Borrowed => RADIUS,
             Look::Immediate => 1.5,
             _ => 6.0,
         }
@@ -68,7 +69,7 @@ impl Look {
         };
         let symbol = match self {
             Look::Place => circle(centre, RADIUS, "white").with("stroke", INK),
-            Look::Copy => circle(centre, RADIUS, "white").with("stroke", MUTED).with("stroke-dasharray", "4 3"),
+            Look::Borrowed => circle(centre, RADIUS, "white").with("stroke", MUTED).with("stroke-dasharray", "4 3"),
             Look::Immediate | Look::Deterministic => bar(INK),
             Look::Exponential => bar("white"),
             Look::General => bar("#aab3bf"),
@@ -81,8 +82,11 @@ impl Look {
     pub fn port(self, centre: Point, other: Point, shift: f64) -> Point {
         let (dx, dy) = (other.x - centre.x, other.y - centre.y);
         let y = (0.6 * RADIUS * dy / dx.hypot(dy).max(1.0) + shift).clamp(-0.85 * RADIUS, 0.85 * RADIUS);
-        let x =
-            if matches!(self, Look::Place | Look::Copy) { (RADIUS * RADIUS - y * y).sqrt() } else { self.half_width() };
+        let x = if matches!(self, Look::Place | Look::Borrowed) {
+            (RADIUS * RADIUS - y * y).sqrt()
+        } else {
+            self.half_width()
+        };
         centre + Point { x: (x + 1.0).copysign(dx), y }
     }
 }

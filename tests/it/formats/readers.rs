@@ -94,6 +94,13 @@ fn greatspn_divides_integers_only_where_it_wants_one() {
 }
 
 #[test]
+fn a_definition_means_the_same_in_the_callers_measure() {
+    let half =
+        r#"<constant name="N" consttype="INTEGER" value="5"/><constant name="half" consttype="INTEGER" value="N/2"/>"#;
+    assert_close(measure(&pnpro(r#"type="EXP""#, half), "P{#Up = half}"), both_up(2.0, 1.0));
+}
+
+#[test]
 fn greatspn_densities() {
     // An M/D/1/2 queue is empty with this probability.
     let text = pnpro(r#"type="GEN" delay="I[0.8]""#, "");
@@ -153,6 +160,35 @@ fn timenet_measures_in_both_syntaxes() {
     ["old", "new"].into_iter().for_each(|name| assert_close(measure(&text, name), 1.0 / 3.0));
     assert_close(measure(&text, "other"), 4.0 / 3.0);
     assert_says(&faults(&text), "unread-measure at 2: the measure `odd` is left out");
+}
+
+#[test]
+fn the_name_of_a_measure_stands_for_its_value() {
+    let measures = r#"<measure name="up" expression="(#Up)"/><measure name="enough" expression="up > 0.5"/>"#;
+    let text = timenet("exponentialTransition", measures);
+    assert_close(measure(&text, "enough"), 1.0);
+    assert_close(measure(&text, "P{#Up = 2} / up"), 1.0 / 3.0);
+}
+
+#[test]
+fn a_setting_does_not_pick_one_of_two_places_with_its_name() {
+    let text = timenet("exponentialTransition", "").replace("Down", "Up");
+    assert_says(&complaints(&text, exactly().set("Up", 5), Format::Json), "ambiguous-name");
+}
+
+#[test]
+fn test_and_reset_arcs_ask_for_no_tokens_beyond_those_of_an_input_arc() {
+    let arc = |kind: &str, place: &str, weight: u8| {
+        format!(r#"<arc source="{place}" target="fail" type="{kind}"><inscription>{weight}</inscription></arc>"#)
+    };
+    assert_rates(&pipe("", "", &arc("test", "Up", 1)), 1.0, 1.0);
+    assert_rates(&pipe("", "", &arc("test", "Up", 2)), 1.0, 0.0);
+    // The first failure takes both tokens, and one comes back.
+    assert_close(measure(&pipe("", "", &arc("reset", "Up", 1)), "P{#Up = 1}"), 0.5);
+    // The one token of `Once` lets it fail once, whichever arc comes first.
+    let once = r#"<place id="Once"><initialMarking>1</initialMarking></place>"#;
+    let text = pipe("", "", &[once, &arc("test", "Once", 1), &arc("reset", "Once", 1)].concat());
+    assert_close(measure(&text, "P{#Up = 2 and #Once = 0}"), 1.0);
 }
 
 #[test]

@@ -86,6 +86,21 @@ fn a_time_that_a_format_lacks_is_refused() {
 }
 
 #[test]
+fn too_many_phases_are_refused_and_not_built() {
+    let too_many = "need more than 500,000 phases";
+    assert_says(&complaints(&queue("delay 2"), Options::default().phases(u32::MAX), Format::Json), too_many);
+    assert_says(&complaints(&queue("distribution erlang(1e15, 2)"), Options::default(), Format::Prism), too_many);
+}
+
+#[test]
+fn mercury_is_told_that_k_out_of_n_keeps_its_k() {
+    let part = |n| format!("u{n} = 1\nf{n}: u{n} -> d{n}; rate 1\nr{n}: d{n} -> u{n}; rate 9\n");
+    let measure = "measure m = P{if(#u1 > 0, 1, 0) + if(#u2 > 0, 1, 0) + if(#u3 > 0, 1, 0) >= $k}";
+    let text = net(&format!("$k = 2\n{}{measure}", [1, 2, 3].map(part).concat()));
+    assert_says(&converted(&text, Format::Mercury), "holds only for the present value of `k`");
+}
+
+#[test]
 fn several_timers_are_written_out_one_by_one() {
     let text = net("a = 3\nwin: a -> b; delay 2; servers infinite\nlose: a -> b; rate 1; servers infinite\n\
          back: b -> a; rate 5; servers infinite\nmeasure share = X{win} / X{back}");

@@ -1,39 +1,51 @@
-//! Where nodes are drawn: each part in a panel of its own, flowing from its marked places to the right.
+//! Lays out the nodes of one part.
 //!
 //! A node's column is its distance from the start along arcs in either direction. A net is
 //! bipartite, so every arc then joins neighbouring columns and passes no other node, and a cycle
 //! folds into two rows. The order and the heights within columns are Sugiyama's (1981).
 
-use std::ops::Add;
-
 use foldhash::HashMap;
 use itertools::Itertools;
 use rust_sugiyama::configure::{Config, RankingType};
 
+use super::{Point, pack};
 use crate::net::{Net, Node, TransitionId};
 
-/// Beyond this many arcs, a connected figure keeps the order in which its nodes were found.
+/// Beyond this many arcs, a cluster keeps the order in which its nodes were found.
 const MOST_ARCS_TO_UNTANGLE: usize = 400;
-const GAP: f64 = 30.0;
 
-/// A position or a size, in pixels; `y` grows downward.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Point {
-    pub x: f64,
-    pub y: f64,
+/// The centres of some shapes, from the corner of the box around them.
+pub(in crate::write) struct Panel {
+    pub centres: Vec<(Shape, Point)>,
+    pub size: Point,
 }
 
-impl Add for Point {
-    type Output = Self;
+impl Panel {
+    /// `room` is what a shape needs around its centre, with its labels. Unless the panel `borrows_places`,
+    /// arcs to other parts are left out.
+    pub fn new(net: &Net, nodes: &[Node], borrows_places: bool, room: &dyn Fn(Shape) -> Point) -> Self {
+        let graph = Graph::new(net, nodes, borrows_places);
+        let is_start = |shape: &Shape| match shape.node {
+            Node::Place(place) => shape.beside.is_none() && !net.places[place].initial.is(0.0),
+            Node::Transition(transition) => net.transitions[transition].inputs.is_empty(),
+        };
+        let mut starts: Vec<_> = (0..graph.shapes.len()).collect();
+        starts.sort_by_key(|at| !is_start(&graph.shapes[*at]));
 
-    fn add(self, other: Self) -> Self {
-        Self { x: self.x + other.x, y: self.y + other.y }
+        let mut found = vec![None; graph.shapes.len()];
+        let clusters =
+            starts.into_iter().filter_map(|start| Some(graph.cluster(start, &mut found)?.arrange(room))).collect_vec();
+        let (corners, size) = pack(&clusters.iter().map(|cluster| cluster.size).collect_vec(), 0.0);
+        let moved = |(cluster, corner): (Panel, Point)| {
+            cluster.centres.into_iter().map(move |(shape, at)| (shape, at + corner))
+        };
+        Self { centres: clusters.into_iter().zip(corners).flat_map(moved).collect(), size }
     }
 }
 
-/// A node, or a copy of another part's place that is drawn beside a transition that uses it.
+/// A node, or a place that is borrowed from another part and drawn beside a transition that uses it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Shape {
+pub(in crate::write) struct Shape {
     pub node: Node,
     pub beside: Option<TransitionId>,
 }
@@ -44,75 +56,15 @@ impl From<Node> for Shape {
     }
 }
 
-/// The nodes of each part, in the order of the net.
-pub(super) fn parts(net: &Net) -> Vec<(&str, Vec<Node>)> {
-    let (mut parts, mut positions) = (Vec::<(&str, Vec<Node>)>::new(), HashMap::default());
-    for node in net.nodes() {
-        let part = &*net.origin_of(node).part;
-        let position = *positions.entry(part).or_insert(parts.len());
-        parts.extend((position == parts.len()).then(|| (part, Vec::new())));
-        parts[position].1.push(node);
-    }
-    parts
-}
-
-/// The centres of some shapes, from the corner of the box around them.
-pub(super) struct Panel {
-    pub centres: Vec<(Shape, Point)>,
-    pub size: Point,
-}
-
-impl Panel {
-    /// `room` is what a shape needs around its centre, with its labels.
-    pub fn new(net: &Net, nodes: &[Node], copies_places: bool, room: &dyn Fn(Shape) -> Point) -> Self {
-        let graph = Graph::new(net, nodes, copies_places);
-        let is_start = |shape: &Shape| match shape.node {
-            Node::Place(place) => shape.beside.is_none() && !net.places[place].initial.is(0.0),
-            Node::Transition(transition) => net.transitions[transition].inputs.is_empty(),
-        };
-        let mut starts: Vec<_> = (0..graph.shapes.len()).collect();
-        starts.sort_by_key(|at| !is_start(&graph.shapes[*at]));
-
-        let mut found = vec![None; graph.shapes.len()];
-        let figures =
-            starts.into_iter().filter_map(|start| Some(graph.figure(start, &mut found)?.arrange(room))).collect_vec();
-        let (corners, size) = pack(&figures.iter().map(|figure| figure.size).collect_vec(), 0.0);
-        let moved =
-            |(figure, corner): (Panel, Point)| figure.centres.into_iter().map(move |(shape, at)| (shape, at + corner));
-        Self { centres: figures.into_iter().zip(corners).flat_map(moved).collect(), size }
-    }
-}
-
-/// Puts each box as high as it fits, so that together they are rather wide than tall. Gives their
-/// corners and the whole size.
-pub(super) fn pack(sizes: &[Point], gap: f64) -> (Vec<Point>, Point) {
-    let area: f64 = sizes.iter().map(|size| (size.x + gap) * (size.y + gap)).sum();
-    let width = sizes.iter().map(|size| size.x).fold((2.0 * area).sqrt(), f64::max);
-    // From the `x` of each step to that of the next, there is room from its `y` down.
-    let (mut skyline, mut whole) = (vec![Point::default()], Point::default());
-    let corners = sizes.iter().map(|size| {
-        let covered = |first: usize| skyline[first..].partition_point(|step| step.x < skyline[first].x + size.x + gap);
-        let floor = |first: usize| skyline[first..][..covered(first)].iter().map(|step| step.y).fold(0.0, f64::max);
-        let fitting = (0..skyline.len()).filter(|first| skyline[*first].x + size.x <= width);
-        let first = fitting.min_by(|a, b| floor(*a).total_cmp(&floor(*b))).unwrap_or(0);
-        let (corner, end) = (Point { x: skyline[first].x, y: floor(first) }, first + covered(first));
-        let beyond = Point { x: corner.x + size.x + gap, y: skyline[end - 1].y };
-        skyline.splice(first..end, [Point { y: corner.y + size.y + gap, ..corner }, beyond]);
-        whole = Point { x: whole.x.max(corner.x + size.x), y: whole.y.max(corner.y + size.y) };
-        corner
-    });
-    (corners.collect(), whole)
-}
-
 struct Graph {
     shapes: Vec<Shape>,
     neighbours: Vec<Vec<usize>>,
-    /// The copies of places that their transition reads, which stand before it.
+    /// The borrowed places that their transition reads, which stand before it.
     stands_before: Vec<bool>,
 }
 
 impl Graph {
-    fn new(net: &Net, nodes: &[Node], copies_places: bool) -> Self {
+    fn new(net: &Net, nodes: &[Node], borrows_places: bool) -> Self {
         let positions: HashMap<Node, usize> = nodes.iter().copied().zip(0..).collect();
         let mut graph = Self {
             shapes: nodes.iter().copied().map(Shape::from).collect(),
@@ -125,7 +77,7 @@ impl Graph {
             for place in transition.arcs().map(|arc| arc.place).unique() {
                 let other = match positions.get(&Node::Place(place)) {
                     Some(other) => *other,
-                    None if copies_places => {
+                    None if borrows_places => {
                         graph.shapes.push(Shape { node: Node::Place(place), beside: Some(id) });
                         graph.neighbours.push(Vec::new());
                         graph.stands_before.push(transition.outputs.iter().all(|arc| arc.place != place));
@@ -141,32 +93,32 @@ impl Graph {
     }
 
     /// What is connected to `start`, breadth first. Nothing, if it has been `found` before.
-    fn figure(&self, start: usize, found: &mut [Option<usize>]) -> Option<Figure> {
+    fn cluster(&self, start: usize, found: &mut [Option<usize>]) -> Option<Cluster> {
         found[start].is_none().then(|| found[start] = Some(0))?;
-        let (mut vertices, mut figure) = (vec![start], Figure::default());
-        figure.members.push(Member { shape: self.shapes[start], column: 0, parent: 0 });
+        let (mut vertices, mut cluster) = (vec![start], Cluster::default());
+        cluster.members.push(Member { shape: self.shapes[start], column: 0, parent: 0 });
         let mut parent = 0;
         while let Some(&at) = vertices.get(parent) {
             for &other in &self.neighbours[at] {
                 let member = *found[other].get_or_insert_with(|| {
-                    let column = figure.members[parent].column + if self.stands_before[other] { -1 } else { 1 };
-                    figure.members.push(Member { shape: self.shapes[other], column, parent });
+                    let column = cluster.members[parent].column + if self.stands_before[other] { -1 } else { 1 };
+                    cluster.members.push(Member { shape: self.shapes[other], column, parent });
                     vertices.push(other);
                     vertices.len() - 1
                 });
-                figure.arcs.extend(
-                    (figure.members[parent].column < figure.members[member].column).then_some((parent, member)),
+                cluster.arcs.extend(
+                    (cluster.members[parent].column < cluster.members[member].column).then_some((parent, member)),
                 );
             }
             parent += 1;
         }
-        Some(figure)
+        Some(cluster)
     }
 }
 
 /// Shapes that arcs connect.
 #[derive(Default)]
-struct Figure {
+struct Cluster {
     members: Vec<Member>,
     /// From a member to one in the next column.
     arcs: Vec<(usize, usize)>,
@@ -179,7 +131,7 @@ struct Member {
     parent: usize,
 }
 
-impl Figure {
+impl Cluster {
     fn arrange(&self, room: &dyn Fn(Shape) -> Point) -> Panel {
         let rooms = self.members.iter().map(|member| room(member.shape)).collect_vec();
         let columns = (0..rooms.len()).into_group_map_by(|member| self.members[*member].column);
@@ -231,45 +183,5 @@ impl Figure {
             centres.into_iter().for_each(|(member, (across, _))| heights[member] = across);
         }
         Some(heights)
-    }
-}
-
-/// A whole net as an editor shows it, with each node once and its name beside it.
-pub(super) struct Sheet<'n> {
-    centres: HashMap<Node, Point>,
-    /// The name, the corner and the size of each part's panel.
-    pub frames: Vec<(&'n str, Point, Point)>,
-    /// Where there is room for lines of text, below the panels.
-    pub foot: Point,
-}
-
-impl<'n> Sheet<'n> {
-    pub fn new(net: &'n Net) -> Self {
-        const MARGIN: Point = Point { x: GAP, y: GAP };
-        let room = |shape: Shape| Point { x: (7.0 * net.name_of(shape.node).len() as f64 + 20.0).max(100.0), y: 100.0 };
-        let parts = parts(net);
-        let panels = parts.iter().map(|(_, nodes)| Panel::new(net, nodes, false, &room)).collect_vec();
-        let sizes = panels.iter().map(|panel| panel.size + Point { x: 0.0, y: GAP }).collect_vec();
-        let (corners, whole) = pack(&sizes, GAP);
-
-        let mut sheet =
-            Self { centres: HashMap::default(), frames: Vec::new(), foot: Point { x: 0.0, y: whole.y + GAP } + MARGIN };
-        for (((part, _), panel), (corner, size)) in parts.iter().zip(panels).zip(corners.into_iter().zip(sizes)) {
-            let inside = corner + MARGIN + Point { x: 0.0, y: GAP };
-            sheet.centres.extend(panel.centres.into_iter().map(|(shape, centre)| (shape.node, centre + inside)));
-            sheet.frames.push((part, corner + MARGIN, size));
-        }
-        sheet
-    }
-
-    /// On the editors' grid of ten pixels.
-    pub fn centre(&self, node: Node) -> Point {
-        let Point { x, y } = self.centres[&node];
-        Point { x: (x / 10.0).round() * 10.0, y: (y / 10.0).round() * 10.0 }
-    }
-
-    /// The start of a line of text below the panels.
-    pub fn line(&self, number: usize) -> Point {
-        self.foot + Point { x: 0.0, y: GAP * number as f64 }
     }
 }

@@ -2,15 +2,11 @@
 
 use typed_arena::Arena;
 
-use super::draft::Text;
+use super::Root;
+use super::raw::Text;
 use crate::diagnostic::{Code, Diagnostic, SourceId, Sources, Span};
+use crate::words::{fold, list, quote};
 use crate::xml::{Tally, parse};
-
-#[derive(Clone, Copy)]
-pub(super) struct Element<'a> {
-    node: roxmltree::Node<'a, 'a>,
-    source: SourceId,
-}
 
 /// Parses a source, and hands its root element to `read`.
 pub(super) fn with_root<T>(
@@ -21,6 +17,12 @@ pub(super) fn with_root<T>(
     let texts = Arena::new();
     let (source, document) = parse(source, &mut Tally::default(), sources, &texts)?;
     read(Element { node: document.root_element(), source })
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Element<'a> {
+    node: roxmltree::Node<'a, 'a>,
+    source: SourceId,
 }
 
 impl<'a> Element<'a> {
@@ -52,6 +54,24 @@ impl<'a> Element<'a> {
 
     pub fn child(self, tag: &str) -> Option<Self> {
         self.children(tag).next()
+    }
+
+    /// Of the children that are nets, the one that `--root` names, or else the only one.
+    pub fn chosen_net(self, tag: &str, name_of: impl Fn(Self) -> String, root: Root) -> Result<Self, Diagnostic> {
+        let names: Vec<_> = self.children(tag).map(&name_of).collect();
+        let mut matching = self.children(tag).filter(|net| root.is_none_or(|(it, _)| fold(it) == fold(&name_of(*net))));
+        match (matching.next(), matching.next(), root) {
+            (Some(net), None, _) => Ok(net),
+            (None, _, Some((name, span))) if !names.is_empty() => {
+                let error = Diagnostic::new(Code::UnmatchedSetting, format!("the file has no net {}", quote(name)));
+                Err(error.at(span).hint(format!("it has {}", list(names))))
+            }
+            (None, ..) => Err(self.fault("the file holds no net")),
+            _ => {
+                let message = format!("the file holds {} nets: {}", names.len(), list(&names));
+                Err(Diagnostic::new(Code::AmbiguousRoot, message).at(self.span()).hint("pick one with `--root`"))
+            }
+        }
     }
 
     /// An empty attribute counts as absent.

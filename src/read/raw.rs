@@ -1,11 +1,13 @@
 //! A net as a file gives it: nodes and arcs whose values are text that has not been looked into.
 
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::net::{Origin, PlaceKind, REMARK};
-use crate::words::{fold, list, quote};
+use crate::net::markers::REMARK;
+use crate::net::{Origin, PlaceKind, Side};
+use crate::words::quote;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Draft {
+pub(super) struct RawNet {
+    /// What messages call the format.
     pub format: &'static str,
     pub dialect: Dialect,
     pub name: String,
@@ -17,14 +19,9 @@ pub(super) struct Draft {
     pub measures: Vec<Measure>,
 }
 
-impl Draft {
-    /// Keeps a comment if it is one of our remarks.
-    pub fn note_comment(&mut self, comment: Option<Text>) {
+impl RawNet {
+    pub fn keep_if_remark(&mut self, comment: Option<Text>) {
         self.remarks.extend(comment.and_then(|comment| Some(comment.text.strip_prefix(REMARK)?.to_owned())));
-    }
-
-    pub fn defines(&self, name: &str) -> bool {
-        self.definitions.iter().any(|definition| definition.name.text == name)
     }
 }
 
@@ -62,6 +59,11 @@ impl Text {
     pub fn fault(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Code::InvalidNet, message).at(self.span)
     }
+
+    /// The fault of a word that is none of those for a kind of `thing`.
+    pub fn unknown_kind(&self, thing: &str) -> Diagnostic {
+        self.fault(format!("{} is no kind of {thing}", quote(&self.text)))
+    }
 }
 
 /// A named number or expression.
@@ -72,6 +74,12 @@ pub(super) struct Definition {
     pub value: Text,
     /// Whether the file declares it an integer.
     pub is_whole: bool,
+}
+
+impl Definition {
+    pub fn real(name: Text, value: Text) -> Self {
+        Self { name, value, is_whole: false }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +128,7 @@ pub(super) enum Timing {
     },
     /// `servers` is a count, or the word `infinite`.
     Timed {
-        law: Law,
+        given: Given,
         value: Text,
         servers: Text,
     },
@@ -129,43 +137,12 @@ pub(super) enum Timing {
 
 /// What the value of a timed transition says.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Law {
+pub(super) enum Given {
     Rate,
     MeanDelay,
     FixedDelay,
     /// A call, such as `uniform(2, 5)`.
     Distribution,
-}
-
-impl Timing {
-    /// From the attributes of a transition in our own JSON and PNML, which `field` gives by name.
-    pub fn own(name: &Text, field: impl Fn(&str) -> Option<Text>) -> Result<Self, Diagnostic> {
-        let or_one = |key| field(key).unwrap_or_else(|| name.with("1"));
-        let required = |key| field(key).ok_or_else(|| name.fault(format!("{} has no `{key}`", quote(&name.text))));
-        let kind = required("kind")?;
-        let (timing, keys) = match kind.text.as_str() {
-            "immediate" => {
-                (Timing::Immediate { priority: or_one("priority"), weight: or_one("weight") }, ["priority", "weight"])
-            }
-            other => {
-                let (law, key) = match other {
-                    "exponential" => (Law::Rate, "rate"),
-                    "deterministic" => (Law::FixedDelay, "delay"),
-                    "general" => (Law::Distribution, "distribution"),
-                    _ => {
-                        let hint = "write `immediate`, `exponential`, `deterministic` or `general`";
-                        return Err(kind.fault(format!("{} is no kind of transition", quote(other))).hint(hint));
-                    }
-                };
-                (Timing::Timed { law, value: required(key)?, servers: or_one("servers") }, [key, "servers"])
-            }
-        };
-        let others = ["priority", "weight", "rate", "delay", "distribution", "servers"];
-        match others.into_iter().filter(|key| !keys.contains(key)).find_map(|key| Some((key, field(key)?))) {
-            Some((key, stray)) => Err(stray.fault(format!("a transition of kind `{}` has no `{key}`", kind.text))),
-            None => Ok(timing),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -177,15 +154,23 @@ pub(super) struct Arc {
     pub multiplicity: Text,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+impl Arc {
+    pub fn on(side: Side, place: Text, transition: Text, multiplicity: Text) -> Self {
+        let (from, to) = side.ends(place, transition);
+        Self { from, to, role: if side == Side::Inhibitor { Role::Inhibitor } else { Role::Ordinary }, multiplicity }
+    }
+}
+
+/// In the order in which arcs are added, since the later kinds depend on the input arc from their place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     /// An input or an output, as its direction says.
     Ordinary,
     Inhibitor,
-    /// Needs the tokens, and leaves them.
-    Test,
     /// Empties the place.
     Reset,
+    /// Needs the tokens, and leaves them.
+    Test,
 }
 
 #[derive(Clone, Debug)]
@@ -199,23 +184,5 @@ pub(super) struct Measure {
 impl Measure {
     pub fn new(name: Text, formula: Text) -> Self {
         Self { name, formula, is_auxiliary: false }
-    }
-}
-
-/// The net that `root` names, or the only one, of those in `file`.
-pub(super) fn choose<T>(nets: Vec<(String, T)>, root: Option<(&str, Span)>, file: Span) -> Result<T, Diagnostic> {
-    let names = list(nets.iter().map(|(name, _)| name));
-    let (count, wanted) = (nets.len(), root.map(|(name, _)| fold(name)));
-    let mut matching = nets.into_iter().filter(|(name, _)| wanted.as_ref().is_none_or(|wanted| fold(name) == wanted));
-    match (matching.next(), matching.next(), root) {
-        (Some((_, net)), None, _) => Ok(net),
-        (None, _, Some((name, span))) if count > 0 => {
-            let error = Diagnostic::new(Code::UnmatchedSetting, format!("the file has no net {}", quote(name)));
-            Err(error.at(span).hint(format!("it has {names}")))
-        }
-        (None, ..) => Err(Diagnostic::new(Code::InvalidNet, "the file holds no net").at(file)),
-        _ => Err(Diagnostic::new(Code::AmbiguousRoot, format!("the file holds {count} nets: {names}"))
-            .at(file)
-            .hint("pick one with `--root`")),
     }
 }

@@ -1,142 +1,36 @@
-//! Gives the expressions of a net file their meaning. `grammar/net.pest` has their syntax.
-
-use std::borrow::Cow;
+//! Works out the value of a parsed expression, with the definitions that it names written out.
 
 use foldhash::HashMap;
-use pest::Parser;
-use pest::error::InputLocation;
 use pest::iterators::Pair;
 
-use super::draft::Dialect;
-use crate::expr::{Comparison, Condition, Constant, Formula, Number, Operator, ParameterId, Statistic};
-use crate::net::{Guard, Marked, PlaceId, Quantity, TransitionId};
+use super::parse::{DEEPEST_BRACKETS, Rule, is_level, name, parse};
+use super::value::{Leaf, Value, averaged, marked, of_formula, truth};
+use super::{Meaning, Named, Reason, Scope, plain_number};
+use crate::expr::{Comparison, Condition, Formula, Number, Operator};
+use crate::read::raw::Dialect;
 use crate::words::{closest, count, quote};
 
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar/net.pest"]
-struct Grammar;
-
 /// These keep the recursion over an expression shallow, and its definitions from multiplying without end.
-const DEEPEST_BRACKETS: usize = 150;
 const DEEPEST: usize = 600;
 const MOST_INLINED_BYTES: usize = 4 << 20;
 
-/// What is wrong with an expression, as the end of a sentence that quotes it.
-pub(super) type Reason = String;
-
-/// What the names in expressions stand for.
-#[derive(Default)]
-pub(super) struct Scope {
-    pub dialect: Dialect,
-    /// `None` for a name that several nodes have.
-    pub places: HashMap<String, Option<PlaceId>>,
-    pub transitions: HashMap<String, Option<TransitionId>>,
-    pub names: HashMap<String, Named>,
-    inlined_bytes: std::cell::Cell<usize>,
-}
-
-pub(super) struct Named {
-    pub meaning: Meaning,
-    pub is_whole: bool,
-}
-
-pub(super) enum Meaning {
-    Parameter(ParameterId),
-    /// It stands wherever its name does, so it follows the parameters that it is made of.
-    Expression(String),
-}
-
-impl Scope {
-    pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, ..Self::default() }
-    }
-
-    pub fn number(&self, text: &str) -> Result<Marked, Reason> {
-        marked(&self.read(text, false)?)
-    }
-
-    /// A number in a position that wants a whole one.
-    pub fn count(&self, text: &str) -> Result<Marked, Reason> {
-        marked(&self.read(text, true)?)
-    }
-
-    pub fn condition(&self, text: &str) -> Result<Guard, Reason> {
-        truth(self.number(text)?)
-    }
-
-    pub fn formula(&self, text: &str) -> Result<Quantity, Reason> {
-        averaged(&self.read(text, false)?, self.dialect == Dialect::TimeNet)
-    }
-
-    /// The function and the arguments of a text such as `Uniform[2, 5]`.
-    pub fn call(&self, text: &str) -> Result<(String, Vec<Constant>), Reason> {
-        let mut pair = parse(text)?;
-        while pair.as_rule() != Rule::call {
-            let mut inner = pair.into_inner();
-            pair = inner.next().filter(|_| inner.next().is_none()).ok_or("it is not one distribution")?;
-        }
-        let mut inner = pair.into_inner();
-        let function = inner.next().map_or("", |name| name.as_str()).to_owned();
-        let argument = |argument| constant(&marked(&self.evaluate(argument, Context::default())?)?);
-        Ok((function, inner.map(argument).collect::<Result<_, _>>()?))
-    }
-
-    fn read(&self, text: &str, wants_whole: bool) -> Result<Value, Reason> {
-        match plain_number(text) {
-            Some(value) => Ok(Number::literal(value)),
-            None => self.evaluate(parse(text)?, Context { wants_whole, ..Context::default() }),
-        }
-    }
-}
-
-/// The value of a text that is one finite number.
-pub(super) fn plain_number(text: &str) -> Option<f64> {
-    text.trim().trim_end_matches(';').parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-pub(super) fn constant(number: &Marked) -> Result<Constant, Reason> {
-    number.as_constant().ok_or_else(|| "it cannot depend on the marking".to_owned())
-}
-
-fn parse(text: &str) -> Result<Pair<'_, Rule>, Reason> {
-    let mut depth = 0_usize;
-    for (_, unquoted) in text.split('\'').enumerate().filter(|(index, _)| index % 2 == 0) {
-        for byte in unquoted.bytes() {
-            depth = (depth + usize::from(b"([{".contains(&byte))).saturating_sub(usize::from(b")]}".contains(&byte)));
-            if depth > DEEPEST_BRACKETS {
-                return Err(format!("its brackets nest more than {DEEPEST_BRACKETS} deep"));
-            }
-        }
-    }
-    let mut pairs = Grammar::parse(Rule::expression, text).map_err(|error| {
-        let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-        match text.get(at..).unwrap_or_default().trim() {
-            "" => "it ends too early".to_owned(),
-            rest => format!("it stops making sense at {}", quote(rest)),
-        }
-    })?;
-    pairs.next().ok_or_else(|| "it is empty".to_owned())
-}
-
-/// Any expression. A condition is the number that is 1 where it holds.
-type Value = Number<Leaf>;
-
-#[derive(Clone, PartialEq)]
-enum Leaf {
-    Tokens(PlaceId),
-    Statistic(Statistic<PlaceId, TransitionId>),
-}
-
-#[derive(Clone, Copy, Default)]
-struct Context<'c> {
+#[derive(Clone, Copy)]
+pub(super) struct Context<'c> {
+    dialect: Dialect,
     wants_whole: bool,
     depth: usize,
     /// The definition being inlined, and those around it.
     within: Option<(&'c str, &'c Context<'c>)>,
 }
 
+impl Context<'_> {
+    pub fn new(dialect: Dialect, wants_whole: bool) -> Self {
+        Self { dialect, wants_whole, depth: 0, within: None }
+    }
+}
+
 impl Scope {
-    fn evaluate(&self, mut pair: Pair<Rule>, mut context: Context) -> Result<Value, Reason> {
+    pub(super) fn evaluate(&self, mut pair: Pair<Rule>, mut context: Context) -> Result<Value, Reason> {
         // Most levels of precedence only wrap the next.
         while is_level(pair.as_rule()) {
             let mut inner = pair.clone().into_inner();
@@ -175,7 +69,7 @@ impl Scope {
         };
         let text = match meaning {
             Meaning::Parameter(id) => return Ok(Number::Parameter(*id)),
-            Meaning::Expression(text) => text,
+            Meaning::Expression(text) | Meaning::Measure(text) => text,
         };
         if std::iter::successors(context.within, |(_, outer)| outer.within).any(|(pending, _)| pending == name) {
             return Err(format!("{} is defined by itself", quote(name)));
@@ -184,8 +78,14 @@ impl Scope {
         if self.inlined_bytes.get() > MOST_INLINED_BYTES {
             return Err("the definitions are too large when written out".to_owned());
         }
-        let inner = Context { wants_whole: *is_whole, depth: context.depth, within: Some((name, &context)) };
-        self.evaluate(parse(text).map_err(|reason| format!("in {}, {reason}", quote(name)))?, inner)
+        // The file's text means the same, whoever names it.
+        let (dialect, within) = (self.dialect, Some((name, &context)));
+        let inner = Context { dialect, wants_whole: *is_whole, depth: context.depth, within };
+        let value = self.evaluate(parse(text).map_err(|reason| format!("in {}, {reason}", quote(name)))?, inner)?;
+        match meaning {
+            Meaning::Measure(_) => Ok(of_formula(&averaged(&value, dialect == Dialect::TimeNet)?)),
+            _ => Ok(value),
+        }
     }
 
     fn statistic(&self, pair: Pair<Rule>, context: Context) -> Result<Value, Reason> {
@@ -193,14 +93,14 @@ impl Scope {
         let number = |wants_whole| marked(&self.evaluate(inner.clone(), Context { wants_whole, ..context })?);
         let formula = match inner.as_rule() {
             Rule::probability => Formula::probability(truth(number(false)?)?),
-            Rule::mean => Formula::mean(number(self.is_whole(&inner))?),
+            Rule::mean => Formula::mean(number(self.is_whole(&inner, context))?),
             _ => Formula::throughput(find(&self.transitions, &name(&inner), "transition")?),
         };
-        Ok(formula.substitute(&mut |statistic| Number::Variable(Leaf::Statistic(statistic.clone()))))
+        Ok(of_formula(&formula))
     }
 
     fn comparison(&self, pair: Pair<Rule>, context: Context) -> Result<Value, Reason> {
-        let context = Context { wants_whole: self.is_whole(&pair), ..context };
+        let context = Context { wants_whole: self.is_whole(&pair, context), ..context };
         let [a, sign, b] = <[_; 3]>::try_from(Vec::from_iter(pair.into_inner())).map_err(|_| "it compares nothing")?;
         let comparison = match sign.as_str() {
             "=" | "==" => Comparison::Equal,
@@ -214,8 +114,8 @@ impl Scope {
     }
 
     /// Whether GreatSPN would type an expression as an integer.
-    fn is_whole(&self, pair: &Pair<Rule>) -> bool {
-        self.dialect == Dialect::GreatSpn
+    fn is_whole(&self, pair: &Pair<Rule>, context: Context) -> bool {
+        context.dialect == Dialect::GreatSpn
             && pair.clone().into_inner().flatten().all(|inner| match inner.as_rule() {
                 Rule::number => inner.as_str().bytes().all(|byte| byte.is_ascii_digit()),
                 Rule::name => self.names.get(inner.as_str()).is_none_or(|named| named.is_whole),
@@ -224,7 +124,7 @@ impl Scope {
     }
 
     fn arithmetic(&self, pair: Pair<Rule>, context: Context) -> Result<Value, Reason> {
-        let rounds_down = context.wants_whole && self.dialect == Dialect::GreatSpn;
+        let rounds_down = context.wants_whole && context.dialect == Dialect::GreatSpn;
         // The terms of a sum are gathered, since there may be thousands.
         let (mut terms, mut sign) = (Vec::new(), "+");
         for inner in pair.into_inner() {
@@ -297,17 +197,6 @@ fn within_bounds(value: Value) -> Result<Value, Reason> {
     if value.size() > MOST_LEAVES { Err("it is too large when written out".to_owned()) } else { Ok(value) }
 }
 
-fn is_level(rule: Rule) -> bool {
-    use Rule::*;
-    matches!(rule, probability | mean | any | all | negated | comparison | sum | product | signed)
-}
-
-fn name<'t>(pair: &Pair<'t, Rule>) -> Cow<'t, str> {
-    let text = pair.as_str().trim();
-    let quoted = text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
-    quoted.map_or(text.into(), |inside| inside.replace("''", "'").into())
-}
-
 fn find<T: Copy>(nodes: &HashMap<String, Option<T>>, name: &str, noun: &str) -> Result<T, Reason> {
     let found = nodes.get(name).ok_or_else(|| unknown(nodes, name, noun))?;
     found.ok_or_else(|| format!("more than one {noun} is called {}", quote(name)))
@@ -318,48 +207,4 @@ fn unknown<T>(known: &HashMap<String, T>, name: &str, noun: &str) -> Reason {
     names.sort_unstable();
     let guess = closest(name, names).map(|guess| format!(" (did you mean {}?)", quote(guess)));
     format!("there is no {noun} {}{}", quote(name), guess.unwrap_or_default())
-}
-
-fn truth<V>(value: Number<V>) -> Result<Condition<V>, Reason> {
-    match value {
-        Number::Indicator(condition) => Ok(*condition),
-        _ if value.is(0.0) || value.is(1.0) => Ok(Condition::Always(value.is(1.0))),
-        _ => Err("it has a number where a condition is needed".to_owned()),
-    }
-}
-
-fn marked(value: &Value) -> Result<Marked, Reason> {
-    let mut has_statistic = false;
-    let number = value.substitute(&mut |leaf| match leaf {
-        Leaf::Tokens(place) => Number::Variable(*place),
-        Leaf::Statistic(_) => {
-            has_statistic = true;
-            Number::ZERO
-        }
-    });
-    if has_statistic { Err("`P{…}`, `E{…}` and `X{…}` cannot stand there".to_owned()) } else { Ok(number) }
-}
-
-/// With `bare_terms`, each count and each condition outside a statistic is averaged by itself.
-fn averaged(value: &Value, bare_terms: bool) -> Result<Quantity, Reason> {
-    let mut has_tokens = false;
-    let formula = value.substitute(&mut |leaf| match leaf {
-        Leaf::Statistic(statistic) => Number::Variable(statistic.clone()),
-        Leaf::Tokens(place) => {
-            has_tokens = true;
-            Formula::mean(Number::Variable(*place))
-        }
-    });
-    match value {
-        _ if !has_tokens => Ok(formula),
-        _ if !bare_terms => Err("tokens must stand within `P{…}` or `E{…}`".to_owned()),
-        Number::Indicator(_) => Ok(Formula::probability(truth(marked(value)?)?)),
-        Number::Sum(terms) => {
-            terms.iter().map(|term| averaged(term, true)).collect::<Result<Vec<_>, _>>().map(Number::sum)
-        }
-        Number::Binary(operator, operands) => {
-            Ok(Number::binary(*operator, averaged(&operands[0], true)?, averaged(&operands[1], true)?))
-        }
-        _ => Ok(formula),
-    }
 }
