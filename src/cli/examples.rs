@@ -19,13 +19,13 @@ const fn shipped(name: &'static str, paths: &'static [&'static str], about: &'st
 
 #[rustfmt::skip]
 pub const ALL: &[Shipped] = &[
-    shipped("web-server", &["web-server.uml"], "A web system in a data centre, with state machines and monitoring"),
-    shipped("cloudlet", &["cloudlet.uml"], "A mobile device with two networks and two clouds: nested blocks"),
-    shipped("video-on-demand", &["video-on-demand.uml"], "A video service on a private cloud"),
-    shipped("home-surveillance", &["home-surveillance.uml"], "A home surveillance system"),
     shipped("eucalyptus", &["eucalyptus.uml"], "A cloud node that ages, and is rejuvenated every `interval`"),
     shipped("eucalyptus-unrejuvenated", &["eucalyptus-unrejuvenated.uml"], "The same node, left to age"),
     shipped("staggered-rejuvenation", &["staggered-rejuvenation.uml"], "Servers that are rejuvenated in turn, by offset clocks"),
+    shipped("cloudlet", &["cloudlet.uml"], "A mobile device with two networks and two clouds: nested blocks"),
+    shipped("video-on-demand", &["video-on-demand.uml"], "A video service on a private cloud"),
+    shipped("home-surveillance", &["home-surveillance.uml"], "A home surveillance system"),
+    shipped("web-server", &["web-server.uml"], "Web servers in a data centre, which a monitor starts and replaces"),
     shipped("auto-scaling-one-zone", &["auto-scaling-one-zone.uml"], "Web servers that an activity replaces when they fail"),
     shipped("auto-scaling-two-zones", &["auto-scaling-two-zones.uml"], "The same in two zones"),
     shipped("disaster-recovery", &["disaster-recovery.uml"], "A site that fails over to a cloud after a disaster"),

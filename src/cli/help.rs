@@ -4,15 +4,15 @@ use clap::Command;
 
 const OVERVIEW: &str = "\
 Examples:
-  sysml2dspn example web-server
-  sysml2dspn analyze web-server.uml
-  sysml2dspn report web-server.uml -o report.html
+  sysml2dspn example eucalyptus
+  sysml2dspn analyze eucalyptus.uml
+  sysml2dspn report eucalyptus.uml --vary interval=12..96:8 -o report.html
 
   # An export without annotations: write a sheet, fill it in, and give it back.
-  sysml2dspn sheet web-server.uml -o times.csv
-  sysml2dspn analyze web-server.uml --sheet times.csv
+  sysml2dspn sheet model.uml -o times.csv
+  sysml2dspn analyze model.uml --sheet times.csv
 
-Exit status: 0 done, 1 the input has errors, 2 wrong usage, 3 the analysis could not be done.";
+Exit status: 0 done, 1 the input has errors or a requirement is not met, 2 wrong usage, 3 the analysis could not be done.";
 
 /// For each command, what an example shows and its arguments.
 #[rustfmt::skip]
@@ -55,7 +55,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ("validate", &[("Set the model beside a log with the columns start and end.", "eucalyptus.uml --log outages.csv")]),
     ("example", &[
         ("List the examples.", ""),
-        ("Write one into this folder.", "web-server"),
+        ("Write one into this folder.", "eucalyptus"),
         ("Write the UML profile of the stereotypes.", "profile"),
     ]),
     ("completions", &[

@@ -2,6 +2,7 @@
 
 mod commands;
 mod examples;
+mod formats;
 mod help;
 mod output;
 mod progress;
@@ -9,6 +10,7 @@ mod shared_options;
 mod solver_options;
 mod status;
 mod task;
+mod values;
 mod watch;
 
 use std::process::ExitCode;

@@ -1,7 +1,7 @@
-//! Writes a result so that a file is either replaced whole or left as it was.
+//! Writes to the terminal, and to files so that each is either replaced whole or left as it was.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 #[derive(PartialEq)]
@@ -47,4 +47,11 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 /// Writes to standard error. If that is closed, there is nobody left to tell.
 pub fn complain(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// By the same variables as the help: `NO_COLOR` forbids colour, and `CLICOLOR_FORCE` asks for it off a terminal.
+pub fn wants_colour() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || io::stderr().is_terminal() && !is_dumb)
 }

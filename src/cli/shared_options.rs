@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use sysml2dspn::{Findings, Options};
+use clap::Args;
+use sysml2dspn::Options;
 
+use super::formats::FindingsFormat;
 use super::solver_options::SolverOptions;
+use super::values::{assignment, measure};
 
 #[derive(Args)]
 pub struct Common {
@@ -31,27 +33,11 @@ pub struct Common {
     pub watch: bool,
 }
 
-#[derive(Args)]
-pub struct NetOptions {
-    /// Add a measure, as in 'twoUp=P{#web >= 2}', or ask for one by name, as in mttf
-    #[arg(long, value_name = "NAME=FORMULA", value_parser = measure)]
-    measure: Vec<(String, String)>,
-    /// Leave the net as it was lowered
-    #[arg(long)]
-    no_reduce: bool,
-    /// Approximate every time that is not exponential by at most K exponential phases
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    phases: Option<u32>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub enum ResultFormat {
-    #[default]
-    Text,
-    Json,
-}
-
 impl Common {
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        std::iter::once(&self.model).chain(&self.sheet)
+    }
+
     /// None for standard output.
     pub fn output_file(&self) -> Option<PathBuf> {
         self.output.clone().filter(|path| path.as_os_str() != "-")
@@ -60,96 +46,91 @@ impl Common {
     pub fn apply(&self, options: Options) -> Options {
         let options = self.set.iter().fold(options, |options, (name, value)| options.set(name, value));
         let options = self.sheet.iter().fold(options, Options::sheet);
-        self.time_unit.iter().fold(self.root.iter().fold(options, Options::root), Options::time_unit)
+        let options = self.root.iter().fold(options, Options::root);
+        self.time_unit.iter().fold(options, Options::time_unit)
     }
 }
 
+/// What goes into the net.
+#[derive(Args)]
+pub struct NetOptions {
+    /// Add a measure, as in 'twoUp=P{#web >= 2}', or ask for one by name, as in mttf
+    #[arg(long, value_name = "NAME=FORMULA", value_parser = measure)]
+    measure: Vec<(String, String)>,
+    /// Do not simplify the Petri net, which changes no result
+    #[arg(long)]
+    no_reduce: bool,
+    /// Approximate every time that is not exponential by at most K exponential phases
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    phases: Option<u32>,
+}
+
 impl NetOptions {
-    pub fn apply(&self, options: Options) -> Options {
-        let options = self.phases.into_iter().fold(options.reduce(!self.no_reduce), Options::phases);
+    pub fn options(&self) -> Options {
+        let options = self.phases.into_iter().fold(Options::default().reduce(!self.no_reduce), Options::phases);
         self.measure.iter().fold(options, |options, (name, formula)| options.measure(name, formula))
     }
 }
 
-pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text
-        .split_once('=')
-        .filter(|(name, value)| !name.trim().is_empty() && !value.trim().is_empty())
-        .ok_or("write it as NAME=VALUE")?;
-    Ok((name.to_owned(), value.to_owned()))
+/// What is asked of one design.
+#[derive(Args)]
+pub struct AnalysisOptions {
+    /// Fail unless the results meet this, as in 'availability >= 99.9%'
+    #[arg(long, value_name = "CONDITION")]
+    require: Vec<String>,
+    /// Also give availability and reliability at this time after the start, as in 24 or '30 days'
+    #[arg(long, value_name = "TIME")]
+    at: Vec<String>,
+    /// Work out reliability and mttf as if nothing were ever repaired
+    #[arg(long)]
+    no_repair: bool,
+    #[command(flatten)]
+    net: NetOptions,
+    #[command(flatten)]
+    solver: SolverOptions,
 }
 
-/// A formula without a name is named by its text.
-fn measure(text: &str) -> Result<(String, String), &'static str> {
-    match text.split_once('{') {
-        Some((start, _)) if !start.contains('=') => Ok((text.to_owned(), text.to_owned())),
-        None if !text.contains('=') => Ok((text.to_owned(), text.to_owned())),
-        _ => assignment(text).map_err(|_| "write it as NAME=FORMULA, such as 'twoUp=P{#web >= 2}'"),
+impl AnalysisOptions {
+    pub fn options(&self) -> Options {
+        let options = self.solver.apply(self.net.options()).repair(!self.no_repair);
+        self.at.iter().fold(self.require.iter().fold(options, Options::require), Options::at)
     }
 }
 
-/// The options of a command that solves many designs.
+/// The options of a command that holds parts up and down.
 #[derive(Args)]
-pub struct StudyOptions {
-    #[command(flatten)]
-    net: NetOptions,
+pub struct MissionOptions {
+    /// Ask about reliability up to this time, and not about availability, as in 8760 or '30 days'
+    #[arg(long, value_name = "TIME")]
+    at: Option<String>,
+    /// Work out that reliability, and any MTTF, as if nothing were ever repaired
+    #[arg(long, requires = "at")]
+    no_repair: bool,
     #[command(flatten)]
     pub format: FindingsFormat,
     #[command(flatten)]
     solver: SolverOptions,
 }
 
-impl StudyOptions {
-    pub fn apply(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
+impl MissionOptions {
+    pub fn options(&self) -> Options {
+        self.at.iter().fold(self.solver.apply(Options::default()).repair(!self.no_repair), Options::at)
     }
 }
 
-/// How the findings of a study are written.
+/// The options of the other commands that solve the model.
 #[derive(Args)]
-pub struct FindingsFormat {
-    /// How to report
-    #[arg(long, value_enum, default_value = "text")]
-    format: TableFormat,
+pub struct StudyOptions {
+    #[command(flatten)]
+    pub format: FindingsFormat,
+    #[command(flatten)]
+    net: NetOptions,
+    #[command(flatten)]
+    solver: SolverOptions,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum TableFormat {
-    Text,
-    Json,
-    Csv,
-    /// A chart
-    Svg,
-}
-
-impl FindingsFormat {
-    pub fn write(&self, findings: &Findings) -> Vec<String> {
-        vec![match self.format {
-            TableFormat::Text => findings.to_string(),
-            TableFormat::Json => findings.to_json(),
-            TableFormat::Csv => findings.to_csv(),
-            TableFormat::Svg => findings.to_svg(),
-        }]
+impl StudyOptions {
+    pub fn options(&self) -> Options {
+        self.solver.apply(self.net.options())
     }
-}
-
-pub fn borrowed(pairs: &[(String, String)]) -> Vec<(&str, &str)> {
-    pairs.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
-}
-
-pub fn amount(text: &str) -> Result<f64, &'static str> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|amount| (0.0..f64::INFINITY).contains(amount))
-        .ok_or("give a number that is not negative")
-}
-
-/// A measure and a value, which may be a percentage. It may be written as a requirement is.
-pub fn target(text: &str) -> Result<(String, f64), &'static str> {
-    let usage = "write it as MEASURE=VALUE, such as availability=0.999";
-    let (measure, value) = assignment(text).map_err(|_| usage)?;
-    let (digits, whole) = value.trim().strip_suffix('%').map_or((value.as_str(), 1.0), |digits| (digits, 100.0));
-    let value = digits.trim().parse::<f64>().ok().filter(|value| value.is_finite()).ok_or(usage)?;
-    Ok((measure.trim_end_matches(['<', '>']).trim().to_owned(), value / whole))
 }

@@ -5,6 +5,8 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use sysml2dspn::{Method, Options};
 
+use super::values::{bytes, hours, share, wall_time};
+
 #[derive(Args)]
 pub struct SolverOptions {
     /// Solve numerically, simulate, or choose for each independent group
@@ -66,34 +68,4 @@ impl SolverOptions {
         pass_on!(time_limit warm_up batch_size seed);
         options
     }
-}
-
-/// A number times the factor of its unit; the first unit that fits counts.
-fn with_unit(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let text = text.trim().to_lowercase();
-    let read = |(unit, factor): &(&str, f64)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * factor);
-    units.iter().find_map(read).filter(|value| value.is_finite() && *value >= 0.0)
-}
-
-fn share(least: f64, greatest: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let share = with_unit(text, &[("%", 0.01), ("", 1.0)]).filter(|share| (least..=greatest).contains(share));
-        share.ok_or_else(|| format!("give a share from {least:?} to {greatest:?}, or a percentage with its % sign"))
-    }
-}
-
-fn bytes(text: &str) -> Result<usize, &'static str> {
-    let (mega, giga) = (f64::from(1 << 20), f64::from(1 << 30));
-    let units = [("mb", mega), ("mib", mega), ("m", mega), ("gb", giga), ("gib", giga), ("g", giga)];
-    with_unit(text, &units).map(|bytes| bytes as usize).ok_or("write it with its unit, as in 500MB or 8GB")
-}
-
-fn wall_time(text: &str) -> Result<Duration, &'static str> {
-    let seconds =
-        with_unit(text, &[("", 1.0), ("s", 1.0), ("min", 60.0), ("h", 3600.0)]).filter(|seconds| *seconds > 0.0);
-    seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("write it as in 30, 90s or 5min")
-}
-
-fn hours(text: &str) -> Result<f64, &'static str> {
-    with_unit(text, &[("", 1.0), ("h", 1.0)]).ok_or("give a number of hours")
 }

@@ -1,35 +1,30 @@
 //! What every command that reads a model does: open it, work, report the faults, and write the result.
 
-use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
+use itertools::Itertools;
 use sysml2dspn::{Error, Options, Project};
 
-use super::output::{self, Delivery, complain};
+use super::output::{self, Delivery, complain, wants_colour};
 use super::progress::Progress;
 use super::shared_options::Common;
-use super::status::{CANNOT_ANALYSE, INPUT_HAS_ERRORS, deliver, wrong_usage};
+use super::status::{Failure, deliver, wrong_usage};
 use super::watch::Watched;
 
-pub trait Task {
-    fn common(&self) -> &Common;
-
-    /// Adds the command's own options to the common ones.
-    fn options(&self, options: Options) -> Options {
-        options
-    }
-
+/// The part of a command that is its own.
+pub trait Task: Args {
     /// One text for each of the outputs.
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error>;
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error>;
 
     /// The files that must not be overwritten.
-    fn inputs(&self) -> Vec<&PathBuf> {
-        std::iter::once(&self.common().model).chain(&self.common().sheet).collect()
+    fn inputs<'a>(&'a self, common: &'a Common) -> Vec<&'a PathBuf> {
+        common.inputs().collect()
     }
 
     /// Where each text of the result goes, or why the usage is wrong; `None` is standard output.
-    fn outputs(&self) -> Result<Vec<Option<PathBuf>>, &'static str> {
-        Ok(vec![self.common().output_file()])
+    fn outputs(&self, common: &Common) -> Result<Vec<Option<PathBuf>>, &'static str> {
+        Ok(vec![common.output_file()])
     }
 
     /// Whether errors and warnings go to standard error, and are not part of the result.
@@ -43,57 +38,85 @@ pub trait Task {
     }
 }
 
-/// Does the task, and with `--watch` again after each change. The error is the exit status.
-pub fn perform(task: &dyn Task) -> Result<(), u8> {
-    let outputs = checked_outputs(task).map_err(|reason| wrong_usage(&reason))?;
-    loop {
-        let files = Watched::default();
-        task.inputs().into_iter().for_each(|input| files.add(input));
-        let (project, result) = attempt(task, &files);
-        let status = match &result {
-            Ok(_) if !task.finds_fault(&project) => Ok(()),
-            Ok(_) | Err(Error::Input) => Err(INPUT_HAS_ERRORS),
-            Err(_) => Err(CANNOT_ANALYSE),
-        };
-        let texts = outputs.iter().zip(result.unwrap_or_default());
-        let delivered: Result<Vec<_>, _> = texts.map(|(path, text)| deliver(path.as_deref(), &text)).collect();
-        if !task.common().watch || delivered.as_ref().is_ok_and(|all| all.contains(&Delivery::ReaderGone)) {
-            // The process is about to end, which frees a large model faster than dropping it does.
-            std::mem::forget(project);
-            return delivered.and(status);
+/// A task, with the options that all tasks have.
+#[derive(Args)]
+pub struct OnModel<T: Task> {
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    task: T,
+}
+
+impl<T: Task> OnModel<T> {
+    /// Does the task, and with `--watch` again after each change.
+    pub fn perform(&self) -> Result<(), Failure> {
+        let outputs = self.checked_outputs()?;
+        loop {
+            let files = Watched::default();
+            self.task.inputs(&self.common).into_iter().for_each(|input| files.add(input));
+            let (projects, result) = self.attempt(&files);
+            let status = match &result {
+                Ok(_) if !projects.iter().any(|project| self.task.finds_fault(project)) => Ok(()),
+                Ok(_) | Err(Error::Input) => Err(Failure::Input),
+                Err(_) => Err(Failure::Analysis),
+            };
+            let texts = outputs.iter().zip(result.unwrap_or_default());
+            let delivered: Result<Vec<_>, _> = texts.map(|(path, text)| deliver(path.as_deref(), &text)).collect();
+            if !self.common.watch || delivered.as_ref().is_ok_and(|all| all.contains(&Delivery::ReaderGone)) {
+                // The process is about to end, which frees a large model faster than dropping it does.
+                std::mem::forget(projects);
+                return delivered.and(status);
+            }
+            drop(projects);
+            files.accept(|path| is_among(path, &outputs));
+            complain("Watching for changes; Ctrl-C stops.\n");
+            complain(&format!("\n`{}` has changed.\n", files.wait().display()));
         }
-        drop(project);
-        files.accept(|path| outputs.iter().flatten().any(|output| output::is_same_file(path, output)));
-        complain("Watching for changes; Ctrl-C stops.\n");
-        complain(&format!("\n`{}` has changed.\n", files.wait().display()));
+    }
+
+    fn checked_outputs(&self) -> Result<Vec<Option<PathBuf>>, Failure> {
+        let outputs = self.task.outputs(&self.common).map_err(wrong_usage)?;
+        match self.task.inputs(&self.common).into_iter().find(|input| is_among(input, &outputs)) {
+            Some(input) => Err(wrong_usage(&format!("the output would overwrite `{}`", input.display()))),
+            None => Ok(outputs),
+        }
+    }
+
+    fn attempt(&self, files: &Watched) -> (Vec<Project>, Result<Vec<String>, Error>) {
+        let mut attempt = Attempt { common: &self.common, files, progress: Progress::new(), projects: Vec::new() };
+        let result = self.task.run(&mut attempt);
+        attempt.progress.clear();
+        if self.task.shows_diagnostics() {
+            let texts = attempt.projects.iter().map(|project| project.diagnostics(wants_colour()));
+            texts.unique().for_each(|text| complain(&text));
+        }
+        (attempt.projects, result)
     }
 }
 
-fn attempt(task: &dyn Task, files: &Watched) -> (Project, Result<Vec<String>, Error>) {
-    let progress = Progress::new();
-    let listener = progress.clone();
-    let options = task.options(task.common().apply(Options::default())).progress(move |news| listener.show(news));
-    let mut project = Project::open(&task.common().model, options, files);
-    let result = task.run(&mut project);
-    progress.clear();
-    if task.shows_diagnostics() {
-        complain(&project.diagnostics(wants_color()));
+fn is_among(path: &Path, outputs: &[Option<PathBuf>]) -> bool {
+    outputs.iter().flatten().any(|output| output::is_same_file(path, output))
+}
+
+/// One run of a task. It keeps the projects that the task opens, to report their faults.
+pub struct Attempt<'a> {
+    pub common: &'a Common,
+    pub files: &'a Watched,
+    progress: Progress,
+    projects: Vec<Project>,
+}
+
+impl Attempt<'_> {
+    /// The command's model, with the common options added to the task's own.
+    pub fn open(&mut self, options: Options) -> &mut Project {
+        let common = self.common;
+        self.open_other(&common.model, options)
     }
-    (project, result)
-}
 
-/// By the same variables as the help: `NO_COLOR` forbids colour, and `CLICOLOR_FORCE` asks for it off a terminal.
-pub fn wants_color() -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
-    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stderr().is_terminal() && !is_dumb)
-}
-
-fn checked_outputs(task: &dyn Task) -> Result<Vec<Option<PathBuf>>, String> {
-    let outputs = task.outputs()?;
-    let is_overwritten = |input: &&PathBuf| outputs.iter().flatten().any(|output| output::is_same_file(input, output));
-    match task.inputs().into_iter().find(is_overwritten) {
-        Some(input) => Err(format!("the output would overwrite `{}`", input.display())),
-        None => Ok(outputs),
+    pub fn open_other(&mut self, model: &Path, options: Options) -> &mut Project {
+        let (progress, position) = (self.progress.clone(), self.projects.len());
+        let options = self.common.apply(options).progress(move |news| progress.show(news));
+        self.projects.push(Project::open(model, options, self.files));
+        &mut self.projects[position]
     }
 }

@@ -1,15 +1,13 @@
+//! `check`: the faults of a model.
+
 use clap::{Args, ValueEnum};
-use sysml2dspn::{Error, Project};
+use sysml2dspn::{Error, Options, Project};
 
-use crate::cli::shared_options::Common;
-use crate::cli::task::Task;
+use crate::cli::task::{Attempt, Task};
 
-/// Validate a model and its annotations
 #[derive(Args)]
 pub struct Check {
-    #[command(flatten)]
-    common: Common,
-    /// How to report
+    /// The format of the results
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// Fail on warnings too
@@ -25,11 +23,8 @@ enum Format {
 }
 
 impl Task for Check {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let project = attempt.open(Options::default());
         // Finding errors is what `check` is for, so it reports either way.
         let _ = project.check();
         Ok(vec![match self.format {

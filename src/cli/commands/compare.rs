@@ -1,17 +1,17 @@
+//! `compare`: architectures, ranked by cost against downtime.
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sysml2dspn::{Disk, Error, Findings, Options, Project};
+use itertools::Itertools;
+use sysml2dspn::{Error, Findings, Options};
 
-use crate::cli::output::complain;
-use crate::cli::shared_options::{Common, StudyOptions, amount, assignment, borrowed};
-use crate::cli::task::{Task, wants_color};
+use crate::cli::shared_options::{Common, StudyOptions};
+use crate::cli::task::{Attempt, Task};
+use crate::cli::values::{amount, assignment, borrowed};
 
-/// Rank architectures by cost against downtime
 #[derive(Args)]
 pub struct Compare {
-    #[command(flatten)]
-    common: Common,
     /// More models, or CSV sheets. Each sheet makes one architecture of the model before it
     #[arg(value_name = "MODEL|SHEET")]
     others: Vec<PathBuf>,
@@ -29,85 +29,70 @@ pub struct Compare {
 }
 
 impl Task for Compare {
-    fn common(&self) -> &Common {
-        &self.common
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let architectures = self.architectures(attempt.common);
+        let candidates = |architecture: &Architecture| {
+            // The values of the parameters tell the designs of a sole architecture apart.
+            let is_sole = architectures.len() == 1 && !self.vary.is_empty();
+            let name = if is_sole { String::new() } else { architecture.name_among(&architectures) };
+            let options = architecture.sheet.iter().fold(self.study.options(), Options::sheet);
+            attempt.open_other(architecture.model, options).candidates(&name, &borrowed(&self.vary), &self.cost)
+        };
+        // All are tried, so that one run shows the faults of each.
+        let candidates = architectures.iter().map(candidates).collect_vec();
+        let candidates: Vec<_> = candidates.into_iter().flatten_ok().try_collect()?;
+        let (cost_weight, downtime_weight) = self.weights;
+        Ok(self.study.format.write(&Findings::compare(&candidates, cost_weight, downtime_weight)))
     }
 
-    fn options(&self, options: Options) -> Options {
-        self.study.apply(options)
+    fn inputs<'a>(&'a self, common: &'a Common) -> Vec<&'a PathBuf> {
+        common.inputs().chain(&self.others).collect()
     }
 
-    fn run(&self, _: &mut Project) -> Result<Vec<String>, Error> {
-        let architectures = self.architectures();
-        let short = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let (mut candidates, mut failure) = (Vec::new(), None);
-        for (model, sheet) in &architectures {
-            let own = sheet.unwrap_or(model);
-            let name =
-                match architectures.iter().filter(|(model, sheet)| short(sheet.unwrap_or(model)) == short(own)).count()
-                {
-                    1 if architectures.len() == 1 && !self.vary.is_empty() => String::new(),
-                    1 => short(own),
-                    _ => [*model]
-                        .into_iter()
-                        .chain(*sheet)
-                        .map(|path| path.display().to_string())
-                        .collect::<Vec<_>>()
-                        .join(" with "),
-                };
-            let options = sheet.iter().fold(self.options(self.common.apply(Options::default())), Options::sheet);
-            let mut project = Project::open(model, options, &Disk);
-            match project.candidates(&name, &borrowed(&self.vary), &self.cost) {
-                Ok(found) => candidates.extend(found),
-                Err(error) => failure = failure.or(Some(error)),
-            }
-            complain(&project.diagnostics(wants_color()));
-        }
-        failure.map_or_else(
-            || Ok(self.study.format.write(&Findings::compare(&candidates, self.weights.0, self.weights.1))),
-            Err,
-        )
-    }
-
-    fn inputs(&self) -> Vec<&PathBuf> {
-        [&self.common.model].into_iter().chain(&self.common.sheet).chain(&self.others).collect()
-    }
-
-    fn outputs(&self) -> Result<Vec<Option<PathBuf>>, &'static str> {
-        if self.common.sheet.is_some() && self.architectures().iter().any(|(_, sheet)| sheet.is_some()) {
+    fn outputs(&self, common: &Common) -> Result<Vec<Option<PathBuf>>, &'static str> {
+        if common.sheet.is_some() && self.others.iter().any(|path| is_sheet(path)) {
             return Err("an architecture has one sheet; leave `--sheet` out, or the sheets after the model");
         }
-        Ok(vec![self.common.output_file()])
-    }
-
-    /// Each architecture has shown its own.
-    fn shows_diagnostics(&self) -> bool {
-        false
-    }
-
-    fn finds_fault(&self, _: &Project) -> bool {
-        false
+        Ok(vec![common.output_file()])
     }
 }
 
 impl Compare {
     /// Each model with each of the sheets that follow it, or alone if none does.
-    fn architectures(&self) -> Vec<(&Path, Option<&Path>)> {
-        let mut all: Vec<(&Path, Option<&Path>)> = vec![(&self.common.model, None)];
+    fn architectures<'a>(&'a self, common: &'a Common) -> Vec<Architecture<'a>> {
+        let mut model = common.model.as_path();
+        let mut all = vec![Architecture { model, sheet: None }];
         for path in &self.others {
-            let is_sheet = path
-                .extension()
-                .is_some_and(|given| ["csv", "tsv", "txt"].iter().any(|own| given.eq_ignore_ascii_case(own)));
-            match all[all.len() - 1] {
-                (model, sheet) if is_sheet => {
-                    all.truncate(all.len() - usize::from(sheet.is_none()));
-                    all.push((model, Some(path)));
-                }
-                _ => all.push((path, None)),
+            if is_sheet(path) {
+                all.pop_if(|last| last.sheet.is_none());
+                all.push(Architecture { model, sheet: Some(path) });
+            } else {
+                model = path;
+                all.push(Architecture { model, sheet: None });
             }
         }
         all
     }
+}
+
+struct Architecture<'a> {
+    model: &'a Path,
+    sheet: Option<&'a Path>,
+}
+
+impl Architecture<'_> {
+    /// The stem of its own file or, if another has the same, its paths.
+    fn name_among(&self, all: &[Architecture]) -> String {
+        let stem = |each: &Architecture| each.sheet.unwrap_or(each.model).file_stem().unwrap_or_default().to_owned();
+        if all.iter().filter(|other| stem(other) == stem(self)).count() == 1 {
+            return stem(self).to_string_lossy().into_owned();
+        }
+        std::iter::once(self.model).chain(self.sheet).map(Path::display).join(" with ")
+    }
+}
+
+fn is_sheet(path: &Path) -> bool {
+    path.extension().is_some_and(|given| ["csv", "tsv", "txt"].iter().any(|own| given.eq_ignore_ascii_case(own)))
 }
 
 fn weights(text: &str) -> Result<(f64, f64), &'static str> {

@@ -1,17 +1,16 @@
+//! `compile`: the net, in the format of another tool.
+
 use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use sysml2dspn::{Error, Format, Options, Project};
+use sysml2dspn::{Error, Format};
 
 use crate::cli::shared_options::{Common, NetOptions};
-use crate::cli::task::Task;
+use crate::cli::task::{Attempt, Task};
 
-/// Write the Petri net
 #[derive(Args)]
 pub struct Compile {
-    #[command(flatten)]
-    common: Common,
     #[command(flatten)]
     net: NetOptions,
     /// The format of the net
@@ -25,21 +24,12 @@ fn net_format() -> impl TypedValueParser<Value = Format> {
 }
 
 impl Task for Compile {
-    fn common(&self) -> &Common {
-        &self.common
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        attempt.open(self.net.options()).compile_files(self.to)
     }
 
-    fn options(&self, options: Options) -> Options {
-        self.net.apply(options)
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
-        project.compile_files(self.to)
-    }
-
-    fn outputs(&self) -> Result<Vec<Option<PathBuf>>, &'static str> {
-        let output = self.common.output_file();
-        match (self.to, output) {
+    fn outputs(&self, common: &Common) -> Result<Vec<Option<PathBuf>>, &'static str> {
+        match (self.to, common.output_file()) {
             (Format::GreatSpn, None) => Err("GreatSPN's format is two files; name them with `-o NAME.net`"),
             // PRISM's queries stand in the model too, as comments, so their file is a convenience.
             (Format::Prism, Some(path)) if path.exists() && !path.is_file() => Ok(vec![Some(path)]),

@@ -1,9 +1,10 @@
+//! `completions`: the script for a shell.
+
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::cli::status::deliver;
+use crate::cli::status::{Failure, deliver};
 
-/// Write the script with which a shell completes commands and options
 #[derive(Args)]
 pub struct Completions {
     /// The shell
@@ -11,7 +12,7 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(&self, mut program: clap::Command) -> Result<(), u8> {
+    pub fn run(&self, mut program: clap::Command) -> Result<(), Failure> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut program, env!("CARGO_BIN_NAME"), &mut script);
         deliver(None, &String::from_utf8_lossy(&script)).map(drop)

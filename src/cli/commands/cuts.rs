@@ -1,17 +1,13 @@
+//! `cuts`: the failures that take the system down.
+
 use clap::Args;
-use sysml2dspn::{Error, Options, Project};
+use sysml2dspn::{Error, Options};
 
-use crate::cli::shared_options::{Common, FindingsFormat};
-use crate::cli::solver_options::SolverOptions;
-use crate::cli::task::Task;
+use crate::cli::shared_options::MissionOptions;
+use crate::cli::task::{Attempt, Task};
 
-/// Find single points of failure, minimal cuts and paths, and what happens with parts held down
 #[derive(Args)]
 pub struct Cuts {
-    #[command(flatten)]
-    common: Common,
-    #[command(flatten)]
-    format: FindingsFormat,
     /// Hold these parts or instances down, as in db,web[1]
     #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     down: Vec<String>,
@@ -24,28 +20,16 @@ pub struct Cuts {
     /// Sort the listed cuts and paths by these parts, as a dictionary does by its letters
     #[arg(long, value_name = "PARTS", value_delimiter = ',')]
     order: Vec<String>,
-    /// Give reliability up to this time instead of availability, as in 8760 or '30 days'
-    #[arg(long, value_name = "TIME")]
-    at: Option<String>,
-    /// Work out that reliability, and each MTTF, as if nothing were ever repaired
-    #[arg(long, requires = "at")]
-    no_repair: bool,
     #[command(flatten)]
-    solver: SolverOptions,
+    mission: MissionOptions,
 }
 
 impl Task for Cuts {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        let options = self.at.iter().fold(self.solver.apply(options).repair(!self.no_repair), Options::at);
-        self.group.iter().fold(options, |options, group| options.measure(group, format!("P{{{group}}}")))
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let with_group = |options: Options, group| options.measure(group, format!("P{{{group}}}"));
+        let project = attempt.open(self.group.iter().fold(self.mission.options(), with_group));
         let cuts = sysml2dspn::Cuts::default().down(&self.down).order(&self.order);
-        Ok(self.format.write(&project.cuts(&self.limit.into_iter().fold(cuts, sysml2dspn::Cuts::limit))?))
+        let cuts = self.limit.into_iter().fold(cuts, sysml2dspn::Cuts::limit);
+        Ok(self.mission.format.write(&project.cuts(&cuts)?))
     }
 }

@@ -1,3 +1,5 @@
+//! `example`: the models that come with the program.
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -5,9 +7,8 @@ use clap::builder::PossibleValuesParser;
 
 use crate::cli::examples::{ALL, Shipped};
 use crate::cli::output::complain;
-use crate::cli::status::{deliver, wrong_usage};
+use crate::cli::status::{Failure, deliver, wrong_usage};
 
-/// List the models that come with the program, or write one out
 #[derive(Args)]
 pub struct Example {
     /// The example to write, with its sheets; without one, they are listed
@@ -19,7 +20,7 @@ pub struct Example {
 }
 
 impl Example {
-    pub fn run(&self) -> Result<(), u8> {
+    pub fn run(&self) -> Result<(), Failure> {
         let Some(example) = ALL.iter().find(|example| Some(example.name) == self.name.as_deref()) else {
             return deliver(None, &listing()).map(drop);
         };
@@ -38,7 +39,7 @@ fn listing() -> String {
     lines + "\n`sysml2dspn example NAME` writes one into this folder.\n"
 }
 
-fn write(example: &Shipped, target: &Path) -> Result<(), u8> {
+fn write(example: &Shipped, target: &Path) -> Result<(), Failure> {
     let is_folder = example.is_folder()
         || target.is_dir()
         || target.to_string_lossy().chars().last().is_none_or(std::path::is_separator);

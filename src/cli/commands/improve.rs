@@ -1,14 +1,17 @@
+//! `improve`: where to add instances.
+
 use clap::Args;
-use sysml2dspn::{Error, Options, Project};
+use sysml2dspn::Error;
 
-use crate::cli::shared_options::{Common, StudyOptions, amount, target};
-use crate::cli::task::Task;
+use crate::cli::shared_options::StudyOptions;
+use crate::cli::task::{Attempt, Task};
+use crate::cli::values::{amount, target};
 
-/// Propose where added instances buy most, within a budget or towards a target
+/// As in the library, whose interface has no constants.
+const HOURS_A_YEAR: f64 = 8760.0;
+
 #[derive(Args)]
 pub struct Improve {
-    #[command(flatten)]
-    common: Common,
     /// The most to spend; if no part has a cost, the most instances to add
     #[arg(long, value_name = "AMOUNT", required_unless_present = "target", value_parser = amount)]
     budget: Option<f64>,
@@ -20,15 +23,8 @@ pub struct Improve {
 }
 
 impl Task for Improve {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        self.study.apply(options)
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let project = attempt.open(self.study.options());
         Ok(self.study.format.write(&project.improve(self.budget, self.target)?))
     }
 }
@@ -38,7 +34,7 @@ fn availability(text: &str) -> Result<f64, &'static str> {
     let availability = match measure.to_lowercase().as_str() {
         "availability" => value,
         "unavailability" => 1.0 - value,
-        "downtime" => 1.0 - value / 8760.0,
+        "downtime" => 1.0 - value / HOURS_A_YEAR,
         "nines" => 1.0 - 10_f64.powf(-value),
         _ => return Err("the measure is availability, unavailability, downtime or nines"),
     };

@@ -1,10 +1,11 @@
+//! `man`: the man pages.
+
 use std::path::PathBuf;
 
 use clap::{Args, Command};
 
-use crate::cli::status::{deliver, wrong_usage};
+use crate::cli::status::{Failure, deliver, wrong_usage};
 
-/// Write the man page of the program or of a command
 #[derive(Args)]
 pub struct Man {
     /// The command; by default, the program as a whole
@@ -15,7 +16,7 @@ pub struct Man {
 }
 
 impl Man {
-    pub fn run(&self, program: Command) -> Result<(), u8> {
+    pub fn run(&self, program: Command) -> Result<(), Failure> {
         let mut program = program.disable_help_subcommand(true);
         program.build();
         if let Some(folder) = &self.output {

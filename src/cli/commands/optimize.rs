@@ -1,14 +1,14 @@
+//! `optimize`: the best value, or the break-even.
+
 use clap::Args;
-use sysml2dspn::{Aim, Error, Options, Project};
+use sysml2dspn::{Aim, Error};
 
-use crate::cli::shared_options::{Common, StudyOptions, assignment, borrowed, target};
-use crate::cli::task::Task;
+use crate::cli::shared_options::StudyOptions;
+use crate::cli::task::{Attempt, Task};
+use crate::cli::values::{assignment, borrowed, target};
 
-/// Find the best value of a parameter, or the value at which a measure meets a target
 #[derive(Args)]
 pub struct Optimize {
-    #[command(flatten)]
-    common: Common,
     /// A parameter and its range, A..B, or its values, V1,V2
     #[arg(long, value_name = "NAME=VALUES", required = true, value_parser = assignment)]
     vary: Vec<(String, String)>,
@@ -19,20 +19,13 @@ pub struct Optimize {
 }
 
 impl Task for Optimize {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        self.study.apply(options)
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
         let (measure, aim) = match &self.aim {
             AimOptions { target: Some((measure, value)), .. } => (measure.as_str(), Aim::Target(*value)),
             AimOptions { minimize: Some(measure), .. } => (measure.as_str(), Aim::Minimum),
             AimOptions { maximize, .. } => (maximize.as_deref().unwrap_or("availability"), Aim::Maximum),
         };
+        let project = attempt.open(self.study.options());
         Ok(self.study.format.write(&project.optimize(&borrowed(&self.vary), measure, aim)?))
     }
 }

@@ -1,14 +1,14 @@
+//! `sensitivity`: the parameters that matter most.
+
 use clap::{Args, ValueEnum};
-use sysml2dspn::{Error, Index, Options, Project, Ranking};
+use sysml2dspn::{Error, Index, Ranking};
 
-use crate::cli::shared_options::{Common, StudyOptions, assignment};
-use crate::cli::task::Task;
+use crate::cli::shared_options::StudyOptions;
+use crate::cli::task::{Attempt, Task};
+use crate::cli::values::assignment;
 
-/// Rank the parameters by how much they matter
 #[derive(Args)]
 pub struct Sensitivity {
-    #[command(flatten)]
-    common: Common,
     /// How to rank
     #[arg(long, value_enum, default_value = "derivative")]
     index: IndexName,
@@ -29,15 +29,7 @@ pub struct Sensitivity {
 }
 
 impl Task for Sensitivity {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        self.study.apply(options)
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
         let ranking = Ranking::default().by_part(self.by == Grouping::Part).index(match self.index {
             IndexName::Derivative => Index::Derivative,
             IndexName::Range => Index::Range,
@@ -45,11 +37,10 @@ impl Task for Sensitivity {
             IndexName::Factorial => Index::Factorial,
             IndexName::Combined => Index::Combined,
         });
-        let ranking = self
-            .vary
-            .iter()
-            .fold(self.of.iter().fold(ranking, Ranking::of), |ranking, (name, range)| ranking.vary(name, range));
-        Ok(self.study.format.write(&project.sensitivity(&self.runs.into_iter().fold(ranking, Ranking::runs))?))
+        let ranking = self.of.iter().fold(ranking, Ranking::of);
+        let ranking = self.runs.into_iter().fold(ranking, Ranking::runs);
+        let ranking = self.vary.iter().fold(ranking, |ranking, (name, range)| ranking.vary(name, range));
+        Ok(self.study.format.write(&attempt.open(self.study.options()).sensitivity(&ranking)?))
     }
 }
 

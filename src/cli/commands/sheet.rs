@@ -1,30 +1,24 @@
+//! `sheet`: the CSV of annotations.
+
 use std::path::PathBuf;
 
 use clap::Args;
-use sysml2dspn::{Error, Project};
+use sysml2dspn::{Error, Options, Project};
 
 use crate::cli::shared_options::Common;
-use crate::cli::task::Task;
+use crate::cli::task::{Attempt, Task};
 
-/// Write a CSV of every annotation, present or missing, to fill in and give to --sheet
 #[derive(Args)]
-pub struct Sheet {
-    #[command(flatten)]
-    common: Common,
-}
+pub struct Sheet {}
 
 impl Task for Sheet {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
-        Ok(vec![project.sheet()?])
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        Ok(vec![attempt.open(Options::default()).sheet()?])
     }
 
     /// A sheet may be brought up to date in place.
-    fn inputs(&self) -> Vec<&PathBuf> {
-        vec![&self.common.model]
+    fn inputs<'a>(&'a self, common: &'a Common) -> Vec<&'a PathBuf> {
+        vec![&common.model]
     }
 
     /// The sheet is how a model's errors get mended.

@@ -1,14 +1,14 @@
+//! `sweep`: the measures over a grid.
+
 use clap::Args;
-use sysml2dspn::{Error, Options, Project};
+use sysml2dspn::Error;
 
-use crate::cli::shared_options::{Common, StudyOptions, assignment, borrowed};
-use crate::cli::task::Task;
+use crate::cli::shared_options::StudyOptions;
+use crate::cli::task::{Attempt, Task};
+use crate::cli::values::{assignment, borrowed};
 
-/// Work out the measures over a range of one parameter, or a grid of several
 #[derive(Args)]
 pub struct Sweep {
-    #[command(flatten)]
-    common: Common,
     /// A parameter and its values: A..B:POINTS, A..B:POINTS:log or V1,V2
     #[arg(long, value_name = "NAME=VALUES", required = true, value_parser = assignment)]
     vary: Vec<(String, String)>,
@@ -20,15 +20,9 @@ pub struct Sweep {
 }
 
 impl Task for Sweep {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        self.study.apply(options).shard(self.shard.0, self.shard.1)
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let (shard, shards) = self.shard;
+        let project = attempt.open(self.study.options().shard(shard, shards));
         Ok(self.study.format.write(&project.sweep(&borrowed(&self.vary))?))
     }
 }

@@ -1,17 +1,15 @@
+//! `validate`: the model beside a log of outages.
+
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use sysml2dspn::{Disk, Error, Log, Options, Project};
+use sysml2dspn::{Error, Log};
 
-use crate::cli::shared_options::{Common, FindingsFormat, NetOptions};
-use crate::cli::solver_options::SolverOptions;
-use crate::cli::task::Task;
+use crate::cli::shared_options::{Common, StudyOptions};
+use crate::cli::task::{Attempt, Task};
 
-/// Say whether the model agrees with a log of real outages
 #[derive(Args)]
 pub struct Validate {
-    #[command(flatten)]
-    common: Common,
     /// A CSV with the columns start and end, start and duration, or up and down
     #[arg(long, value_name = "FILE")]
     log: PathBuf,
@@ -25,11 +23,7 @@ pub struct Validate {
     #[arg(long, value_enum)]
     dates: Option<Dates>,
     #[command(flatten)]
-    format: FindingsFormat,
-    #[command(flatten)]
-    net: NetOptions,
-    #[command(flatten)]
-    solver: SolverOptions,
+    study: StudyOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -39,21 +33,15 @@ enum Dates {
 }
 
 impl Task for Validate {
-    fn common(&self) -> &Common {
-        &self.common
-    }
-
-    fn options(&self, options: Options) -> Options {
-        self.solver.apply(self.net.apply(options))
-    }
-
-    fn inputs(&self) -> Vec<&PathBuf> {
-        [&self.common.model, &self.log].into_iter().chain(&self.common.sheet).collect()
-    }
-
-    fn run(&self, project: &mut Project) -> Result<Vec<String>, Error> {
-        let log = self.to.iter().fold(self.from.iter().fold(Log::new(&self.log), Log::from), Log::to);
+    fn run(&self, attempt: &mut Attempt) -> Result<Vec<String>, Error> {
+        let log = self.from.iter().fold(Log::new(&self.log), Log::from);
+        let log = self.to.iter().fold(log, Log::to);
         let log = self.dates.map(|dates| dates == Dates::DayFirst).into_iter().fold(log, Log::day_first);
-        Ok(self.format.write(&project.validate(&log, &Disk)?))
+        let files = attempt.files;
+        Ok(self.study.format.write(&attempt.open(self.study.options()).validate(&log, files)?))
+    }
+
+    fn inputs<'a>(&'a self, common: &'a Common) -> Vec<&'a PathBuf> {
+        common.inputs().chain([&self.log]).collect()
     }
 }
