@@ -69,14 +69,19 @@ pub(crate) fn one_line(text: &str) -> String {
 
 /// "1 state", "2,048 states".
 pub(crate) fn count(n: usize, noun: &str) -> String {
-    let digits = n.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    let number = groups.join(",");
+    let number = grouped(n);
     match (n, noun.strip_suffix('y')) {
         (1, _) => format!("1 {noun}"),
         (_, Some(stem)) if !stem.ends_with('a') => format!("{number} {stem}ies"),
         _ => format!("{number} {noun}s"),
     }
+}
+
+/// "2,048".
+pub(crate) fn grouped(n: usize) -> String {
+    let digits = n.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
 }
 
 /// A number to at most `digits` significant digits, with an exponent only where it helps.

@@ -1,10 +1,10 @@
 //! What the system costs to buy, to run and to be without.
 
-use super::measures::HOURS_A_YEAR;
 use super::{Context, Elaborator};
 use crate::annotate::{Annotation, Carrier, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Constant, Number};
+use crate::syntax::unit::HOURS_A_YEAR;
 use crate::system::{MeasureFormula, PartId};
 use crate::words::significant;
 

@@ -7,11 +7,9 @@ use crate::annotate;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Formula, Number};
 use crate::model::ElementId;
-use crate::syntax::unit::Unit;
+use crate::syntax::unit::{HOURS_A_YEAR, Unit};
 use crate::system::{Meaning, Measure, MeasureFormula, Observed, WHOLE};
 use crate::words::{fold, quote};
-
-pub(super) const HOURS_A_YEAR: f64 = 8760.0;
 
 impl Elaborator<'_> {
     pub(super) fn define_measures(&mut self) {

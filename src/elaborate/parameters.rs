@@ -84,6 +84,17 @@ impl<'a> Elaborator<'a> {
         }))
     }
 
+    /// The same, for a value in a known unit.
+    pub(super) fn parameter_in(&mut self, unit: Unit, name: String, written_at: Span, value: f64) -> Constant {
+        let parameter = self.parameter(name, written_at, value);
+        if let Number::Parameter(id) = parameter
+            && *self.system.units.entry(id).or_insert(unit) != unit
+        {
+            self.system.units.insert(id, Unit::ONE);
+        }
+        parameter
+    }
+
     /// `WebServer.MTTF`, `web1.required`, or for a transition's time `NodeController.repair`.
     pub(super) fn parameter_name(&self, context: Context, annotation: &Annotation) -> String {
         let (model, element) = (self.model, annotation.element);
@@ -128,9 +139,12 @@ impl<'a> Elaborator<'a> {
             };
             let (number, inner_unit) = this.arithmetic(site, arithmetic)?;
             let number = value.unit.map_or(number.clone(), |unit| unit.convert(number));
-            let number = number
-                .as_literal()
-                .map_or(number, |literal| this.parameter(this.defined_name(definition), definition.span, literal));
+            let (name, span) = (this.defined_name(definition), definition.span);
+            let number = match (number.as_literal(), value.unit) {
+                (Some(literal), Some(unit)) => this.parameter_in(Unit::base(unit.dimension), name, span, literal),
+                (Some(literal), None) => this.parameter(name, span, literal),
+                (None, _) => number,
+            };
             Ok((number, value.unit.or(inner_unit).filter(|unit| unit.dimension != Unit::ONE.dimension)))
         })
     }

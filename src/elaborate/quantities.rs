@@ -224,13 +224,13 @@ impl<'a> Elaborator<'a> {
         let number = match (number.as_literal(), source) {
             // A bare parameter keeps the number that its author wrote, whichever unit its user gives it.
             (Some(literal), Some((name, span))) if named => {
-                unit.convert(self.parameter(name.to_owned(), span, literal))
+                unit.convert(self.parameter_in(unit, name.to_owned(), span, literal))
             }
             (Some(_), None) if named => {
                 // The parameter is in the unit of a bare number.
-                let bare = if annotation.term.kind == Kind::Years { Unit::YEAR } else { Unit::ONE };
+                let bare = if annotation.term.kind == Kind::Years { Unit::YEAR } else { Unit::base(dimension) };
                 let value = self.value_of(&(unit.convert(number) / bare.convert(Number::ONE)));
-                bare.convert(self.parameter(self.parameter_name(context, annotation), annotation.span, value))
+                bare.convert(self.parameter_in(bare, self.parameter_name(context, annotation), annotation.span, value))
             }
             _ => unit.convert(number),
         };

@@ -7,7 +7,6 @@ use itertools::Itertools;
 
 use super::figures::{availability, duration, fine_duration, number, without_copies};
 use super::table::write_table;
-use crate::expr::Number;
 use crate::solve::{Algorithm, How, Value};
 use crate::study::{Analysis, Figure, HOURS_A_YEAR, Moment, PartFigures};
 use crate::syntax::unit::Dimension;
@@ -119,7 +118,7 @@ impl Analysis {
                 Meaning::Described { description, unit, shown_in } => {
                     let shown = match shown_in.filter(|_| unit.dimension != Dimension::Ratio) {
                         Some(asked) => {
-                            let factor = asked.convert(Number::<()>::ONE).as_literal()?.recip();
+                            let factor = asked.size().recip();
                             format!("{} {}", number(value, factor, 6), asked.name())
                         }
                         None if unit.dimension == Dimension::Time => fine_duration(value, 6),

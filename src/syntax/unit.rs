@@ -3,6 +3,8 @@
 use crate::expr::Number;
 use crate::words::fold;
 
+pub(crate) const HOURS_A_YEAR: f64 = 8760.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dimension {
     Time,
@@ -41,7 +43,7 @@ pub(crate) struct Unit {
 
 impl Unit {
     pub const HOUR: Unit = Unit { dimension: Dimension::Time, times: 1.0, over: 1.0 };
-    pub const YEAR: Unit = Unit { times: 8760.0, ..Unit::HOUR };
+    pub const YEAR: Unit = Unit { times: HOURS_A_YEAR, ..Unit::HOUR };
     pub const KILOWATT: Unit = Unit { dimension: Dimension::Power, times: 1.0, over: 1.0 };
     pub const ONE: Unit = Unit { dimension: Dimension::Ratio, times: 1.0, over: 1.0 };
 
@@ -95,7 +97,7 @@ impl Unit {
             "d" | "day" | "days" | "dys" | "dia" | "dias" => (24.0, 1.0),
             "wk" | "week" | "weeks" => (168.0, 1.0),
             "month" | "months" => (730.0, 1.0),
-            "y" | "yr" | "yrs" | "year" | "years" => (8760.0, 1.0),
+            "y" | "yr" | "yrs" | "year" | "years" => (HOURS_A_YEAR, 1.0),
             _ => return None,
         };
         Some(Self { dimension: Dimension::Time, times, over })
@@ -133,6 +135,16 @@ impl Unit {
             Dimension::Power => Self::KILOWATT,
             Dimension::Time | Dimension::Ratio => self,
         }
+    }
+
+    /// The unit to which all others of a dimension are converted.
+    pub fn base(dimension: Dimension) -> Self {
+        Self { dimension, ..Self::ONE }
+    }
+
+    /// One of this unit, in its [`base`](Self::base).
+    pub fn size(self) -> f64 {
+        self.times / self.over
     }
 
     /// A number of this unit, in hours, per hour or in kilowatts.

@@ -11,7 +11,7 @@ use crate::model::ElementId;
 ids! { NodeId; EdgeId; }
 
 /// An activity that runs for one part, or in one copy of a block.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub name: String,
     pub activity: Activity,
@@ -19,20 +19,20 @@ pub(crate) struct Run {
     pub workload: Option<Workload>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Workload {
     Open { gap: Duration },
     Closed { population: Constant, delay: Option<Duration> },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Activity {
     pub element: ElementId,
     pub nodes: IndexVec<NodeId, Node>,
     pub edges: IndexVec<EdgeId, Edge>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub element: ElementId,
     pub kind: NodeKind,
@@ -60,7 +60,7 @@ pub(crate) enum Start {
     WithRegion(ElementId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum NodeKind {
     /// A control or object node, which takes no time.
     Pass,
@@ -78,7 +78,7 @@ pub(crate) enum NodeKind {
     },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Action {
     pub time: Option<Duration>,
     /// Only in a mechanism; in a service, they are a resource.
@@ -89,7 +89,7 @@ pub(crate) struct Action {
     pub repetitions: f64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Edge {
     pub element: ElementId,
     pub source: NodeId,

@@ -14,7 +14,7 @@ pub(crate) use activity::*;
 pub(crate) use holds::Hold;
 pub(crate) use machine::*;
 
-use crate::expr::{Condition, Constant, Formula, Number, Parameters};
+use crate::expr::{Condition, Constant, Formula, Number, ParameterId, Parameters};
 use crate::ids::ids;
 use crate::model::ElementId;
 use crate::syntax::unit::Unit;
@@ -65,10 +65,12 @@ pub(crate) enum Event {
     Admission(ResourceId),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct System {
     pub name: String,
     pub parameters: Parameters,
+    /// The unit of each parameter's value, where that is known. One that is used in two units is a plain number.
+    pub units: HashMap<ParameterId, Unit>,
     pub parts: IndexVec<PartId, Part>,
     /// The first is the system itself.
     pub assemblies: IndexVec<AssemblyId, Assembly>,
@@ -86,7 +88,7 @@ pub(crate) struct System {
 
 pub(crate) const WHOLE: AssemblyId = AssemblyId::from_raw_unchecked(0);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Part {
     /// `racks[3].servers`.
     pub path: String,
@@ -103,7 +105,7 @@ pub(crate) struct Part {
     pub body: Body,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Body {
     Composite(Vec<AssemblyId>),
     Machine(Box<Machine>),
@@ -112,7 +114,7 @@ pub(crate) enum Body {
 }
 
 /// One copy of a composite.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Assembly {
     /// None for the system.
     pub part: Option<PartId>,
@@ -121,7 +123,7 @@ pub(crate) struct Assembly {
 }
 
 /// What a «control» action or a sent signal acts on, in order.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Handshake {
     pub receivers: Vec<Receiver>,
     pub listeners: Vec<Listeners>,
@@ -143,7 +145,7 @@ pub(crate) struct Listeners {
     pub actions: Vec<ElementId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Resource {
     pub name: String,
     pub element: ElementId,
@@ -151,7 +153,7 @@ pub(crate) struct Resource {
     pub capacity: Number<Observed>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Measure {
     pub name: String,
     pub formula: MeasureFormula,

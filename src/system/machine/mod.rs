@@ -24,7 +24,7 @@ ids! {
 pub(crate) const OUTSIDE: RegionId = RegionId::from_raw_unchecked(0);
 pub(crate) const MACHINE: StateId = StateId::from_raw_unchecked(0);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Machine {
     pub states: IndexVec<StateId, State>,
     pub regions: IndexVec<RegionId, Region>,
@@ -37,7 +37,7 @@ pub(crate) struct Machine {
     pub individual: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
     pub name: CompactString,
     pub element: ElementId,
@@ -86,7 +86,7 @@ impl StateKind {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub owner: Option<StateId>,
     pub states: Vec<StateId>,
