@@ -110,6 +110,11 @@ impl<V> Condition<V> {
         Self::any([self, other])
     }
 
+    /// The conditions of which any one makes it hold.
+    pub fn alternatives(&self) -> &[Self] {
+        if let Condition::Any(operands) = self { operands } else { std::slice::from_ref(self) }
+    }
+
     pub fn holds(&self, parameters: &Parameters, variable: &impl Fn(&V) -> f64) -> bool {
         match self {
             Condition::Always(holds) => *holds,
@@ -120,46 +125,6 @@ impl<V> Condition<V> {
             Condition::All(all) => all.iter().all(|condition| condition.holds(parameters, variable)),
             Condition::Any(any) => any.iter().any(|condition| condition.holds(parameters, variable)),
         }
-    }
-
-    /// Replaces each variable by an expression.
-    pub fn substitute<W>(&self, variable: &mut impl FnMut(&V) -> Number<W>) -> Condition<W> {
-        self.rebuild(None, variable)
-    }
-
-    /// Replaces each variable by an expression, and each parameter by its value.
-    pub fn bind<W>(&self, parameters: &Parameters, variable: &mut impl FnMut(&V) -> Number<W>) -> Condition<W> {
-        self.rebuild(Some(parameters), variable)
-    }
-
-    pub(super) fn rebuild<W>(
-        &self,
-        parameters: Option<&Parameters>,
-        variable: &mut dyn FnMut(&V) -> Number<W>,
-    ) -> Condition<W> {
-        match self {
-            Condition::Always(holds) => Condition::Always(*holds),
-            Condition::Compare(comparison, sides) => {
-                let [a, b] = &**sides;
-                Condition::compare(*comparison, a.rebuild(parameters, variable), b.rebuild(parameters, variable))
-            }
-            Condition::All(all) => Condition::all(all.iter().map(|each| each.rebuild(parameters, variable))),
-            Condition::Any(any) => Condition::any(any.iter().map(|each| each.rebuild(parameters, variable))),
-        }
-    }
-
-    pub fn each_leaf<'a>(&'a self, leaf: &mut dyn FnMut(&'a Number<V>)) {
-        match self {
-            Condition::Always(_) => {}
-            Condition::Compare(_, sides) => sides.iter().for_each(|side| side.each_leaf(leaf)),
-            Condition::All(operands) | Condition::Any(operands) => {
-                operands.iter().for_each(|operand| operand.each_leaf(leaf));
-            }
-        }
-    }
-
-    pub fn each_variable<'a>(&'a self, visit: &mut dyn FnMut(&'a V)) {
-        self.each_leaf(&mut |leaf| leaf.each_variable(visit));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Constant, Parameters};
 
-/// The law of a time.
+/// How a time is distributed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Duration {
     Exponential { rate: Constant },

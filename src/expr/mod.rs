@@ -8,6 +8,8 @@ mod condition;
 mod duration;
 mod number;
 mod show;
+mod statistic;
+mod walk;
 
 use std::convert::Infallible;
 
@@ -17,6 +19,7 @@ pub(crate) use condition::{Comparison, Condition};
 pub(crate) use duration::{Distribution, Duration, Family};
 pub(crate) use number::{Number, Operator, Real};
 pub(crate) use show::{Notation, PLAIN, Syntax, decimal};
+pub(crate) use statistic::{Averaged, Formula, Statistic};
 
 use crate::ids::ids;
 
@@ -34,50 +37,6 @@ pub(crate) struct Parameter {
 }
 
 pub(crate) type Parameters = IndexVec<ParameterId, Parameter>;
-
-/// A long-run quantity of the variables `V` and the events `E`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Statistic<V, E> {
-    /// The share of time in which a condition holds.
-    Probability(Condition<V>),
-    /// The time average of a number.
-    Mean(Number<V>),
-    /// Occurrences per hour.
-    Throughput(E),
-}
-
-/// Arithmetic over statistics.
-pub(crate) type Formula<V, E> = Number<Statistic<V, E>>;
-
-impl<V, E> Formula<V, E> {
-    pub fn probability(condition: Condition<V>) -> Self {
-        match condition {
-            Condition::Always(holds) => Number::literal(u8::from(holds)),
-            _ => Number::Variable(Statistic::Probability(condition)),
-        }
-    }
-
-    pub fn mean(number: Number<V>) -> Self {
-        Number::Variable(Statistic::Mean(number))
-    }
-
-    pub fn throughput(event: E) -> Self {
-        Number::Variable(Statistic::Throughput(event))
-    }
-
-    /// The same formula with its variables and its throughputs replaced.
-    pub fn translate<W, F>(
-        &self,
-        variable: &mut impl FnMut(&V) -> Number<W>,
-        event: &mut impl FnMut(&E) -> Formula<W, F>,
-    ) -> Formula<W, F> {
-        self.substitute(&mut |statistic| match statistic {
-            Statistic::Probability(condition) => Formula::probability(condition.substitute(variable)),
-            Statistic::Mean(number) => Formula::mean(number.substitute(variable)),
-            Statistic::Throughput(counted) => event(counted),
-        })
-    }
-}
 
 impl Constant {
     pub fn value(&self, parameters: &Parameters) -> f64 {

@@ -181,34 +181,6 @@ impl<V> Number<V> {
         }
     }
 
-    /// Replaces each variable by an expression.
-    pub fn substitute<W>(&self, variable: &mut impl FnMut(&V) -> Number<W>) -> Number<W> {
-        self.rebuild(None, variable)
-    }
-
-    /// Replaces each variable by an expression, and each parameter by its value.
-    pub fn bind<W>(&self, parameters: &Parameters, variable: &mut impl FnMut(&V) -> Number<W>) -> Number<W> {
-        self.rebuild(Some(parameters), variable)
-    }
-
-    pub(super) fn rebuild<W>(
-        &self,
-        parameters: Option<&Parameters>,
-        variable: &mut dyn FnMut(&V) -> Number<W>,
-    ) -> Number<W> {
-        match self {
-            Number::Literal(value) => Number::Literal(*value),
-            Number::Parameter(id) => parameters.map_or(Number::Parameter(*id), |all| Number::literal(all[*id].value)),
-            Number::Variable(v) => variable(v),
-            Number::Sum(terms) => Number::sum(terms.iter().map(|term| term.rebuild(parameters, variable))),
-            Number::Binary(operator, operands) => {
-                let [a, b] = &**operands;
-                Number::binary(*operator, a.rebuild(parameters, variable), b.rebuild(parameters, variable))
-            }
-            Number::Indicator(condition) => Number::indicator(condition.rebuild(parameters, variable)),
-        }
-    }
-
     /// The parameters among its leaves, with repeats.
     pub fn parameters(&self) -> Vec<ParameterId> {
         let mut found = Vec::new();
@@ -230,24 +202,6 @@ impl<V> Number<V> {
             }
             other => other.clone(),
         }
-    }
-
-    /// Calls `leaf` on every literal, parameter and variable.
-    pub fn each_leaf<'a>(&'a self, leaf: &mut dyn FnMut(&'a Number<V>)) {
-        match self {
-            Number::Sum(terms) => terms.iter().for_each(|term| term.each_leaf(leaf)),
-            Number::Binary(_, operands) => operands.iter().for_each(|operand| operand.each_leaf(leaf)),
-            Number::Indicator(condition) => condition.each_leaf(leaf),
-            _ => leaf(self),
-        }
-    }
-
-    pub fn each_variable<'a>(&'a self, visit: &mut dyn FnMut(&'a V)) {
-        self.each_leaf(&mut |leaf| {
-            if let Number::Variable(v) = leaf {
-                visit(v);
-            }
-        });
     }
 
     /// The number of literals, parameters and variables.

@@ -2,6 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::time::Time;
 use crate::expr::{Number, Operator, Parameters};
 
 #[derive(Clone, Debug, Default)]
@@ -72,6 +73,11 @@ impl Estimate {
                 Self::function(value, arguments.iter().map(|argument| (0.0, argument)))
             }
         }
+    }
+
+    /// The same, as the estimate of a value at a time. At the start nothing has had a chance to change.
+    pub fn at_time(self, time: Time) -> Self {
+        Self { unseen: self.unseen && time > 0, ..self }
     }
 
     pub fn is_simulated(&self) -> bool {

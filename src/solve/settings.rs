@@ -1,24 +1,8 @@
-//! How precisely and how hard the solver works.
+//! What the user can ask of the solver: its method, its precision and its limits.
 
-use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
-
-use super::failure::Failure;
-
-/// How the measures are worked out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Numerically for each group of parts that allows it, and by simulation for the others.
-    #[default]
-    Auto,
-    /// Numerically, or not at all.
-    Exact,
-    /// By simulation.
-    Simulate,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -31,6 +15,19 @@ pub(crate) struct Settings {
     pub bytes: usize,
     pub simulation: Simulation,
     pub progress: Progress,
+}
+
+/// How the measures are worked out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Numerically for each group of parts that allows it, and by simulation for the others.
+    #[default]
+    Auto,
+    /// Numerically, or not at all.
+    Exact,
+    /// By simulation.
+    Simulate,
 }
 
 #[derive(Clone, Debug)]
@@ -84,41 +81,5 @@ impl Progress {
 impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Progress")
-    }
-}
-
-/// The limits on one numerical task. Work is counted, not timed, so the outcome is the same on
-/// every machine; its unit is about one multiplication with a sparse matrix entry.
-pub(super) struct Effort<'a> {
-    pub states: usize,
-    pub bytes: usize,
-    /// The relative error allowed in each state's probability.
-    pub tolerance: f64,
-    pub progress: &'a Progress,
-    work: Cell<f64>,
-}
-
-impl Effort<'_> {
-    pub fn spend(&self, work: f64) -> Result<(), Failure> {
-        self.work.set(self.work.get() - work);
-        if self.work.get() < 0.0 { Err(Failure::TooMuchWork) } else { Ok(()) }
-    }
-}
-
-impl Settings {
-    /// The effort for a result that is wanted. With simulation to fall back on, that is a minute or so.
-    pub(super) fn effort(&self) -> Effort<'_> {
-        self.effort_of(if self.method == Method::Exact { 3e12 } else { 6e10 })
-    }
-
-    /// The effort for a result that nobody asked for, which must cause no wait.
-    pub(super) fn slight_effort(&self) -> Effort<'_> {
-        self.effort_of(1e8)
-    }
-
-    pub(super) fn effort_of(&self, work: f64) -> Effort<'_> {
-        let Self { states, bytes, ref progress, .. } = *self;
-        // Several groups may add their errors.
-        Effort { states, bytes, tolerance: self.tolerance / 10.0, progress, work: Cell::new(work) }
     }
 }

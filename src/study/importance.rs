@@ -78,7 +78,7 @@ pub(crate) fn rank_parts(
         Some(Mission { hours, repair: false }) if is_lasting() => Period::LastingWithin(hours),
         Some(Mission { hours, .. }) => Period::Within(hours),
     };
-    let contrasts = solver.contrasts(&down, &variants, period)?;
+    let contrasts = solver.chances_in_variants(&down, &variants, period)?;
 
     let cost = |part: PartId| system.costs.get(&part).map(|cost| cost.value(&system.parameters));
     let total = system.measures.iter().find(|measure| measure.name == "acquisition_cost");

@@ -11,12 +11,18 @@ use crate::net::{Marked, PlaceId};
 /// One of the numbers by which a group is seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::solve) struct Atom {
+    /// The group's position among those of the expression.
     pub group: usize,
+    /// The atom's position among those of its group, and so in each of the group's outcomes.
     pub column: usize,
 }
 
 /// A place, by its group and its id there.
-pub(in crate::solve) type Located = (usize, PlaceId);
+#[derive(Clone)]
+pub(in crate::solve) struct Located {
+    pub group: usize,
+    pub place: PlaceId,
+}
 
 /// The number over atoms, and what the atoms of each group are.
 pub(in crate::solve) fn atomize(number: &Number<Located>, groups: usize) -> (Number<Atom>, Vec<Vec<Marked>>) {
@@ -24,12 +30,20 @@ pub(in crate::solve) fn atomize(number: &Number<Located>, groups: usize) -> (Num
     (columns.number(number), columns.0)
 }
 
+/// What is left of a number once a group is known to have the given outcome.
+pub(super) fn given(number: &Number<Atom>, group: usize, outcome: &[f64]) -> Number<Atom> {
+    number.substitute(&mut |atom| {
+        if atom.group == group { Number::literal(outcome[atom.column]) } else { Number::Variable(*atom) }
+    })
+}
+
+/// The atoms of each group.
 struct Columns(Vec<Vec<Marked>>);
 
 impl Columns {
     fn number(&mut self, number: &Number<Located>) -> Number<Atom> {
         if let Some(group) = sole_group(number) {
-            let local = number.substitute(&mut |(_, place)| Number::Variable(*place));
+            let local = number.substitute(&mut |located| Number::Variable(located.place));
             let columns = &mut self.0[group];
             let column = columns.iter().position(|known| *known == local).unwrap_or(columns.len());
             if column == columns.len() {
@@ -84,6 +98,6 @@ impl Columns {
 
 fn sole_group(number: &Number<Located>) -> Option<usize> {
     let (mut first, mut several) = (None, false);
-    number.each_variable(&mut |(group, _)| several |= *first.get_or_insert(*group) != *group);
+    number.each_variable(&mut |Located { group, .. }| several |= *first.get_or_insert(*group) != *group);
     first.filter(|_| !several)
 }

@@ -91,6 +91,7 @@ impl Circuit {
         self.terms.iter().map(|(factor, node)| factor * mean(&self.nodes[*node])).sum::<f64>() + 0.0
     }
 
+    /// The probabilities of all the nodes' values.
     fn forwards(&self, tables: &Tables) -> Vec<f64> {
         let mut probabilities = vec![0.0; self.nodes.last().map_or(0, |node| node.cells().end)];
         for node in &self.nodes {
@@ -123,16 +124,19 @@ impl Circuit {
 
     /// The slope of the mean along the probability of each outcome of each group. The difference
     /// between two slopes of a group is what moving it from the one outcome to the other does to the mean.
-    pub fn slopes(&self, tables: &Tables) -> Tables {
+    pub(super) fn absolute_slopes(&self, tables: &Tables) -> Tables {
         self.backwards(tables, false)
     }
 
-    /// The slopes of each group less a constant, which leaves the differences between them all their
-    /// digits, however small they are beside the mean.
-    pub fn relative_slopes(&self, tables: &Tables) -> Tables {
-        self.backwards(tables, true)
+    /// The same, less the slope along each group's likeliest outcome, whose probability has the fewest
+    /// digits to spare. They keep all their digits, however small they are beside the mean.
+    pub fn slopes(&self, tables: &Tables) -> Tables {
+        let mut slopes = self.backwards(tables, true);
+        slopes.iter_mut().zip(tables).for_each(|(slopes, table)| measure_from_likeliest(slopes, table));
+        slopes
     }
 
+    /// Differentiation in reverse mode: each node passes the slopes along its values on to its inputs.
     fn backwards(&self, tables: &Tables, is_relative: bool) -> Tables {
         let probabilities = self.forwards(tables);
         let mut results: Tables = tables.iter().map(|table| vec![0.0; table.len()]).collect();
@@ -148,9 +152,7 @@ impl Circuit {
             let (earlier, own) = slopes.split_at_mut(node.first);
             let input = |id: NodeId| &probabilities[self.nodes[id].cells()];
             if is_relative {
-                let cases = probabilities[node.cells()].iter().zip(&*own);
-                let likeliest = cases.max_by(|a, b| a.0.total_cmp(b.0)).map_or(0.0, |(_, slope)| *slope);
-                own[..node.values.len()].iter_mut().for_each(|slope| *slope -= likeliest);
+                measure_from_likeliest(&mut own[..node.values.len()], &probabilities[node.cells()]);
             }
             // Passes slopes on to the cases of a node, and gives the slope along their common factor.
             let pass_on = |earlier: &mut [f64], factor: f64, to: NodeId, positions: &[u32]| -> f64 {
@@ -192,6 +194,11 @@ impl Circuit {
         }
         results
     }
+}
+
+fn measure_from_likeliest(slopes: &mut [f64], probabilities: &[f64]) {
+    let base = probabilities.iter().zip(&*slopes).max_by(|a, b| a.0.total_cmp(b.0)).map_or(0.0, |(_, slope)| *slope);
+    slopes.iter_mut().for_each(|slope| *slope -= base);
 }
 
 /// The probabilities from the first that matters to the last, and where they begin.

@@ -3,22 +3,17 @@
 //! Independent groups never change in the same instant. So the rate is a sum over each group's
 //! changes: how often the change happens, times the chance that the other groups let it tip the condition.
 
-use super::atoms::Atom;
+use super::atoms::given;
 use super::circuit::{Circuit, Tables};
+use super::outcomes::Change;
 use super::{Combination, layout};
 use crate::expr::Number;
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
-
-/// A group's move from one of its outcomes to another.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(in crate::solve) struct Change {
-    pub from: usize,
-    pub to: usize,
-}
+use crate::solve::effort::Effort;
+use crate::solve::obstacle::Obstacle;
 
 pub(in crate::solve) struct Entries<'a> {
     combination: &'a Combination,
+    /// For each group and each of its changes.
     tipping: Vec<Vec<Tipping>>,
 }
 
@@ -31,16 +26,12 @@ enum Tipping {
 }
 
 impl<'a> Entries<'a> {
-    pub fn new(combination: &'a Combination, changes: &[Vec<Change>], effort: &Effort) -> Result<Self, Failure> {
+    pub fn new(combination: &'a Combination, changes: &[Vec<Change>], effort: &Effort) -> Result<Self, Obstacle> {
         let trends = combination.trends();
-        let holds_given = |group: usize, outcome: usize| {
-            let value = |atom: &Atom| Number::literal(combination.outcomes[group][outcome][atom.column]);
-            combination
-                .number
-                .substitute(&mut |atom| if atom.group == group { value(atom) } else { Number::Variable(*atom) })
-        };
+        let holds_given =
+            |group: usize, outcome: usize| given(&combination.number, group, &combination.outcomes[group][outcome]);
         let tipping = |group: usize, change: Change| {
-            let trend = trends.of_change(group, change.from, change.to);
+            let trend = trends.of_change(group, change);
             if !(trend.may_rise && trend.may_fall) {
                 return Ok(if trend.may_rise { Tipping::BySlopes(change) } else { Tipping::Never });
             }
@@ -56,7 +47,7 @@ impl<'a> Entries<'a> {
 
     /// `flows` says how often each of the changes happens in an hour.
     pub fn per_hour(&self, tables: &Tables, flows: &Tables) -> f64 {
-        let slopes = self.combination.circuit.relative_slopes(tables);
+        let slopes = self.combination.circuit.slopes(tables);
         let mut total = 0.0;
         for ((tipping, flows), slopes) in self.tipping.iter().zip(flows).zip(slopes) {
             for (tipping, flow) in tipping.iter().zip(flows) {

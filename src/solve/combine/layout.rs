@@ -4,17 +4,15 @@
 //! do share one, the expression is split by that group's outcomes (Shannon's expansion), and equal
 //! remainders are laid out once, as in a decision diagram.
 
-use std::cmp::Reverse;
-
 use foldhash::HashMap;
 use itertools::{Itertools, iproduct};
-use petgraph::unionfind::UnionFind;
 
-use super::Outcomes;
-use super::atoms::Atom;
+use super::atoms::{Atom, given};
 use super::circuit::{Circuit, Gate, Node, NodeId};
+use super::outcomes::Outcomes;
+use super::sharing::{independent_sets, pivot};
 use crate::expr::{Condition, Number, Operator, Parameters};
-use crate::solve::failure::Failure;
+use crate::solve::obstacle::Obstacle;
 
 const MOST_NESTED_SPLITS: usize = 300;
 /// Bounds the total size of the expressions that are split and of the gates, and so time and memory.
@@ -22,7 +20,7 @@ const MOST_WORK: usize = 40_000_000;
 
 type Expression = Number<Atom>;
 
-pub(super) fn lay_out(number: &Expression, outcomes: &[Outcomes]) -> Result<Circuit, Failure> {
+pub(super) fn lay_out(number: &Expression, outcomes: &[Outcomes]) -> Result<Circuit, Obstacle> {
     let mut layout = Layout { outcomes, circuit: Circuit::default(), known: HashMap::default(), depth: 0, work: 0 };
     layout.add_mean(1.0, number)?;
     Ok(layout.circuit)
@@ -31,6 +29,7 @@ pub(super) fn lay_out(number: &Expression, outcomes: &[Outcomes]) -> Result<Circ
 struct Layout<'a> {
     outcomes: &'a [Outcomes],
     circuit: Circuit,
+    /// The expressions that have been split.
     known: HashMap<Expression, NodeId>,
     depth: usize,
     work: usize,
@@ -38,7 +37,7 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     /// A mean is linear, whether or not the terms are independent.
-    fn add_mean(&mut self, factor: f64, number: &Expression) -> Result<(), Failure> {
+    fn add_mean(&mut self, factor: f64, number: &Expression) -> Result<(), Obstacle> {
         if let Number::Sum(terms) = number {
             return terms.iter().try_for_each(|term| self.add_mean(factor, term));
         }
@@ -71,6 +70,7 @@ impl Layout<'_> {
 
     /// Adds a node whose cases have the given values.
     fn add_cases(&mut self, mut cases: Vec<f64>, gate: impl FnOnce(Vec<u32>) -> Gate) -> NodeId {
+        // Adding zero turns -0 into 0.
         cases.iter_mut().for_each(|case| *case += 0.0);
         let mut values = cases.clone();
         values.sort_unstable_by(f64::total_cmp);
@@ -81,12 +81,12 @@ impl Layout<'_> {
         self.add(values, gate)
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Failure> {
+    fn spend(&mut self, work: usize) -> Result<(), Obstacle> {
         self.work = self.work.saturating_add(work);
-        if self.work > MOST_WORK || self.depth > MOST_NESTED_SPLITS { Err(Failure::TooEntangled) } else { Ok(()) }
+        if self.work > MOST_WORK || self.depth > MOST_NESTED_SPLITS { Err(Obstacle::TooEntangled) } else { Ok(()) }
     }
 
-    fn node(&mut self, number: &Expression) -> Result<NodeId, Failure> {
+    fn node(&mut self, number: &Expression) -> Result<NodeId, Obstacle> {
         match number {
             Number::Variable(Atom { group, column }) => {
                 let cases = self.outcomes[*group].iter().map(|outcome| outcome[*column]).collect();
@@ -113,7 +113,7 @@ impl Layout<'_> {
         whole: &Expression,
         sides: &[Expression; 2],
         operation: impl Fn(f64, f64) -> f64,
-    ) -> Result<NodeId, Failure> {
+    ) -> Result<NodeId, Obstacle> {
         if sides[1].as_literal().is_none() && independent_sets(sides).len() == 1 {
             return self.split(whole.clone(), &sides.each_ref());
         }
@@ -121,13 +121,13 @@ impl Layout<'_> {
         self.join(inputs, operation)
     }
 
-    fn join(&mut self, inputs: [NodeId; 2], operation: impl Fn(f64, f64) -> f64) -> Result<NodeId, Failure> {
+    fn join(&mut self, inputs: [NodeId; 2], operation: impl Fn(f64, f64) -> f64) -> Result<NodeId, Obstacle> {
         self.spend(self.values(inputs[0]).len().saturating_mul(self.values(inputs[1]).len()))?;
         let cases = iproduct!(self.values(inputs[0]), self.values(inputs[1])).map(|(a, b)| operation(*a, *b));
         Ok(self.add_cases(cases.collect(), |positions| Gate::Join { inputs, positions }))
     }
 
-    fn sum(&mut self, inputs: [NodeId; 2]) -> Result<NodeId, Failure> {
+    fn sum(&mut self, inputs: [NodeId; 2]) -> Result<NodeId, Obstacle> {
         let [a, b] = inputs.map(|input| self.values(input));
         let in_a_row =
             |values: &[f64]| values.iter().zip(0..).all(|(value, step)| *value == values[0].round() + f64::from(step));
@@ -138,7 +138,7 @@ impl Layout<'_> {
         Ok(self.add(values, Gate::Add { inputs }))
     }
 
-    fn connective(&mut self, conjunction: bool, operands: &[Condition<Atom>]) -> Result<NodeId, Failure> {
+    fn connective(&mut self, conjunction: bool, operands: &[Condition<Atom>]) -> Result<NodeId, Obstacle> {
         self.fold(
             &operands.iter().cloned().map(Number::indicator).collect_vec(),
             |set: Vec<_>| Number::indicator(Condition::connect(conjunction, set.into_iter().map(Number::nonzero))),
@@ -152,8 +152,8 @@ impl Layout<'_> {
         &mut self,
         operands: &[Expression],
         rebuild: impl Fn(Vec<Expression>) -> Expression,
-        join: impl Fn(&mut Self, [NodeId; 2]) -> Result<NodeId, Failure>,
-    ) -> Result<NodeId, Failure> {
+        join: impl Fn(&mut Self, [NodeId; 2]) -> Result<NodeId, Obstacle>,
+    ) -> Result<NodeId, Obstacle> {
         let mut nodes = Vec::new();
         for set in independent_sets(operands) {
             nodes.push(match set[..] {
@@ -166,25 +166,21 @@ impl Layout<'_> {
             let pairs = nodes.chunks(2).map(|pair| pair.try_into().map_or(Ok(pair[0]), |pair| join(self, pair)));
             nodes = pairs.collect::<Result<_, _>>()?;
         }
-        nodes.pop().ok_or(Failure::TooEntangled)
+        nodes.pop().ok_or(Obstacle::TooEntangled)
     }
 
-    fn split(&mut self, whole: Expression, operands: &[&Expression]) -> Result<NodeId, Failure> {
+    /// Shannon's expansion of `whole`, by a group that its operands share.
+    fn split(&mut self, whole: Expression, operands: &[&Expression]) -> Result<NodeId, Obstacle> {
         if let Some(known) = self.known.get(&whole) {
             return Ok(*known);
         }
-        let (group, mut size) = (pivot(operands).ok_or(Failure::TooEntangled)?, 0);
-        whole.each_leaf(&mut |_| size += 1);
-        self.spend(size * self.outcomes[group].len())?;
+        let group = pivot(operands).ok_or(Obstacle::TooEntangled)?;
+        self.spend(whole.size() * self.outcomes[group].len())?;
 
         self.depth += 1;
-        let given = |outcome: &[f64]| {
-            whole.substitute(&mut |atom| {
-                if atom.group == group { Number::literal(outcome[atom.column]) } else { Number::Variable(*atom) }
-            })
-        };
         let outcomes = self.outcomes;
-        let nodes: Vec<_> = outcomes[group].iter().map(|outcome| self.node(&given(outcome))).try_collect()?;
+        let nodes: Vec<_> =
+            outcomes[group].iter().map(|outcome| self.node(&given(&whole, group, outcome))).try_collect()?;
         self.depth -= 1;
         let lengths = nodes.iter().map(|node| self.values(*node).len()).collect_vec();
         let cases = nodes.iter().flat_map(|node| self.values(*node)).copied().collect();
@@ -196,42 +192,4 @@ impl Layout<'_> {
         self.known.insert(whole, node);
         Ok(node)
     }
-}
-
-/// The group to split by: one of the few that tie the earlier operands to the later ones. Cutting
-/// near the middle halves a chain of shared parts at each step.
-fn pivot(operands: &[&Expression]) -> Option<usize> {
-    // For each group: its first operand, its last, and how many it has.
-    let mut spans: HashMap<usize, (usize, usize, usize)> = HashMap::default();
-    for (index, operand) in operands.iter().enumerate() {
-        operand.each_variable(&mut |atom| {
-            let (_, last, sharers) = spans.entry(atom.group).or_insert((index, index, 1));
-            (*sharers, *last) = (*sharers + usize::from(*last != index), index);
-        });
-    }
-    // How many more groups cross the gap before each operand than the one before that, and the roundest that begins to.
-    let mut gaps = vec![(0, 0); operands.len() + 1];
-    for (group, (first, last, _)) in spans.iter().filter(|(_, (first, last, _))| first < last) {
-        gaps[first + 1] = (gaps[first + 1].0 + 1, gaps[first + 1].1.max(group.trailing_zeros()));
-        gaps[last + 1].0 -= 1;
-    }
-    (1..gaps.len()).for_each(|gap| gaps[gap].0 += gaps[gap - 1].0);
-    // Preferring round numbers makes different branches cut in the same places, and share what is left.
-    let middle = operands.len().div_ceil(4)..=operands.len() * 3 / 4;
-    let gap = middle.min_by_key(|gap| (gaps[*gap].0, Reverse(gaps[*gap].1)))?;
-    let crossing = spans.into_iter().filter(|(_, (first, last, _))| (first + 1..=*last).contains(&gap));
-    crossing.min_by_key(|(group, (.., sharers))| (Reverse(*sharers), *group)).map(|(group, _)| group)
-}
-
-/// The operands, in the smallest sets that share no group with each other.
-fn independent_sets(operands: &[Expression]) -> Vec<Vec<&Expression>> {
-    let mut joined = UnionFind::new(operands.len());
-    let mut first_user: HashMap<usize, usize> = HashMap::default();
-    for (index, operand) in operands.iter().enumerate() {
-        operand.each_variable(&mut |atom| _ = joined.union(index, *first_user.entry(atom.group).or_insert(index)));
-    }
-    let mut sets = vec![Vec::new(); operands.len()];
-    operands.iter().enumerate().for_each(|(index, operand)| sets[joined.find_mut(index)].push(operand));
-    sets.retain(|set| !set.is_empty());
-    sets
 }

@@ -1,26 +1,31 @@
 //! The mean of an expression over independent groups, exactly and without forming their product.
 //!
 //! A probability and its complement are both sums of products, so neither loses digits.
+//!
+//! The expression is rewritten over [`atoms`], each within one group, whose joint values are the group's
+//! [`outcomes`]. [`layout`] turns it into a [`circuit`], which is run on the probabilities of those.
 
 mod atoms;
 mod circuit;
 mod entries;
 mod layout;
+mod outcomes;
+mod sharing;
 mod trend;
 
 use std::sync::Arc;
 
-pub(super) use atoms::{Atom, atomize};
-pub(super) use circuit::{Circuit, Tables};
-pub(super) use entries::{Change, Entries};
+pub(super) use atoms::{Atom, Located, atomize};
+pub(super) use circuit::Tables;
+pub(super) use entries::Entries;
+pub(super) use outcomes::{Change, Numbering, OutcomeMap, Outcomes};
 
-use super::failure::Failure;
+use super::obstacle::Obstacle;
 use crate::expr::Number;
+use circuit::Circuit;
 use trend::Trends;
 
-/// The joint values that a group's atoms can have.
-pub(super) type Outcomes = Arc<[Vec<f64>]>;
-
+/// An expression over groups, ready for any probabilities of their outcomes.
 pub(super) struct Combination {
     number: Number<Atom>,
     outcomes: Vec<Outcomes>,
@@ -28,8 +33,13 @@ pub(super) struct Combination {
 }
 
 impl Combination {
-    pub fn new(number: Number<Atom>, outcomes: Vec<Outcomes>) -> Result<Self, Failure> {
+    pub fn new(number: Number<Atom>, outcomes: Vec<Outcomes>) -> Result<Self, Obstacle> {
         Ok(Self { circuit: layout::lay_out(&number, &outcomes)?, number, outcomes })
+    }
+
+    /// The same for groups whose states are known.
+    pub fn over<'m>(number: Number<Atom>, maps: impl Iterator<Item = &'m Arc<OutcomeMap>>) -> Result<Self, Obstacle> {
+        Self::new(number, maps.map(|map| Arc::clone(&map.outcomes)).collect())
     }
 
     pub fn trends(&self) -> Trends<'_> {
@@ -44,6 +54,6 @@ impl Combination {
             error * table.iter().zip(&slopes).map(|(p, slope)| p * (slope - mean).abs()).sum::<f64>()
                 + f64::EPSILON * mean.abs()
         };
-        tables.iter().zip(self.circuit.slopes(tables)).zip(errors).map(of_group).sum()
+        tables.iter().zip(self.circuit.absolute_slopes(tables)).zip(errors).map(of_group).sum()
     }
 }

@@ -1,7 +1,7 @@
 //! Whether a change in one group can only raise an expression, or only lower it.
 
-use super::Outcomes;
 use super::atoms::Atom;
+use super::outcomes::{Change, Outcomes};
 use crate::expr::{Comparison, Condition, Number, Operator};
 
 /// What may happen to the expression. Both may, if nothing more can be told from its form.
@@ -38,7 +38,7 @@ impl<'a> Trends<'a> {
         trends
     }
 
-    pub fn of_change(&self, group: usize, from: usize, to: usize) -> Trend {
+    pub fn of_change(&self, group: usize, Change { from, to }: Change) -> Trend {
         let changes = self.outcomes[group][from].iter().zip(&self.outcomes[group][to]).zip(&self.of_atom[group]);
         let each = changes.filter(|((old, new), _)| old != new);
         each.map(|((old, new), trend)| if new > old { *trend } else { trend.reversed() })

@@ -7,7 +7,8 @@ use hashbrown::HashTable;
 use index_vec::{IndexVec, index_vec};
 
 use super::Marking;
-use crate::net::PlaceId;
+use crate::expr::Parameters;
+use crate::net::{Marked, PlaceId};
 
 pub(in crate::solve) struct Markings {
     fields: IndexVec<PlaceId, Field>,
@@ -68,6 +69,12 @@ impl Markings {
     pub fn tokens(&self, state: usize, place: PlaceId) -> u32 {
         let field = self.fields[place];
         ((self.words[state * self.stride + field.word as usize] >> field.shift) & field.mask()) as u32
+    }
+
+    /// The value in a state of a number whose parameters are bound.
+    #[inline]
+    pub fn evaluate(&self, state: usize, number: &Marked) -> f64 {
+        number.evaluate(&Parameters::new(), &|place| f64::from(self.tokens(state, *place)))
     }
 
     pub fn unpack(&self, state: usize, marking: &mut Marking) {

@@ -8,8 +8,8 @@ use super::elimination::Band;
 use super::fixed_point::{SMALLEST, Search};
 use super::multilevel::{Hierarchy, imbalance};
 use super::{Algorithm, Sparse};
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
+use crate::solve::effort::Effort;
+use crate::solve::obstacle::Obstacle;
 use crate::words::count;
 
 /// Elimination is the first choice while it needs at most this many multiplications.
@@ -30,7 +30,7 @@ pub(super) struct Chain {
     must_eliminate: bool,
 }
 
-pub(in crate::solve) fn stationary(inflows: &Sparse, effort: &Effort) -> Result<Vec<f64>, Failure> {
+pub(in crate::solve) fn stationary(inflows: &Sparse, effort: &Effort) -> Result<Vec<f64>, Obstacle> {
     let mut chain = Chain::default();
     chain.solve(inflows, 1e-13, effort)?;
     Ok(chain.probabilities)
@@ -41,11 +41,11 @@ impl Chain {
         Self { probabilities, ..Self::default() }
     }
 
-    pub fn solve(&mut self, inflows: &Sparse, tolerance: f64, effort: &Effort) -> Result<(), Failure> {
+    pub fn solve(&mut self, inflows: &Sparse, tolerance: f64, effort: &Effort) -> Result<(), Obstacle> {
         let band = Band::of(inflows);
         if band.work() > QUICK_ELIMINATION && !self.must_eliminate {
             match self.iterate(inflows, tolerance, effort) {
-                Err(Failure::NoConvergence { .. }) if band.bytes() <= effort.bytes / 2 => self.must_eliminate = true,
+                Err(Obstacle::NoConvergence { .. }) if band.bytes() <= effort.bytes / 2 => self.must_eliminate = true,
                 result => return result,
             }
         }
@@ -55,7 +55,7 @@ impl Chain {
         Ok(())
     }
 
-    fn iterate(&mut self, inflows: &Sparse, tolerance: f64, effort: &Effort) -> Result<(), Failure> {
+    fn iterate(&mut self, inflows: &Sparse, tolerance: f64, effort: &Effort) -> Result<(), Obstacle> {
         let (states, exit_rates) = (inflows.rows(), inflows.column_sums());
         let begin_step = |passes: f64, change: f64| {
             effort.progress.tell(|| format!("solving {}: still changing by {change:.0e}", count(states, "state")));
@@ -78,8 +78,8 @@ impl Chain {
                     self.error = error;
                     return Ok(());
                 }
-                Ok(_) | Err(Failure::NoConvergence { .. }) => {}
-                Err(failure) => return Err(failure),
+                Ok(_) | Err(Obstacle::NoConvergence { .. }) => {}
+                Err(obstacle) => return Err(obstacle),
             }
         }
 
@@ -87,7 +87,7 @@ impl Chain {
         self.error =
             Search { tolerance, memory: 6, patience: 100 }.run(&mut self.probabilities, |old, new, change| {
                 begin_step(6.0, change)?;
-                // The coarse chains' groups depend on the probabilities, so they are redone while those are far off.
+                // The coarse chains' aggregates depend on the probabilities, so they are redone while those are far off.
                 if cycles.is_power_of_two() && (change > 0.5 || cycles >= 32) {
                     self.hierarchy = Hierarchy::default();
                 }
@@ -121,7 +121,7 @@ mod tests {
 
     fn solved(inflows: &Sparse) -> Chain {
         let mut chain = Chain::default();
-        chain.solve(inflows, 1e-10, &Settings::default().effort()).unwrap();
+        chain.solve(inflows, 1e-10, &Effort::full(&Settings::default())).unwrap();
         chain
     }
 

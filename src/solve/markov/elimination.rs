@@ -7,6 +7,7 @@ use super::{Sparse, normalize};
 /// How far the entries of a square matrix lie from its diagonal. Elimination stays within that.
 pub(super) struct Band {
     states: usize,
+    /// The longest move to an earlier state, and to a later one.
     below: usize,
     above: usize,
 }
@@ -46,6 +47,7 @@ impl Band {
         self.cells(row, column..column).start
     }
 
+    /// The stationary distribution.
     pub fn eliminate(&self, inflows: &Sparse) -> Vec<f64> {
         let mut matrix = vec![0.0; self.states * self.width()];
         inflows.iter().for_each(|(to, from, rate)| matrix[self.cell(from, to)] += rate);

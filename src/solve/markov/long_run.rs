@@ -1,10 +1,10 @@
 //! Where a process ends up, whether or not every state can reach every other.
 
 use super::chain::Chain;
-use super::{Algorithm, Process, normalize, regenerative};
+use super::{Algorithm, Move, Process, normalize, regenerative};
+use crate::solve::effort::Effort;
 use crate::solve::estimate::Estimate;
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
+use crate::solve::obstacle::Obstacle;
 
 #[derive(Default)]
 pub(in crate::solve) struct LongRun {
@@ -18,8 +18,17 @@ pub(in crate::solve) struct LongRun {
     pub beat: Option<f64>,
 }
 
+impl LongRun {
+    /// Every move of its process, with how often it is made in an hour.
+    pub fn flows(&self, process: &Process) -> impl Iterator<Item = Move> {
+        let expiring = process.expiring.iter().map(|(to, from, share)| (to, from, share * self.expiry_rates[from]));
+        let moves = process.keeping.iter().chain(process.renewing.iter()).chain(expiring);
+        moves.map(|(to, from, rate)| Move { from, to, flow: self.probabilities[from] * rate })
+    }
+}
+
 /// The limit of the time average, from the initial distribution. An iteration starts from `guess`, unless that is empty.
-pub(in crate::solve) fn long_run(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Failure> {
+pub(in crate::solve) fn long_run(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Obstacle> {
     let Some(classes) = process.closed_classes() else { return irreducible(process, guess, effort) };
     let zeros = vec![0.0; process.states];
     let mut whole = LongRun { probabilities: zeros.clone(), expiry_rates: zeros, ..LongRun::default() };
@@ -42,7 +51,7 @@ pub(in crate::solve) fn long_run(process: &Process, guess: LongRun, effort: &Eff
 }
 
 /// The mean hours until the process reaches `end`, which it never leaves; infinite if it may miss it.
-pub(in crate::solve) fn mean_time_to(process: &Process, end: usize, effort: &Effort) -> Result<Estimate, Failure> {
+pub(in crate::solve) fn mean_time_to(process: &Process, end: usize, effort: &Effort) -> Result<Estimate, Obstacle> {
     let Some(classes) = process.closed_classes() else { return Ok(Estimate::exact(0.0)) };
     if classes != [[end]] {
         return Ok(Estimate::exact(f64::INFINITY));
@@ -54,7 +63,7 @@ pub(in crate::solve) fn mean_time_to(process: &Process, end: usize, effort: &Eff
     Ok(Estimate::within(before.iter().sum::<f64>() / at_end[0], 2.0 * error))
 }
 
-fn irreducible(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Failure> {
+fn irreducible(process: &Process, guess: LongRun, effort: &Effort) -> Result<LongRun, Obstacle> {
     // A small process gets nearly all the digits there are, since they cost no time.
     let tolerance = if process.states <= 2_000 { effort.tolerance.min(1e-13) } else { effort.tolerance };
     if !process.timers.is_empty() {

@@ -2,6 +2,12 @@
 //!
 //! The methods here work with sums and products of positive numbers, so a probability of 1e-12 has
 //! as many right digits as one of 0.5.
+//!
+//! - A [`process`] is three [`sparse`] matrices and its timers.
+//! - [`long_run`](mod@long_run) takes it apart into closed classes. One without timers is a [`chain`], solved
+//!   by [`elimination`] or by [`multilevel`] sweeps. One with timers is [`regenerative`]. Both kinds of
+//!   iteration search for a [`fixed_point`].
+//! - [`course`] follows it through time, and [`subchain`] does so between the expiries of timers.
 
 mod chain;
 mod course;
@@ -17,7 +23,7 @@ mod subchain;
 pub(super) use chain::stationary;
 pub(super) use course::Course;
 pub(super) use long_run::{LongRun, long_run, mean_time_to};
-pub(super) use process::{Process, Timers};
+pub(super) use process::{Move, Process, Timers};
 pub(super) use sparse::Sparse;
 
 /// How a group was solved numerically, from the simplest to the most involved.
@@ -31,12 +37,12 @@ pub(crate) enum Algorithm {
 
 /// Where a process is after some time, and the hours that it has spent in each state.
 #[derive(Clone)]
-pub(super) struct Outcome {
+pub(super) struct Occupancy {
     pub at_end: Vec<f64>,
     pub time_spent: Vec<f64>,
 }
 
-impl Outcome {
+impl Occupancy {
     fn starting(at_end: Vec<f64>) -> Self {
         Self { time_spent: vec![0.0; at_end.len()], at_end }
     }

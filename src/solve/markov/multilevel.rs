@@ -1,24 +1,24 @@
 //! Gauss-Seidel sweeps with multilevel aggregation (after Horton and Leutenegger 1994).
 //!
 //! Sweeps are slow to move probability between sets of states that the chain circles in for long,
-//! such as a fast polling loop around a slow failure. Each state is therefore grouped with its most
-//! likely successor, and the shares of the groups come from the smaller chain between them.
+//! such as a fast polling loop around a slow failure. Each state is therefore aggregated with its most
+//! likely successor, and the shares of the aggregates come from the smaller chain between them.
 
 use petgraph::unionfind::UnionFind;
 
 use super::elimination::Band;
 use super::fixed_point::SMALLEST;
-use super::sparse::flood;
+use super::sparse::{first_visit, flood};
 use super::{Sparse, normalize};
 
 const NONE: u32 = u32::MAX;
 
-/// The groups of a chain, and of the chains between them. They fit any chain with the same entries.
+/// The aggregates of a chain, and of the chains between them. They fit any chain with the same entries.
 #[derive(Default)]
 pub(super) struct Hierarchy(Option<Box<Level>>);
 
 struct Level {
-    group_of: Vec<u32>,
+    aggregate_of: Vec<u32>,
     crossings: Vec<Crossing>,
     coarse: Sparse,
     /// Set if the coarse chain is small enough for elimination.
@@ -26,7 +26,7 @@ struct Level {
     coarser: Hierarchy,
 }
 
-/// An entry that leads from one group to another, and the entry of the coarse chain that it adds to.
+/// An entry that leads from one aggregate to another, and the entry of the coarse chain that it adds to.
 struct Crossing {
     entry: u32,
     from: u32,
@@ -62,16 +62,19 @@ pub(super) fn imbalance(inflows: &Sparse, probabilities: &[f64]) -> f64 {
     };
     let mut peaks = UnionFind::<u32>::new(probabilities.len());
     (0..probabilities.len()).for_each(|state| _ = peaks.union(state as u32, higher(state)));
-    let (group_of, groups) = numbered(peaks.into_labeling());
-    let mut shares = vec![0.0; groups];
-    group_of.iter().zip(probabilities).for_each(|(group, probability)| shares[*group as usize] += probability);
+    let (aggregate_of, aggregates) = numbered(peaks.into_labeling());
+    let mut shares = vec![0.0; aggregates];
+    aggregate_of
+        .iter()
+        .zip(probabilities)
+        .for_each(|(aggregate, probability)| shares[*aggregate as usize] += probability);
     let mut flows = foldhash::HashMap::<(u32, u32), f64>::default();
-    for (to, from, rate) in inflows.iter().filter(|(to, from, _)| group_of[*to] != group_of[*from]) {
-        *flows.entry((group_of[to], group_of[from])).or_default() += probabilities[from] * rate;
+    for (to, from, rate) in inflows.iter().filter(|(to, from, _)| aggregate_of[*to] != aggregate_of[*from]) {
+        *flows.entry((aggregate_of[to], aggregate_of[from])).or_default() += probabilities[from] * rate;
     }
     let mut flows = Vec::from_iter(flows);
     flows.sort_unstable_by_key(|(pair, _)| *pair);
-    let coarse = Sparse::collect(groups, |add| {
+    let coarse = Sparse::collect(aggregates, |add| {
         flows.iter().for_each(|((to, from), flow)| add(*to as usize, *from as usize, flow / shares[*from as usize]));
     });
     let (band, mut balanced) = (Band::of(&coarse), shares.clone());
@@ -83,8 +86,8 @@ pub(super) fn imbalance(inflows: &Sparse, probabilities: &[f64]) -> f64 {
     balanced.iter().zip(shares).map(|(new, old)| (new - old).abs() / (old + 1e-30)).fold(0.0, f64::max)
 }
 
-/// The group of each state, and the number of groups. Following the likeliest successors leads into a
-/// cycle; the states that lead into one cycle form two groups: those that the chain circles in, and the
+/// The aggregate of each state, and the number of aggregates. Following the likeliest successors leads into a
+/// cycle; the states that lead into one cycle form two aggregates: those that the chain circles in, and the
 /// others. Sweeps set the others straight from their inflows, which would undo a share given to both.
 fn basins(inflows: &Sparse, exit_rates: &[f64]) -> (Vec<u32>, usize) {
     let states = inflows.rows();
@@ -106,7 +109,7 @@ fn basins(inflows: &Sparse, exit_rates: &[f64]) -> (Vec<u32>, usize) {
     });
     let mut circles = vec![false; states];
     for state in on_cycles {
-        flood(&[&likely_moves], state, |state| !std::mem::replace(&mut circles[state], true));
+        flood(&[&likely_moves], state, |state| first_visit(&mut circles, state));
     }
     numbered(basin_of.iter().zip(circles).map(|(basin, circles)| 2 * basin + u32::from(circles)).collect())
 }
@@ -125,20 +128,20 @@ fn numbered(mut labels: Vec<u32>) -> (Vec<u32>, usize) {
 
 impl Level {
     fn new(inflows: &Sparse, exit_rates: &[f64]) -> Self {
-        let (group_of, groups) = basins(inflows, exit_rates);
-        let members = Sparse::collect(groups, |add| {
-            group_of.iter().enumerate().for_each(|(state, group)| add(*group as usize, state, 1.0));
+        let (aggregate_of, aggregates) = basins(inflows, exit_rates);
+        let members = Sparse::collect(aggregates, |add| {
+            aggregate_of.iter().enumerate().for_each(|(state, aggregate)| add(*aggregate as usize, state, 1.0));
         });
-        let (mut coarse, mut crossings) = (Sparse::default().with_rows(groups), Vec::new());
-        // For each group, the last row that it flowed into and its entry there.
-        let mut latest = vec![(NONE, 0); groups];
-        for (group, to, _) in members.iter() {
+        let (mut coarse, mut crossings) = (Sparse::default().with_rows(aggregates), Vec::new());
+        // For each aggregate, the last row that it flowed into and its entry there.
+        let mut latest = vec![(NONE, 0); aggregates];
+        for (aggregate, to, _) in members.iter() {
             for (from, entry) in inflows.columns(to).iter().zip(inflows.positions(to)) {
-                let source = group_of[*from as usize];
-                if source as usize != group {
-                    if latest[source as usize].0 != group as u32 {
-                        latest[source as usize] = (group as u32, coarse.entries() as u32);
-                        coarse.push(group, source, 0.0);
+                let source = aggregate_of[*from as usize];
+                if source as usize != aggregate {
+                    if latest[source as usize].0 != aggregate as u32 {
+                        latest[source as usize] = (aggregate as u32, coarse.entries() as u32);
+                        coarse.push(aggregate, source, 0.0);
                     }
                     crossings.push(Crossing { entry: entry as u32, from: *from, target: latest[source as usize].1 });
                 }
@@ -147,17 +150,20 @@ impl Level {
         // In the order of the entries, so that they are read in one pass.
         crossings.sort_unstable_by_key(|crossing: &Crossing| crossing.entry);
         let band = Some(Band::of(&coarse)).filter(|band| band.work() <= 1e5 + 5.0 * inflows.entries() as f64);
-        Self { group_of, crossings, coarse, band, coarser: Hierarchy::default() }
+        Self { aggregate_of, crossings, coarse, band, coarser: Hierarchy::default() }
     }
 
-    /// Gives each group its share, keeping the proportions within it.
+    /// Gives each aggregate its share, keeping the proportions within it.
     fn rebalance(&mut self, inflows: &Sparse, probabilities: &mut [f64]) {
         let mut shares = vec![0.0; self.coarse.rows()];
         if shares.len() == probabilities.len() {
             return;
         }
-        probabilities.iter().zip(&self.group_of).for_each(|(each, group)| shares[*group as usize] += each);
-        probabilities.iter_mut().zip(&self.group_of).for_each(|(each, group)| *each /= shares[*group as usize]);
+        probabilities.iter().zip(&self.aggregate_of).for_each(|(each, aggregate)| shares[*aggregate as usize] += each);
+        probabilities
+            .iter_mut()
+            .zip(&self.aggregate_of)
+            .for_each(|(each, aggregate)| *each /= shares[*aggregate as usize]);
         let rates = self.coarse.values_mut();
         rates.fill(0.0);
         for Crossing { entry, from, target } in &self.crossings {
@@ -172,8 +178,8 @@ impl Level {
                 (0..cycles).for_each(|_| self.coarser.cycle(&self.coarse, &exit_rates, &mut shares));
             }
         }
-        for (probability, group) in probabilities.iter_mut().zip(&self.group_of) {
-            *probability = (*probability * shares[*group as usize]).max(SMALLEST);
+        for (probability, aggregate) in probabilities.iter_mut().zip(&self.aggregate_of) {
+            *probability = (*probability * shares[*aggregate as usize]).max(SMALLEST);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::sparse::{Sparse, flood};
+use super::sparse::{Sparse, first_visit, flood};
 use crate::beat::beat_of;
 
 /// States are numbered from 0, and all can be reached. Each matrix holds inflows: its rows are where
@@ -10,6 +10,7 @@ use crate::beat::beat_of;
 #[derive(Clone, Default)]
 pub(in crate::solve) struct Process {
     pub states: usize,
+    /// The states in which it can start, with their probabilities.
     pub initial: Vec<(u32, f64)>,
     pub timers: Timers,
     /// The rates of the moves that leave the timer running.
@@ -20,6 +21,14 @@ pub(in crate::solve) struct Process {
     pub expiring: Sparse,
 }
 
+/// A way from one state to another, and how often it is taken.
+pub(in crate::solve) struct Move {
+    pub from: usize,
+    pub to: usize,
+    pub flow: f64,
+}
+
+/// Which timer runs in each state, and the delay of each timer.
 #[derive(Clone, Default)]
 pub(in crate::solve) struct Timers {
     /// States at the end in which no timer runs may be missing.
@@ -75,7 +84,16 @@ impl Timers {
 }
 
 impl Process {
-    pub fn moves(&self) -> [&Sparse; 3] {
+    /// Every move, with its rate or its probability for a flow.
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.matrices().into_iter().flat_map(Sparse::iter).map(|(to, from, flow)| Move { from, to, flow })
+    }
+
+    pub(super) fn entries(&self) -> usize {
+        self.matrices().iter().map(|matrix| matrix.entries()).sum()
+    }
+
+    fn matrices(&self) -> [&Sparse; 3] {
         [&self.keeping, &self.renewing, &self.expiring]
     }
 
@@ -87,26 +105,25 @@ impl Process {
 
     /// The sets of states that are never left, each in order; none if every state can reach every other.
     pub(super) fn closed_classes(&self) -> Option<Vec<Vec<usize>>> {
-        let mark = |seen: &mut [bool], state: usize| !std::mem::replace(&mut seen[state], true);
         // Each root can reach no earlier root, and every state can reach some root.
         let (mut seen, mut roots) = (vec![false; self.states], Vec::new());
         for state in 0..self.states {
             if !seen[state] {
                 roots.push(state);
-                flood(&self.moves(), state, |state| mark(&mut seen, state));
+                flood(&self.matrices(), state, |state| first_visit(&mut seen, state));
             }
         }
         if roots == [0] && self.initial.iter().all(|(state, _)| *state == 0) {
             return None;
         }
-        let outflows = self.moves().map(|moves| moves.transposed(self.states));
+        let outflows = self.matrices().map(|moves| moves.transposed(self.states));
         let (mut drains, mut is_closed, mut classes) = (vec![false; self.states], vec![false; self.states], Vec::new());
         for root in roots.into_iter().rev() {
             if !drains[root] {
-                flood(&self.moves(), root, |state| mark(&mut drains, state));
+                flood(&self.matrices(), root, |state| first_visit(&mut drains, state));
                 let mut class = Vec::new();
                 flood(&outflows.each_ref(), root, |state| {
-                    mark(&mut is_closed, state).then(|| class.push(state)).is_some()
+                    first_visit(&mut is_closed, state).then(|| class.push(state)).is_some()
                 });
                 class.sort_unstable();
                 classes.push(class);
@@ -117,7 +134,7 @@ impl Process {
 
     /// The process within one closed class.
     pub(super) fn within(&self, class: &[usize]) -> Process {
-        let [keeping, renewing, expiring] = self.moves().map(|moves| {
+        let [keeping, renewing, expiring] = self.matrices().map(|moves| {
             let mut within = Sparse::compact().with_rows(class.len());
             for (to, state) in class.iter().enumerate() {
                 for (from, value) in moves.row(*state) {

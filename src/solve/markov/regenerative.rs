@@ -11,11 +11,11 @@ use super::chain::Chain;
 use super::fixed_point::{SMALLEST, Search};
 use super::subchain::Subchain;
 use super::{Algorithm, LongRun, Process, Sparse, normalize};
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
+use crate::solve::effort::Effort;
+use crate::solve::obstacle::Obstacle;
 use crate::words::count;
 
-pub(super) fn solve(process: &Process, guess: LongRun, tolerance: f64, effort: &Effort) -> Result<LongRun, Failure> {
+pub(super) fn solve(process: &Process, guess: LongRun, tolerance: f64, effort: &Effort) -> Result<LongRun, Obstacle> {
     let periods = Subchain::of_timers(process);
     let (mut chain, mut expiry_rates) = (Chain::near(guess.probabilities), guess.expiry_rates);
     if expiry_rates.is_empty() {
@@ -56,11 +56,11 @@ fn find_expiry_rates(
     starts: &[f64],
     expiry_rates: &mut [f64],
     effort: &Effort,
-) -> Result<(), Failure> {
+) -> Result<(), Obstacle> {
     let mut start = period.gather(starts);
     normalize(&mut start);
-    let outcome = period.follow(start, delay, effort)?;
-    for ((state, expiries), time) in period.states.iter().zip(outcome.at_end).zip(outcome.time_spent) {
+    let occupancy = period.follow(start, delay, effort)?;
+    for ((state, expiries), time) in period.states.iter().zip(occupancy.at_end).zip(occupancy.time_spent) {
         // The floor keeps the chain irreducible where an expiry is too rare for a float.
         expiry_rates[*state] = if time > 1e-200 { (expiries / time).max(1e-60 / delay) } else { delay.recip() };
     }

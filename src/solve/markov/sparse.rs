@@ -205,6 +205,11 @@ pub(super) fn flood(matrices: &[&Sparse], start: usize, mut reach: impl FnMut(us
     }
 }
 
+/// Notes that a state has been seen, and says whether that is news.
+pub(super) fn first_visit(seen: &mut [bool], state: usize) -> bool {
+    !std::mem::replace(&mut seen[state], true)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,7 @@ use rand_distr::{Distribution, Gamma, LogNormal, Normal, Triangular, Uniform, We
 
 use super::Random;
 use crate::expr::Family;
-use crate::solve::firing::Law;
+use crate::solve::firing::RuleTiming;
 use crate::solve::time::{self, Time};
 
 pub(super) enum Delay {
@@ -19,11 +19,13 @@ pub(super) enum Delay {
 }
 
 impl Delay {
-    /// None if the law is not a timer's, or an argument is out of range.
-    pub fn of(law: &Law) -> Option<Self> {
-        let (family, arguments) = match law {
-            Law::Deterministic { delay } => return Some(Delay::Fixed(time::exactly(delay.0))),
-            Law::General { family, arguments } => (family, arguments.iter().map(|each| each.0).collect::<Vec<_>>()),
+    /// None if the timing is not a timer's, or an argument is out of range.
+    pub fn of(timing: &RuleTiming) -> Option<Self> {
+        let (family, arguments) = match timing {
+            RuleTiming::Deterministic { delay } => return Some(Delay::Fixed(time::exactly(delay.0))),
+            RuleTiming::General { family, arguments } => {
+                (family, arguments.iter().map(|each| each.0).collect::<Vec<_>>())
+            }
             _ => return None,
         };
         if arguments.iter().any(|argument| !(0.0..f64::INFINITY).contains(argument)) {
@@ -50,12 +52,12 @@ impl Delay {
     pub fn draw(&self, random: &mut Random) -> Time {
         time::about(match self {
             Delay::Fixed(time) => return *time,
-            Delay::Uniform(law) => law.sample(random),
-            Delay::Normal(law) => law.sample_iter(random).find(|hours| *hours >= 0.0).unwrap_or(0.0),
-            Delay::Gamma(law) => law.sample(random),
-            Delay::Weibull(law) => law.sample(random),
-            Delay::Lognormal(law) => law.sample(random),
-            Delay::Triangular(law) => law.sample(random),
+            Delay::Uniform(each) => each.sample(random),
+            Delay::Normal(each) => each.sample_iter(random).find(|hours| *hours >= 0.0).unwrap_or(0.0),
+            Delay::Gamma(each) => each.sample(random),
+            Delay::Weibull(each) => each.sample(random),
+            Delay::Lognormal(each) => each.sample(random),
+            Delay::Triangular(each) => each.sample(random),
         })
     }
 }

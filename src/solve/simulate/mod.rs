@@ -1,34 +1,23 @@
 //! Discrete-event simulation, for what cannot be solved numerically.
 //!
-//! There are always [`STREAMS`] independent streams of random numbers, each of which gives one
-//! estimate. Threads only share the streams out, so one seed gives one result on any number of them.
+//! A simulation goes on in [`rounds`]. In a round, each [`stream`] of random numbers plays some
+//! [`run`]s, which are measured for the [`long_run`] or [`from_start`].
 
 mod agenda;
 mod delays;
+mod from_start;
+mod long_run;
 mod monitors;
 mod rounds;
 mod run;
-mod stationary;
-mod transient;
+mod stream;
 
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
-
+pub(super) use from_start::{Horizon, RunsFromStart};
+pub(super) use long_run::{Doubt, LongRuns, Observed, Seen};
 pub(super) use rounds::{Rounds, Verdict};
-pub(super) use stationary::{Doubt, Observed, Stationary};
-pub(super) use transient::{Horizon, Transient};
 
+/// There are always so many independent streams, each of which gives one estimate. Threads only share
+/// them out, so one seed gives one result on any number of threads.
 pub(super) const STREAMS: usize = 64;
 
-type Random = Xoshiro256PlusPlus;
-
-/// The generators of one experiment's streams in one round.
-fn streams(seed: u64, experiment: usize, round: usize) -> Vec<Random> {
-    let mix = |so_far: u64, next: usize| rand::Rng::next_u64(&mut Random::seed_from_u64(so_far)) ^ next as u64;
-    let mut random = Random::seed_from_u64([experiment, round].into_iter().fold(seed, mix));
-    let next = |_| {
-        random.jump();
-        random.clone()
-    };
-    (0..STREAMS).map(next).collect()
-}
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

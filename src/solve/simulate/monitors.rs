@@ -38,7 +38,7 @@ enum Kind {
 
 /// The values of the nodes in one run.
 #[derive(Clone)]
-pub(super) struct Readings {
+pub(super) struct Gauges {
     values: Vec<f64>,
     /// The monitors that may have changed, with repeats.
     pub changed: Vec<usize>,
@@ -47,8 +47,8 @@ pub(super) struct Readings {
 impl Monitors {
     pub fn new(places: usize, monitors: &[Vec<Marked>]) -> Self {
         let mut all = Self { nodes: Vec::new(), leaves: index_vec![Vec::new(); places], roots: Vec::new() };
-        for columns in monitors {
-            let roots = columns.iter().map(|column| all.number(column)).collect();
+        for numbers in monitors {
+            let roots = numbers.iter().map(|number| all.number(number)).collect();
             all.roots.push(roots);
         }
         all
@@ -108,14 +108,14 @@ impl Monitors {
         }
     }
 
-    pub fn read(&self, marking: &Marking) -> Readings {
+    pub fn read(&self, marking: &Marking) -> Gauges {
         let mut values = Vec::new();
         (0..self.nodes.len()).for_each(|node| values.push(self.evaluate(node, &values, marking)));
-        Readings { values, changed: Vec::new() }
+        Gauges { values, changed: Vec::new() }
     }
 
     #[inline]
-    pub fn update(&self, Readings { values, changed }: &mut Readings, place: PlaceId, marking: &Marking) {
+    pub fn update(&self, Gauges { values, changed }: &mut Gauges, place: PlaceId, marking: &Marking) {
         for leaf in &self.leaves[place] {
             let (mut node, mut new) = (*leaf, f64::from(marking[place]));
             while new != values[node] {
@@ -138,7 +138,7 @@ impl Monitors {
     }
 
     #[inline]
-    pub fn values<'a>(&'a self, monitor: usize, readings: &'a Readings) -> impl Iterator<Item = f64> + 'a {
-        self.roots[monitor].iter().map(|root| readings.values[*root])
+    pub fn values<'a>(&'a self, monitor: usize, gauges: &'a Gauges) -> impl Iterator<Item = f64> + 'a {
+        self.roots[monitor].iter().map(|root| gauges.values[*root])
     }
 }

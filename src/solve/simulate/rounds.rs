@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use super::STREAMS;
-use crate::solve::failure::Failure;
+use crate::solve::obstacle::Obstacle;
 use crate::solve::settings::{Settings, Simulation};
 use crate::words::count;
 
@@ -15,19 +15,21 @@ const MOST_FIRINGS: u64 = 300_000_000;
 
 pub(in crate::solve) struct Rounds<'a> {
     settings: &'a Settings,
+    /// Counted from 0.
     pub(super) number: usize,
     /// How many times the size of the last round the next one is.
     pub(super) growth: f64,
     /// Whether the last round did much better than the one before.
     pub(super) is_improving: bool,
-    shortfall: f64,
+    /// The width that the last round reached.
+    last_width: f64,
     firings: u64,
     began: Instant,
     round_began: Instant,
 }
 
 /// How far a round is from what was asked for.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(in crate::solve) struct Verdict {
     /// The widest interval, as a multiple of its target.
     pub width: f64,
@@ -37,8 +39,8 @@ pub(in crate::solve) struct Verdict {
 
 impl<'a> Rounds<'a> {
     pub fn new(settings: &'a Settings) -> Self {
-        let (began, shortfall) = (Instant::now(), f64::INFINITY);
-        Self { settings, number: 0, growth: 1.0, is_improving: true, shortfall, firings: 0, began, round_began: began }
+        let (began, last_width) = (Instant::now(), f64::INFINITY);
+        Self { settings, number: 0, growth: 1.0, is_improving: true, last_width, firings: 0, began, round_began: began }
     }
 
     pub(super) fn simulation(&self) -> &'a Simulation {
@@ -51,11 +53,10 @@ impl<'a> Rounds<'a> {
     }
 
     /// Stops a stream whose round turns out far longer than was planned.
-    #[inline]
-    pub(super) fn check(&self, firings_of_stream: u64) -> Result<(), Failure> {
+    pub(super) fn check(&self, firings_of_stream: u64) -> Result<(), Obstacle> {
         let is_late = || self.simulation().time_limit.is_some_and(|limit| self.began.elapsed() > limit);
         if firings_of_stream / 4 > self.firings_left() / STREAMS as u64 || is_late() {
-            Err(Failure::TooFewFirings)
+            Err(Obstacle::TooFewFirings)
         } else {
             Ok(())
         }
@@ -75,13 +76,15 @@ impl<'a> Rounds<'a> {
             self.simulation().time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()).as_secs_f64());
         let by_time = seconds_left.map_or(f64::INFINITY, |left| 0.8 * left / self.round_began.elapsed().as_secs_f64());
         let affordable = by_time.min(self.firings_left() as f64 / firings.max(1) as f64);
-        let wanted = (1.3 * width * width).clamp(if is_premature { 4.0 } else { 1.5 }, f64::INFINITY);
+        // An interval narrows with the square root of the firings.
+        let wanted = (1.3 * width * width).max(if is_premature { 4.0 } else { 1.5 });
         // The round before the last is kept small, so that most of the work goes into the one that counts.
         let last = wanted.min(affordable);
         let growth = if last <= 16.0 { last } else { (last / 12.0).clamp(2.0, 8.0) };
 
-        self.is_improving = width <= 1.0 || width < self.shortfall / self.growth.powf(0.2) || width.is_infinite();
-        (self.number, self.growth, self.shortfall, self.round_began) = (self.number + 1, growth, width, Instant::now());
+        self.is_improving = width <= 1.0 || width < self.last_width / self.growth.powf(0.2) || width.is_infinite();
+        (self.number, self.growth, self.last_width, self.round_began) =
+            (self.number + 1, growth, width, Instant::now());
         growth >= 1.5 && self.number < 60
     }
 }

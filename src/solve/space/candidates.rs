@@ -4,8 +4,9 @@
 use index_vec::IndexVec;
 
 use crate::net::PlaceId;
-use crate::solve::failure::Failure;
-use crate::solve::firing::{Marking, RuleId, Rules};
+use crate::solve::firing::{Marking, Rules};
+use crate::solve::obstacle::Obstacle;
+use crate::solve::slice::RuleId;
 
 /// One bit for each of [`Rules::immediates`].
 pub(super) type Bits = Vec<u64>;
@@ -35,7 +36,7 @@ impl<'a> Candidates<'a> {
 
     /// Collects the enabled immediate rules of the highest priority, with their weights.
     #[inline]
-    pub fn rivals(&mut self, marking: &Marking, rivals: &mut Vec<(RuleId, f64)>) -> Result<(), Failure> {
+    pub fn rivals(&mut self, marking: &Marking, rivals: &mut Vec<(RuleId, f64)>) -> Result<(), Obstacle> {
         rivals.clear();
         for (index, word) in self.bits.iter_mut().enumerate() {
             let mut unseen = *word;

@@ -4,10 +4,11 @@ use foldhash::HashMap;
 
 use super::candidates::{Bits, Candidates};
 use crate::net::PlaceId;
-use crate::solve::failure::Failure;
-use crate::solve::firing::{Marking, RuleId, Rules};
+use crate::solve::effort::Effort;
+use crate::solve::firing::{Marking, Rules};
 use crate::solve::markov::{Sparse, stationary};
-use crate::solve::settings::Effort;
+use crate::solve::obstacle::Obstacle;
+use crate::solve::slice::RuleId;
 
 /// Steps without a choice are simply taken; only after this many is the marking kept, to notice a loop.
 const UNWATCHED_STEPS: usize = 1_000;
@@ -15,18 +16,17 @@ const MOST_STEPS: usize = 2_000_000;
 /// Bounds the memory of one instant, in token counts kept.
 const MOST_KEPT: usize = 50_000_000;
 
-/// A marking, and whether the timer that ran before the instant has been enabled throughout.
-type Point = (Marking, bool);
-
-/// Firings of counted rules.
+/// Counted rules, by their raw ids, each with a number of firings.
 pub(super) type Counts = Vec<(u32, f64)>;
 
+/// Plays one instant after another, reusing its buffers.
 pub(super) struct Instant<'a> {
     rules: &'a Rules,
     effort: &'a Effort<'a>,
     candidates: Candidates<'a>,
     timer: Option<RuleId>,
     marking: Marking,
+    /// Whether the timer that ran before the instant has been enabled throughout.
     timer_survives: bool,
     /// The places that the instant may have changed.
     changed: Vec<PlaceId>,
@@ -41,6 +41,13 @@ pub(super) struct Arrival<'a> {
     pub changed: Option<&'a [PlaceId]>,
     pub timer_survives: bool,
     pub flow: f64,
+}
+
+/// How far an instant has got.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Point {
+    marking: Marking,
+    timer_survives: bool,
 }
 
 /// A point where immediate transitions compete.
@@ -73,7 +80,7 @@ impl<'a> Instant<'a> {
     }
 
     /// The first instant, which starts in the initial marking.
-    pub fn begin(&mut self, arrive: impl FnMut(Arrival)) -> Result<(), Failure> {
+    pub fn begin(&mut self, arrive: impl FnMut(Arrival)) -> Result<(), Obstacle> {
         self.candidates.add_all();
         self.settle(1.0, &mut Vec::new(), arrive)
     }
@@ -81,7 +88,7 @@ impl<'a> Instant<'a> {
     /// Starts an instant in which `rule` fires in a tangible marking while `timer` runs, and gives the
     /// marking after that.
     #[inline]
-    pub fn open(&mut self, tangible: &Marking, rule: RuleId, timer: Option<RuleId>) -> Result<&Marking, Failure> {
+    pub fn open(&mut self, tangible: &Marking, rule: RuleId, timer: Option<RuleId>) -> Result<&Marking, Obstacle> {
         self.marking.raw.copy_from_slice(&tangible.raw);
         (self.timer, self.timer_survives, self.steps) = (timer, timer.is_some(), 0);
         self.changed.clear();
@@ -91,7 +98,7 @@ impl<'a> Instant<'a> {
 
     /// Spreads `flow` over the tangible markings that can follow, and adds the firings on the way to `counts`.
     #[inline]
-    pub fn settle(&mut self, flow: f64, counts: &mut Counts, mut arrive: impl FnMut(Arrival)) -> Result<(), Failure> {
+    pub fn settle(&mut self, flow: f64, counts: &mut Counts, mut arrive: impl FnMut(Arrival)) -> Result<(), Obstacle> {
         if self.run(flow, counts)? {
             let changed = Some(&self.changed[..]);
             arrive(Arrival { marking: &self.marking, changed, timer_survives: self.timer_survives, flow });
@@ -103,7 +110,7 @@ impl<'a> Instant<'a> {
         for branch in branches {
             let flow = flow * visits[branch.from] * branch.probability;
             counts.extend(branch.counts.iter().map(|(rule, firings)| (*rule, firings * flow)));
-            if let End::Tangible((marking, timer_survives)) = branch.end {
+            if let End::Tangible(Point { marking, timer_survives }) = branch.end {
                 arrive(Arrival { marking: &marking, changed: None, timer_survives, flow });
             }
         }
@@ -112,7 +119,7 @@ impl<'a> Instant<'a> {
 
     /// Fires while there is no choice, and says whether that ended in a tangible marking.
     #[inline]
-    fn run(&mut self, flow: f64, counts: &mut Counts) -> Result<bool, Failure> {
+    fn run(&mut self, flow: f64, counts: &mut Counts) -> Result<bool, Obstacle> {
         for step in 0.. {
             self.candidates.rivals(&self.marking, &mut self.rivals)?;
             match self.rivals[..] {
@@ -127,10 +134,10 @@ impl<'a> Instant<'a> {
     }
 
     #[inline]
-    fn fire(&mut self, rule: RuleId) -> Result<(), Failure> {
+    fn fire(&mut self, rule: RuleId) -> Result<(), Obstacle> {
         self.steps += 1;
         if self.steps > MOST_STEPS {
-            return Err(Failure::TimelessLoop(vec![rule]));
+            return Err(Obstacle::TimelessLoop(vec![rule]));
         }
         self.rules.fire(rule, &mut self.marking)?;
         self.rules.changes(rule).iter().for_each(|place| self.changed.push(*place));
@@ -140,13 +147,16 @@ impl<'a> Instant<'a> {
         Ok(())
     }
 
+    fn point(&self) -> Point {
+        Point { marking: self.marking.clone(), timer_survives: self.timer_survives }
+    }
+
     fn fork_here(&self) -> Fork {
-        let point = (self.marking.clone(), self.timer_survives);
-        Fork { point, rivals: self.rivals.clone(), candidates: self.candidates.bits.clone() }
+        Fork { point: self.point(), rivals: self.rivals.clone(), candidates: self.candidates.bits.clone() }
     }
 
     /// The number of forks that can follow the present one, which is fork 0, and their branches in order.
-    fn branches(&mut self) -> Result<(usize, Vec<Branch>), Failure> {
+    fn branches(&mut self) -> Result<(usize, Vec<Branch>), Obstacle> {
         let mut forks = vec![self.fork_here()];
         let mut numbers: HashMap<Point, usize> = HashMap::from_iter([(forks[0].point.clone(), 0)]);
         let mut branches = Vec::new();
@@ -156,16 +166,16 @@ impl<'a> Instant<'a> {
             let total: f64 = rivals.iter().map(|(_, weight)| weight).sum();
             for (rule, weight) in rivals {
                 if branches.len() * (self.marking.len() + 50) > MOST_KEPT {
-                    return Err(Failure::TooManyOrders(rule));
+                    return Err(Obstacle::TooManyOrders(rule));
                 }
-                self.marking.raw.copy_from_slice(&point.0.raw);
-                self.timer_survives = point.1;
+                self.marking.raw.copy_from_slice(&point.marking.raw);
+                self.timer_survives = point.timer_survives;
                 self.candidates.bits.copy_from_slice(&candidates);
                 self.changed.clear();
                 let mut counts = Vec::from_iter(self.rules.is_counted(rule).then_some((rule.raw(), 1.0)));
                 self.fire(rule)?;
                 let tangible = self.run(1.0, &mut counts)?;
-                let point = (self.marking.clone(), self.timer_survives);
+                let point = self.point();
                 let end = if tangible {
                     End::Tangible(point)
                 } else {
@@ -186,9 +196,9 @@ impl<'a> Instant<'a> {
     }
 
     /// Names the rules of an endless loop by walking some way around it.
-    fn describe_loop<'b>(&mut self, point: Point, first: impl Iterator<Item = &'b Branch>) -> Failure {
+    fn describe_loop<'b>(&mut self, point: Point, first: impl Iterator<Item = &'b Branch>) -> Obstacle {
         let mut rules: Vec<RuleId> = first.map(|branch| branch.rule).collect();
-        (self.marking, self.steps) = (point.0, 0);
+        (self.marking, self.steps) = (point.marking, 0);
         self.candidates.add_all();
         for _ in 0..UNWATCHED_STEPS {
             let _ = self.candidates.rivals(&self.marking, &mut self.rivals);
@@ -196,7 +206,7 @@ impl<'a> Instant<'a> {
             rules.push(rule);
             let _ = self.fire(rule);
         }
-        Failure::TimelessLoop(rules)
+        Obstacle::TimelessLoop(rules)
     }
 }
 
@@ -219,7 +229,7 @@ fn trapped_fork(forks: usize, branches: &[Branch]) -> Option<usize> {
 }
 
 /// How often each fork is passed on the way from fork 0 to a tangible marking.
-fn expected_visits(forks: usize, branches: &[Branch], effort: &Effort) -> Result<Vec<f64>, Failure> {
+fn expected_visits(forks: usize, branches: &[Branch], effort: &Effort) -> Result<Vec<f64>, Obstacle> {
     if branches.iter().all(|branch| !matches!(branch.end, End::Fork(to) if to <= branch.from)) {
         let mut visits = vec![0.0; forks];
         visits[0] = 1.0;

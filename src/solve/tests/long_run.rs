@@ -60,7 +60,7 @@ fn an_overloaded_queue_is_reported() {
     net.transition("arrive", exponential(2.0), &[], &[queue]);
     net.transition("serve", exponential(1.0), &[queue], &[]);
     net.measure(Formula::mean(tokens(queue)));
-    assert!(failure(&net).message.contains("only 50.0%"));
+    assert!(refusal(&net).message.contains("only 50.0%"));
 }
 
 /// A hidden failure is found by an inspection every `period`, which takes `steps` fast steps.
@@ -165,24 +165,24 @@ fn what_cannot_be_solved_is_an_error() {
     let mut endless = Net::default();
     let a = cycle(&mut endless, immediate(1, 1.0), immediate(1, 1.0));
     endless.measure(Formula::mean(tokens(a)));
-    assert_eq!(failure(&endless).message, "the loop through `there` and `back` takes no time and never ends");
+    assert_eq!(refusal(&endless).message, "the loop through `there` and `back` takes no time and never ends");
 
     let mut overlapping = Net::default();
     let a = cycle(&mut overlapping, deterministic(1.0), exponential(1.0));
     overlapping.transition("rival", deterministic(2.0), &[a], &[]);
     overlapping.measure(Formula::mean(tokens(a)));
-    assert_eq!(failure(&overlapping).code, Code::NotSolvable);
+    assert_eq!(refusal(&overlapping).code, Code::NotSolvable);
 
     let mut in_step = Net::default();
     let both = [(); 2].map(|()| marked(cycle(&mut in_step, deterministic(23.0), deterministic(1.0))));
     in_step.measure(Formula::probability(Condition::any(both)));
-    assert_eq!(failure(&in_step).code, Code::NotSolvable);
+    assert_eq!(refusal(&in_step).code, Code::NotSolvable);
 
     let mut unbounded = Net::default();
     let heap = unbounded.place("heap", 0);
     unbounded.transition("add", each_token(1.0), &[], &[heap]);
     unbounded.measure(Formula::mean(tokens(heap)));
-    assert_eq!(failure(&unbounded).code, Code::TooManyStates);
+    assert_eq!(refusal(&unbounded).code, Code::TooManyStates);
 }
 
 #[test]

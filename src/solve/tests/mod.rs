@@ -5,10 +5,10 @@ mod over_time;
 mod simulation;
 
 use super::*;
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Condition, Formula, Number};
 use crate::net::testing::*;
-use crate::net::{Arc, Guard, PlaceId, PlaceKind, Timing};
+use crate::net::{Arc, Guard, Net, PlaceId, PlaceKind, Timing};
 
 fn exactly() -> Settings {
     Settings { method: Method::Exact, ..Settings::default() }
@@ -31,7 +31,7 @@ fn entries(net: &Net, condition: Guard, settings: &Settings) -> Value {
     Solver::new(net, settings).long_run(&[question]).unwrap().remove(0)
 }
 
-fn failure(net: &Net) -> Diagnostic {
+fn refusal(net: &Net) -> Diagnostic {
     long_run(net, &Settings { states: 10_000, ..exactly() }).unwrap_err()
 }
 

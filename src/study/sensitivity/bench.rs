@@ -48,7 +48,7 @@ impl Bench<'_> {
         let variations = rows.iter().map(|row| row.factor.variation.clone()).collect_vec();
         let mut solver = Solver::new(self.net, &self.settings).after(&self.memory);
         let Some((formula, responses)) =
-            formula.zip(formula.map(|formula| solver.responses(formula, &variations)).transpose()?.flatten())
+            formula.zip(formula.map(|formula| solver.derivatives(formula, &variations)).transpose()?.flatten())
         else {
             return self.each(rows, |bench, row| bench.derivative_at(&row.factor, row.factor.value));
         };

@@ -5,6 +5,16 @@
 //! differential equation. Time is cut into steps that divide every delay. Within a step, each
 //! function is a series in the Poisson probabilities of uniformization, whose terms follow from one
 //! another exactly, so the size of the step causes no error.
+//!
+//! With q the greatest exit rate, p(t) = Σ p(k) · exp(−qt) (qt)^k / k!, and e(t) likewise. Then
+//!
+//! ```text
+//! s(k)     = R p(k) + X e(k)
+//! p(k + 1) = ((q − d) p(k) − e(k) + K p(k) + s(k)) / q
+//! ```
+//!
+//! where s is the flow into states whose timer starts, d holds the exit rates, and K, R and X are the
+//! process's keeping, renewing and expiring moves.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -12,10 +22,10 @@ use std::rc::Rc;
 use num_integer::Integer;
 
 use super::{Motion, Snapshot};
-use crate::solve::failure::Failure;
+use crate::solve::effort::Effort;
 use crate::solve::markov::subchain::{Subchain, poisson};
-use crate::solve::markov::{Outcome, Process, add_scaled};
-use crate::solve::settings::Effort;
+use crate::solve::markov::{Occupancy, Process, add_scaled};
+use crate::solve::obstacle::Obstacle;
 use crate::solve::time::{self, Time};
 
 /// The terms of a series may differ in sign, and a short step keeps them from cancelling.
@@ -57,7 +67,7 @@ struct Expiries {
 }
 
 impl<'p> Grid<'p> {
-    pub fn new(process: &'p Process, effort: &Effort) -> Result<Self, Failure> {
+    pub fn new(process: &'p Process, effort: &Effort) -> Result<Self, Obstacle> {
         let mut exit_rates = process.keeping.column_sums();
         add_scaled(&mut exit_rates, 1.0, &process.renewing.column_sums());
         let rate = exit_rates.iter().copied().fold(0.0, f64::max);
@@ -65,13 +75,13 @@ impl<'p> Grid<'p> {
         let beat = periods.iter().fold(0, |beat: Time, (delay, _)| beat.gcd(&time::exactly(*delay)));
         let pieces = (rate * time::hours(beat) / MOST_JUMPS_A_STEP).ceil().max(1.0) as Time;
         let pieces =
-            (pieces..=8 * pieces).take(1 << 20).find(|pieces| beat % pieces == 0).ok_or(Failure::TooMuchWork)?;
+            (pieces..=8 * pieces).take(1 << 20).find(|pieces| beat % pieces == 0).ok_or(Obstacle::TooMuchWork)?;
         let step = beat / pieces;
         let terms = poisson(rate * time::hours(step)).0.len();
 
         let longest = periods.iter().map(|(delay, _)| time::exactly(*delay) / step).max().unwrap_or(1);
         if longest as f64 * (terms * (process.states + 6) * size_of::<f64>()) as f64 > effort.bytes as f64 / 2.0 {
-            return Err(Failure::TooMuchMemory(effort.bytes));
+            return Err(Obstacle::TooMuchMemory(effort.bytes));
         }
         let periods =
             periods.into_iter().map(|(delay, chain)| ((time::exactly(delay) / step) as usize, chain)).collect();
@@ -86,20 +96,19 @@ impl<'p> Grid<'p> {
 
     /// Works out the step that begins with the probabilities `present`, to which `arriving` adds
     /// states whose timers start just then.
-    fn begin_step(&mut self, mut present: Vec<f64>, mut arriving: Vec<f64>, effort: &Effort) -> Result<(), Failure> {
+    fn begin_step(&mut self, mut present: Vec<f64>, mut arriving: Vec<f64>, effort: &Effort) -> Result<(), Obstacle> {
         let layout = Rc::clone(&self.layout);
         let Layout { process, periods, exit_rates, rate, step, terms } = &*layout;
-        let entries: usize = process.moves().iter().map(|moves| moves.entries()).sum();
-        effort.spend((terms * (200 + entries + 10 * process.states)) as f64)?;
+        effort.spend((terms * (200 + process.entries() + 10 * process.states)) as f64)?;
         let Some(due) = self.ahead.pop_front() else { return Ok(()) };
         let zeros = vec![0.0; process.states];
         self.ahead.push_back(Rc::new(Expiries { at_once: zeros.clone(), flow: vec![zeros; *terms] }));
 
         let mut schedule = |starts: &[f64], term: Option<usize>| {
             for (steps, chain) in periods.iter().filter(|(_, chain)| chain.states.iter().any(|s| starts[*s] != 0.0)) {
-                let outcome = chain.follow(chain.gather(starts), time::hours(*steps as Time * step), effort)?;
+                let occupancy = chain.follow(chain.gather(starts), time::hours(*steps as Time * step), effort)?;
                 let Expiries { at_once, flow } = Rc::make_mut(&mut self.ahead[steps - 1]);
-                chain.scatter(&outcome.at_end, term.map_or(at_once, |term| &mut flow[term]));
+                chain.scatter(&occupancy.at_end, term.map_or(at_once, |term| &mut flow[term]));
             }
             Ok(())
         };
@@ -127,14 +136,14 @@ impl<'p> Grid<'p> {
         Ok(())
     }
 
-    fn outcome_at(&self, offset: Time) -> Outcome {
+    fn occupancy_at(&self, offset: Time) -> Occupancy {
         let (exactly, more) = poisson(self.layout.rate * time::hours(offset));
-        let mut outcome = Outcome { at_end: vec![0.0; self.time_spent.len()], time_spent: self.time_spent.clone() };
+        let mut occupancy = Occupancy { at_end: vec![0.0; self.time_spent.len()], time_spent: self.time_spent.clone() };
         for ((term, exactly), more) in self.series.iter().zip(exactly).zip(more) {
-            add_scaled(&mut outcome.at_end, exactly, term);
-            add_scaled(&mut outcome.time_spent, more / self.layout.rate, term);
+            add_scaled(&mut occupancy.at_end, exactly, term);
+            add_scaled(&mut occupancy.time_spent, more / self.layout.rate, term);
         }
-        outcome
+        occupancy
     }
 }
 
@@ -143,9 +152,9 @@ impl<'p> Motion<'p> for Grid<'p> {
         Box::new(self.clone())
     }
 
-    fn advance_to(&mut self, time: Time, effort: &Effort) -> Result<(), Failure> {
+    fn advance_to(&mut self, time: Time, effort: &Effort) -> Result<(), Obstacle> {
         while self.begin + self.layout.step <= time {
-            let Outcome { at_end, time_spent } = self.outcome_at(self.layout.step);
+            let Occupancy { at_end, time_spent } = self.occupancy_at(self.layout.step);
             (self.begin, self.time_spent) = (self.begin + self.layout.step, time_spent);
             self.begin_step(at_end, vec![0.0; self.time_spent.len()], effort)?;
         }
@@ -153,10 +162,10 @@ impl<'p> Motion<'p> for Grid<'p> {
         Ok(())
     }
 
-    fn outcome(&self) -> Outcome {
-        let mut outcome = self.outcome_at(self.offset);
-        outcome.at_end.iter_mut().chain(&mut outcome.time_spent).for_each(|value| *value = value.max(0.0));
-        outcome
+    fn occupancy(&self) -> Occupancy {
+        let mut occupancy = self.occupancy_at(self.offset);
+        occupancy.at_end.iter_mut().chain(&mut occupancy.time_spent).for_each(|value| *value = value.max(0.0));
+        occupancy
     }
 
     fn next_beat(&self) -> Option<Time> {

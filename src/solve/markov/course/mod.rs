@@ -8,9 +8,9 @@ mod grid;
 
 use std::rc::Rc;
 
-use super::{Outcome, Process, add_scaled};
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
+use super::{Occupancy, Process, add_scaled};
+use crate::solve::effort::Effort;
+use crate::solve::obstacle::Obstacle;
 use crate::solve::time::{self, Time};
 use cohorts::Cohorts;
 use grid::Grid;
@@ -19,8 +19,8 @@ use grid::Grid;
 trait Motion<'p> {
     fn duplicate(&self) -> Box<dyn Motion<'p> + 'p>;
     /// What is due at that very time has happened afterwards.
-    fn advance_to(&mut self, time: Time, effort: &Effort) -> Result<(), Failure>;
-    fn outcome(&self) -> Outcome;
+    fn advance_to(&mut self, time: Time, effort: &Effort) -> Result<(), Obstacle>;
+    fn occupancy(&self) -> Occupancy;
     /// The next time that is fit for comparing; none if every time is.
     fn next_beat(&self) -> Option<Time>;
     /// All that decides the future, leaving out the given state.
@@ -49,7 +49,7 @@ impl Snapshot {
 struct Cycle<'p> {
     begin: Time,
     length: Time,
-    before: Outcome,
+    before: Occupancy,
     start: Box<dyn Motion<'p> + 'p>,
     time_spent: Vec<f64>,
     /// The share of the remaining probability that each cycle loses to the final state.
@@ -74,8 +74,8 @@ impl Clone for Course<'_> {
 }
 
 impl<'p> Course<'p> {
-    pub fn new(process: &'p Process, end: Option<usize>, effort: &Effort) -> Result<Self, Failure> {
-        effort.spend(30.0 * process.moves().iter().map(|moves| moves.entries() as f64).sum::<f64>())?;
+    pub fn new(process: &'p Process, end: Option<usize>, effort: &Effort) -> Result<Self, Obstacle> {
+        effort.spend(30.0 * process.entries() as f64)?;
         let starts_at_random = process.renewing.iter().any(|(to, ..)| process.timers.runs_in(to));
         let motion: Box<dyn Motion> =
             if starts_at_random { Box::new(Grid::new(process, effort)?) } else { Box::new(Cohorts::new(process)) };
@@ -89,8 +89,8 @@ impl<'p> Course<'p> {
         (effort.tolerance / 10.0).max(1e-12)
     }
 
-    /// The outcome from the start up to a time, which must be no earlier than in the last call.
-    pub fn at(&mut self, time: Time, effort: &Effort) -> Result<Outcome, Failure> {
+    /// The occupancy from the start up to a time, which must be no earlier than in the last call.
+    pub fn at(&mut self, time: Time, effort: &Effort) -> Result<Occupancy, Obstacle> {
         loop {
             if let Some(cycle) = &self.cycle {
                 return cycle.at(time, self.end, effort);
@@ -99,7 +99,7 @@ impl<'p> Course<'p> {
                 self.motion.next_beat().unwrap_or(self.checkpoint.max(self.last_beat + self.last_beat.div_ceil(4)));
             self.motion.advance_to(now.min(time), effort)?;
             if now > time {
-                return Ok(self.motion.outcome());
+                return Ok(self.motion.occupancy());
             }
             self.last_beat = now;
             if now >= self.checkpoint {
@@ -110,7 +110,7 @@ impl<'p> Course<'p> {
     }
 
     /// A change that is still under way shows in some state's own digits over a fifth of the time so far.
-    fn compare(&mut self, now: Time, effort: &Effort) -> Result<(), Failure> {
+    fn compare(&mut self, now: Time, effort: &Effort) -> Result<(), Obstacle> {
         let snapshot = self.motion.snapshot(self.end);
         match self.reference.as_deref() {
             Some((then, reference)) if snapshot.resembles(reference, Self::error(effort)) => {
@@ -129,10 +129,10 @@ impl<'p> Course<'p> {
         longest: Time,
         first: &Snapshot,
         effort: &Effort,
-    ) -> Result<Cycle<'p>, Failure> {
-        let before = self.motion.outcome();
+    ) -> Result<Cycle<'p>, Obstacle> {
+        let before = self.motion.occupancy();
         self.motion.forget(self.end);
-        let (start, remaining) = (self.motion.duplicate(), self.motion.outcome().at_end.iter().sum::<f64>());
+        let (start, remaining) = (self.motion.duplicate(), self.motion.occupancy().at_end.iter().sum::<f64>());
         let length = loop {
             let now = self.motion.next_beat().unwrap_or(begin + 1);
             self.motion.advance_to(now, effort)?;
@@ -141,29 +141,34 @@ impl<'p> Course<'p> {
                 break now - begin;
             }
         };
-        let Outcome { at_end, time_spent } = self.motion.outcome();
+        let Occupancy { at_end, time_spent } = self.motion.occupancy();
         let loss = self.end.filter(|_| remaining > 0.0).map_or(0.0, |end| (at_end[end] / remaining).min(1.0));
         Ok(Cycle { begin, length, before, start, time_spent, loss })
     }
 }
 
 impl Cycle<'_> {
-    fn at(&self, time: Time, end: Option<usize>, effort: &Effort) -> Result<Outcome, Failure> {
+    fn at(&self, time: Time, end: Option<usize>, effort: &Effort) -> Result<Occupancy, Obstacle> {
         let cycles = ((time - self.begin) / self.length) as f64;
         let mut motion = self.start.duplicate();
         motion.advance_to(self.begin + (time - self.begin) % self.length, effort)?;
-        let last = motion.outcome();
+        let last = motion.occupancy();
         effort.spend(100.0 + 4.0 * last.at_end.len() as f64)?;
 
         let exponent = if cycles > 0.0 { cycles * (-self.loss).ln_1p() } else { 0.0 };
         let (kept, lost) = (exponent.exp(), -exponent.exp_m1());
-        let mut outcome = Outcome { at_end: vec![0.0; last.at_end.len()], time_spent: self.before.time_spent.clone() };
-        add_scaled(&mut outcome.at_end, kept, &last.at_end);
-        add_scaled(&mut outcome.time_spent, if self.loss > 0.0 { lost / self.loss } else { cycles }, &self.time_spent);
-        add_scaled(&mut outcome.time_spent, kept, &last.time_spent);
+        let mut occupancy =
+            Occupancy { at_end: vec![0.0; last.at_end.len()], time_spent: self.before.time_spent.clone() };
+        add_scaled(&mut occupancy.at_end, kept, &last.at_end);
+        add_scaled(
+            &mut occupancy.time_spent,
+            if self.loss > 0.0 { lost / self.loss } else { cycles },
+            &self.time_spent,
+        );
+        add_scaled(&mut occupancy.time_spent, kept, &last.time_spent);
         if let Some(end) = end {
-            outcome.at_end[end] += self.before.at_end[end] + lost * (1.0 - self.before.at_end[end]);
+            occupancy.at_end[end] += self.before.at_end[end] + lost * (1.0 - self.before.at_end[end]);
         }
-        Ok(outcome)
+        Ok(occupancy)
     }
 }

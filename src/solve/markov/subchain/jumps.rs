@@ -5,14 +5,14 @@ use crate::solve::markov::normalize;
 /// More jumps than are this unlikely are left out, which bounds the absolute error of a probability.
 const NEGLIGIBLE: f64 = 1e-24;
 
-/// The count is itself worked out by uniformization, as a thinning of Poisson beats at the first rate.
+/// The count is itself worked out by uniformization, as a thinning of Poisson events at the first rate.
 pub(super) struct Jumps {
     first_rate: f64,
-    /// The chance of exactly so many beats in the time, and of more.
+    /// The chance of exactly so many events in the time, and of more.
     exactly: Vec<f64>,
     more: Vec<f64>,
     done: usize,
-    /// Once the rate has fallen: the chance that the last jump came with each beat.
+    /// Once the rate has fallen: the chance that the last jump came with each event.
     arrivals: Vec<f64>,
     /// The chance that the last jump came in time.
     reached: f64,
@@ -27,24 +27,24 @@ impl Jumps {
     /// Given the rate of the next jump: the chance that the time ends before it, and the mean hours
     /// spent waiting for it. None once the jumps so far are practically never reached.
     pub fn next(&mut self, rate: f64) -> Option<(f64, f64)> {
-        let beat = Some(self.done).filter(|beat| *beat < self.exactly.len() && self.reached > NEGLIGIBLE)?;
+        let event = Some(self.done).filter(|event| *event < self.exactly.len() && self.reached > NEGLIGIBLE)?;
         self.done += 1;
         if self.arrivals.is_empty() {
             if rate == self.first_rate {
-                return Some((self.exactly[beat], self.more[beat] / rate));
+                return Some((self.exactly[event], self.more[event] / rate));
             }
-            self.arrivals = (0..self.exactly.len()).map(|other| f64::from(other == beat)).collect();
+            self.arrivals = (0..self.exactly.len()).map(|other| f64::from(other == event)).collect();
         }
-        let (leaving, mut waiting, mut chance, mut beats) = (rate / self.first_rate, 0.0, 0.0, 0.0);
-        for beat in beat..self.exactly.len() {
-            let arrived = std::mem::replace(&mut self.arrivals[beat], leaving * waiting);
+        let (leaving, mut waiting, mut chance, mut events) = (rate / self.first_rate, 0.0, 0.0, 0.0);
+        for event in event..self.exactly.len() {
+            let arrived = std::mem::replace(&mut self.arrivals[event], leaving * waiting);
             waiting = arrived + (1.0 - leaving) * waiting;
             waiting = if waiting < 1e-100 { 0.0 } else { waiting };
-            chance += waiting * self.exactly[beat];
-            beats += waiting * self.more[beat];
+            chance += waiting * self.exactly[event];
+            events += waiting * self.more[event];
         }
-        self.reached = beats * leaving;
-        Some((chance, beats / self.first_rate))
+        self.reached = events * leaving;
+        Some((chance, events / self.first_rate))
     }
 }
 

@@ -12,9 +12,9 @@ use std::cell::RefCell;
 use rayon::prelude::*;
 
 use super::sparse::flood;
-use super::{Outcome, Process, Sparse};
-use crate::solve::failure::Failure;
-use crate::solve::settings::Effort;
+use super::{Occupancy, Process, Sparse};
+use crate::solve::effort::Effort;
+use crate::solve::obstacle::Obstacle;
 use jumps::Jumps;
 pub(super) use jumps::poisson;
 use squaring::Ladder;
@@ -85,11 +85,11 @@ impl Subchain {
     }
 
     /// What becomes of `start` in the given hours.
-    pub fn follow(&self, start: Vec<f64>, hours: f64, effort: &Effort) -> Result<Outcome, Failure> {
-        let mut outcome = Outcome::starting(start);
-        let rest = self.ladder.borrow_mut().climb(self, &mut outcome, hours, effort)?;
-        self.step_through(&mut outcome, rest, effort)?;
-        Ok(outcome)
+    pub fn follow(&self, start: Vec<f64>, hours: f64, effort: &Effort) -> Result<Occupancy, Obstacle> {
+        let mut occupancy = Occupancy::starting(start);
+        let rest = self.ladder.borrow_mut().climb(self, &mut occupancy, hours, effort)?;
+        self.step_through(&mut occupancy, rest, effort)?;
+        Ok(occupancy)
     }
 
     /// The work of one jump of the first `active` states.
@@ -97,12 +97,12 @@ impl Subchain {
         (20 + 2 * active + self.inflows.entries_before(active)) as f64
     }
 
-    fn step_through(&self, outcome: &mut Outcome, mut hours: f64, effort: &Effort) -> Result<(), Failure> {
+    fn step_through(&self, occupancy: &mut Occupancy, mut hours: f64, effort: &Effort) -> Result<(), Obstacle> {
         let mut ceilings = &self.ceilings[..];
         while hours > 0.0 && !ceilings.is_empty() {
-            ceilings = self.still_needed(ceilings, &mut outcome.at_end, &outcome.time_spent, hours);
+            ceilings = self.still_needed(ceilings, &mut occupancy.at_end, &occupancy.time_spent, hours);
             let stretch = hours.min(LONGEST_STRETCH / ceilings[ceilings.len() - 1].1);
-            self.stretch(outcome, ceilings, stretch, effort)?;
+            self.stretch(occupancy, ceilings, stretch, effort)?;
             hours -= stretch;
         }
         Ok(())
@@ -133,17 +133,17 @@ impl Subchain {
 
     fn stretch(
         &self,
-        outcome: &mut Outcome,
+        occupancy: &mut Occupancy,
         mut ceilings: &[(usize, f64)],
         hours: f64,
         effort: &Effort,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Obstacle> {
         let highest =
             |ceilings: &[(usize, f64)]| ceilings.last().map_or((0, 0.0), |(end, rate)| (*end, rate.max(1e-3 / hours)));
         let (mut active, mut rate) = highest(ceilings);
         let mut jumps = Jumps::new(rate, hours);
         let mut next = vec![0.0; self.states.len()];
-        let mut now = std::mem::replace(&mut outcome.at_end, next.clone());
+        let mut now = std::mem::replace(&mut occupancy.at_end, next.clone());
         while let Some((chance, dwell)) = jumps.next(rate) {
             effort.spend(self.work_of_jump(active))?;
             let (inflows, exit_rates, mean_step) = (&self.inflows, &self.exit_rates, rate.recip());
@@ -157,7 +157,7 @@ impl Subchain {
                     *next = if share.abs() < 1e-230 { 0.0 } else { share };
                 }
             };
-            let Outcome { at_end, time_spent } = outcome;
+            let Occupancy { at_end, time_spent } = occupancy;
             if active <= 2 * CHUNK {
                 jump(0, &mut next[..active], at_end, time_spent);
             } else {

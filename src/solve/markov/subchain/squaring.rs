@@ -1,10 +1,10 @@
-//! For a small chain that is followed for long: the outcome from each state after a short time, after
+//! For a small chain that is followed for long: the occupancy from each state after a short time, after
 //! twice that time, and so on. Any time is then a few steps away, however stiff the chain is.
 
 use super::Subchain;
-use crate::solve::failure::Failure;
-use crate::solve::markov::{Outcome, add_scaled};
-use crate::solve::settings::Effort;
+use crate::solve::effort::Effort;
+use crate::solve::markov::{Occupancy, add_scaled};
+use crate::solve::obstacle::Obstacle;
 
 const MOST_STATES: usize = 500;
 
@@ -12,18 +12,18 @@ const MOST_STATES: usize = 500;
 pub(super) struct Ladder {
     /// The work that plain steps have taken so far, which tells when building rungs starts to pay.
     stepped: f64,
-    rungs: Vec<Vec<Outcome>>,
+    rungs: Vec<Vec<Occupancy>>,
 }
 
 impl Ladder {
-    /// Moves `outcome` on by nearly all of `hours` if that pays, and gives the hours that are left.
+    /// Moves `occupancy` on by nearly all of `hours` if that pays, and gives the hours that are left.
     pub fn climb(
         &mut self,
         chain: &Subchain,
-        outcome: &mut Outcome,
+        occupancy: &mut Occupancy,
         mut hours: f64,
         effort: &Effort,
-    ) -> Result<f64, Failure> {
+    ) -> Result<f64, Obstacle> {
         let (states, jumps) = (chain.states.len(), chain.fastest() * hours);
         if states > MOST_STATES || jumps < 4.0 {
             return Ok(hours);
@@ -46,25 +46,25 @@ impl Ladder {
         }
         while hours >= shortest {
             let rung = rung_within(hours);
-            *outcome = continued(outcome, &self.rungs[rung]);
+            *occupancy = continued(occupancy, &self.rungs[rung]);
             hours -= shortest * (rung as f64).exp2();
         }
         Ok(hours)
     }
 
-    fn add_rung(&mut self, chain: &Subchain, shortest: f64, effort: &Effort) -> Result<(), Failure> {
+    fn add_rung(&mut self, chain: &Subchain, shortest: f64, effort: &Effort) -> Result<(), Obstacle> {
         let states = chain.states.len();
         let from_state = |state: usize| {
             let Some(below) = self.rungs.last() else {
-                let mut outcome = Outcome::starting((0..states).map(|other| f64::from(other == state)).collect());
-                return chain.step_through(&mut outcome, shortest, effort).map(|()| outcome);
+                let mut occupancy = Occupancy::starting((0..states).map(|other| f64::from(other == state)).collect());
+                return chain.step_through(&mut occupancy, shortest, effort).map(|()| occupancy);
             };
-            let mut outcome = continued(&below[state], below);
+            let mut occupancy = continued(&below[state], below);
             // Each doubling would double the rounding error in the total probability.
-            let leaked: f64 = outcome.time_spent.iter().zip(&chain.leaks).map(|(time, rate)| time * rate).sum();
-            let total = leaked + outcome.at_end.iter().sum::<f64>();
-            outcome.at_end.iter_mut().for_each(|share| *share = if *share > 1e-150 { *share / total } else { 0.0 });
-            Ok(outcome)
+            let leaked: f64 = occupancy.time_spent.iter().zip(&chain.leaks).map(|(time, rate)| time * rate).sum();
+            let total = leaked + occupancy.at_end.iter().sum::<f64>();
+            occupancy.at_end.iter_mut().for_each(|share| *share = if *share > 1e-150 { *share / total } else { 0.0 });
+            Ok(occupancy)
         };
         let rung = (0..states).map(from_state).collect::<Result<_, _>>()?;
         self.rungs.push(rung);
@@ -72,10 +72,10 @@ impl Ladder {
     }
 }
 
-/// An outcome that goes on as `rung` says for each state.
-fn continued(outcome: &Outcome, rung: &[Outcome]) -> Outcome {
-    let mut next = Outcome { at_end: vec![0.0; rung.len()], time_spent: outcome.time_spent.clone() };
-    for (share, onward) in outcome.at_end.iter().zip(rung).filter(|(share, _)| share.abs() > 1e-150) {
+/// An occupancy that goes on as `rung` says for each state.
+fn continued(occupancy: &Occupancy, rung: &[Occupancy]) -> Occupancy {
+    let mut next = Occupancy { at_end: vec![0.0; rung.len()], time_spent: occupancy.time_spent.clone() };
+    for (share, onward) in occupancy.at_end.iter().zip(rung).filter(|(share, _)| share.abs() > 1e-150) {
         add_scaled(&mut next.at_end, *share, &onward.at_end);
         add_scaled(&mut next.time_spent, *share, &onward.time_spent);
     }

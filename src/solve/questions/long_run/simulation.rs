@@ -1,0 +1,96 @@
+//! Simulates the groups that have no numerical solution, round by round, until the answers are precise.
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use super::experiments::{Experiment, ExperimentId, Experiments, Observations};
+use super::programme::Programme;
+use crate::diagnostic::Diagnostic;
+use crate::net::PlaceKind;
+use crate::solve::groups::GroupId;
+use crate::solve::obstacle::Obstacle;
+use crate::solve::questions::Solver;
+use crate::solve::questions::precision::Need;
+use crate::solve::simulate::{Doubt, LongRuns, Rounds};
+use crate::solve::slice::RuleId;
+use crate::words::count;
+
+/// A queue that has grown this long in every run, and still grows, is overloaded.
+const ENDLESS_QUEUE: u32 = 20_000;
+
+impl Solver<'_> {
+    /// What the last round found.
+    pub(super) fn simulate_long_run(&mut self, programme: &Programme) -> Result<Observations, Diagnostic> {
+        let experiments = &programme.experiments;
+        if experiments.all.is_empty() {
+            return Ok(Observations::new());
+        }
+        let explain = |id: ExperimentId, obstacle: Obstacle| self.explain(experiments.all[id].group, &obstacle);
+        let begin = |(id, Experiment { group, monitors }): (ExperimentId, &Experiment)| {
+            LongRuns::new(self.groups.rules(*group), monitors, id.index()).map_err(|obstacle| explain(id, obstacle))
+        };
+        let mut running: IndexVec<ExperimentId, _> = experiments.all.iter_enumerated().map(begin).try_collect()?;
+
+        let mut rounds = Rounds::new(self.settings);
+        let (mut observed, mut answers, mut drifts) = (Observations::new(), Vec::new(), true);
+        loop {
+            let round =
+                running.iter_mut_enumerated().map(|(id, runs)| runs.round(&rounds).map_err(|obstacle| (id, obstacle)));
+            observed = match round.collect() {
+                Ok(observed) => observed,
+                Err((_, Obstacle::TooFewFirings)) if !answers.is_empty() => break,
+                Err((id, obstacle)) => return Err(explain(id, obstacle)),
+            };
+            self.check_queues(experiments, &observed, ENDLESS_QUEUE)?;
+            let latest = self.answers(programme, &observed, |need| need == Need::Precise)?;
+            drifts = answers.len() < latest.len() || latest.iter().zip(&answers).any(|(new, old)| new.contradicts(old));
+            answers = latest;
+            let mut verdict = self.verdict(&answers);
+            verdict.is_premature |=
+                drifts || observed.iter().any(|each| each.doubt.is_some() || each.growing.is_some());
+            if !rounds.go_on(observed.iter().map(|each| each.firings).sum(), verdict) {
+                break;
+            }
+        }
+
+        self.check_queues(experiments, &observed, 0)?;
+        if drifts {
+            self.warn_of_simulation("the simulation reached its limit before its results had settled".to_owned());
+        }
+        for (Experiment { group, .. }, observed) in experiments.all.iter().zip(&observed) {
+            self.groups.was_simulated(*group, observed.firings);
+            observed.doubt.iter().for_each(|doubt| self.warn_of_doubt(*group, doubt));
+        }
+        Ok(observed)
+    }
+
+    /// A place that has at least so many tokens and keeps filling is an error.
+    fn check_queues(&self, experiments: &Experiments, observed: &Observations, least: u32) -> Result<(), Diagnostic> {
+        for (Experiment { group, .. }, observed) in experiments.all.iter().zip(observed) {
+            if let Some(heap) = observed.growing
+                && heap.tokens >= least
+                && self.groups.rules(*group).kinds[heap.place] != PlaceKind::Fleeting
+            {
+                return Err(self.explain(*group, &Obstacle::Overloaded { queue: heap.place, refused: None }));
+            }
+        }
+        Ok(())
+    }
+
+    fn warn_of_doubt(&mut self, group: GroupId, doubt: &Doubt) {
+        let name = |rule: &RuleId| self.groups.slice(group).origin_of_rule(self.net, *rule).describe();
+        let message = match doubt {
+            Doubt::Rare(rule, firings) => format!(
+                "{} happened only {} in the simulation, so the results may lack its effect",
+                name(rule),
+                count(*firings as usize, "time")
+            ),
+            Doubt::Drifting(first, second) => format!(
+                "{} and {} drift against each other too slowly for the simulation to see all their phases",
+                name(first),
+                name(second)
+            ),
+        };
+        self.warn_of_simulation(message);
+    }
+}
