@@ -21,9 +21,8 @@ pub(in crate::solve) struct LongRun {
 impl LongRun {
     /// Every move of its process, with how often it is made in an hour.
     pub fn flows(&self, process: &Process) -> impl Iterator<Item = Move> {
-        let expiring = process.expiring.iter().map(|(to, from, share)| (to, from, share * self.expiry_rates[from]));
-        let moves = process.keeping.iter().chain(process.renewing.iter()).chain(expiring);
-        moves.map(|(to, from, rate)| Move { from, to, flow: self.probabilities[from] * rate })
+        let moves = process.moves(|state| self.expiry_rates[state]);
+        moves.map(|each| Move { flow: self.probabilities[each.from] * each.flow, ..each })
     }
 }
 

@@ -84,9 +84,17 @@ impl Timers {
 }
 
 impl Process {
-    /// Every move, with its rate or its probability for a flow.
-    pub fn moves(&self) -> impl Iterator<Item = Move> {
-        self.matrices().into_iter().flat_map(Sparse::iter).map(|(to, from, flow)| Move { from, to, flow })
+    /// Every move, with its rate for a flow. That of an expiry is rough: as if the timer were exponential.
+    pub fn rough_rates(&self) -> impl Iterator<Item = Move> {
+        let expiry_rate = |state: usize| self.timers.of(state).map_or(0.0, |timer| self.timers.delays[&timer].recip());
+        self.moves(expiry_rate)
+    }
+
+    /// Every move, with its rate for a flow, given the rate at which each state's timer expires.
+    pub(super) fn moves(&self, expiry_rate: impl Fn(usize) -> f64) -> impl Iterator<Item = Move> {
+        let expiring = self.expiring.iter().map(move |(to, from, share)| (to, from, share * expiry_rate(from)));
+        let all = self.keeping.iter().chain(self.renewing.iter()).chain(expiring);
+        all.map(|(to, from, flow)| Move { from, to, flow })
     }
 
     pub(super) fn entries(&self) -> usize {

@@ -219,6 +219,38 @@ fn a_change_that_helps_one_way_and_harms_another_is_counted_right() {
     assert_close(entries(&net, just_one, &exactly()).value, both_up_or_down, 1e-13);
 }
 
+/// Parts in series that are nearly always down: the chance that one is down is 1 to twelve digits.
+#[test]
+fn a_derivative_keeps_its_digits_beside_a_measure_near_one() {
+    let (mut net, repairs) = (Net::default(), [1e-9, 1e3, 1e-3, 1e6]);
+    let up = repairs.map(|repair| marked(two_state(&mut net, 1.0, repair)));
+    let down = Formula::probability(!Condition::all(up));
+    let mut vary_failure = |part: usize| {
+        let parameter = net.parameters.push(crate::expr::Parameter { name: format!("rate{part}"), value: 1.0 });
+        let fail = crate::net::TransitionId::new(2 * part);
+        net.transitions[fail].timing =
+            Timing::Exponential { rate: Number::Parameter(parameter), servers: crate::net::Servers::SINGLE };
+        Variation { parameter, transitions: vec![fail], step: 0.01, is_rough: false }
+    };
+    let variations = [0, 1, 2, 3].map(&mut vary_failure);
+    let derivatives = Solver::new(&net, &exactly()).derivatives(&down, &variations).unwrap().unwrap();
+    let availability: f64 = repairs.iter().map(|repair| repair / (1.0 + repair)).product();
+    for (derivative, repair) in derivatives.into_iter().zip(repairs) {
+        assert_close(derivative, availability / (1.0 + repair), 1e-8);
+    }
+}
+
+#[test]
+fn a_queue_that_starts_long_is_not_taken_for_overloaded() {
+    let mut net = Net::default();
+    let queue = net.place("queue", 200);
+    net.places[queue].kind = PlaceKind::Queue;
+    net.transition("arrive", exponential(1.0), &[], &[queue]);
+    net.transition("serve", exponential(2.0), &[queue], &[]);
+    net.measure(Formula::mean(tokens(queue)));
+    assert_close(values(&net)[0], 1.0, 1e-9);
+}
+
 fn structure() -> impl Strategy<Value = Condition<usize>> {
     let part = (0..6_usize).prop_map(|part| Number::Variable(part).nonzero());
     part.prop_recursive(4, 24, 4, |inner| {

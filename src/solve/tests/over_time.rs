@@ -160,3 +160,35 @@ fn a_failure_that_may_never_come_has_no_mean_time() {
     assert_close(survivals(&net, &marked(dead), &[1e5], &exactly())[0].survived.value, 0.75, 1e-12);
     assert_eq!(mean_time(&net, &marked(start), &exactly()).value, 0.0);
 }
+
+/// Half of the probability starts beyond the slow step, so no state shows it early on in its own digits.
+#[test]
+fn a_slow_change_among_fast_steps_is_not_taken_for_rest() {
+    for (busy_share, failure) in [(0.5, 1e-6), (1e-3, 1e-4)] {
+        let mut net = Net::default();
+        let [start, idle, busy, down, safe] = [1, 0, 0, 0, 0].map(|tokens| net.place("p", tokens));
+        [idle, down, safe].iter().for_each(|to| _ = net.transition("begin", immediate(1, 1.0), &[start], &[*to]));
+        net.transition("work", exponential(4e6 * busy_share), &[idle], &[busy]);
+        net.transition("rest", exponential(4e6 * (1.0 - busy_share)), &[busy], &[idle]);
+        net.transition("fail", exponential(failure), &[busy], &[down]);
+        net.measure(Formula::probability(marked(idle).or(marked(busy))));
+        let left = f64::exp(-1e6 * failure * busy_share) / 3.0;
+        assert_close(readings(&net, &[1e6], &exactly())[0].then.value, left, 1e-8);
+        let lost = marked(down).and(!marked(safe));
+        assert_close(survivals(&net, &lost, &[1e6], &exactly())[0].survived.value, 1.0 / 3.0 + left, 1e-8);
+        // With a repair, the process is explored up to the first failure.
+        net.transition("repair", exponential(1.0), &[down], &[idle]);
+        assert_close(survivals(&net, &lost, &[1e6], &exactly())[0].survived.value, 1.0 / 3.0 + left, 1e-8);
+    }
+}
+
+#[test]
+fn a_queue_that_stays_short_of_its_cut_is_followed_numerically() {
+    let mut net = Net::default();
+    let queue = net.place("queue", 0);
+    net.places[queue].kind = PlaceKind::Queue;
+    net.transition("arrive", exponential(3.0), &[], &[queue]);
+    net.transition("serve", each_token(0.5), &[queue], &[]);
+    net.measure(Formula::mean(tokens(queue)));
+    assert_close(readings(&net, &[2.0], &exactly())[0].then.value, 6.0 * -f64::exp_m1(-1.0), 1e-9);
+}

@@ -196,3 +196,32 @@ fn an_overloaded_queue_is_reported() {
     settings.simulation.max_firings = Some(200_000);
     assert_eq!(long_run(&net, &settings).unwrap_err().code, Code::Overloaded);
 }
+
+#[test]
+fn a_handover_within_one_instant_is_no_outage() {
+    let mut net = Net::default();
+    let shifts = [(); 2].map(|()| alternating(&mut net, deterministic(12.0), deterministic(12.0)));
+    let nobody = !marked(shifts[0]).or(!marked(shifts[1]));
+    assert_eq!(entries(&net, nobody, &Settings { method: Method::Auto, ..surely() }).value, 0.0);
+}
+
+/// In the long run the queue is short, and is cut off far below what gathers while the server starts.
+#[test]
+fn a_queue_that_outgrows_its_cut_on_the_way_is_simulated() {
+    let mut net = Net::default();
+    let [cold, warm, queue] = [1, 0, 0].map(|tokens| net.place("p", tokens));
+    net.places[queue].kind = PlaceKind::Queue;
+    net.transition("start", deterministic(100.0), &[cold], &[warm]);
+    net.transition("arrive", exponential(1.0), &[], &[queue]);
+    net.transition("serve", exponential(10.0), &[queue, warm], &[warm]);
+    net.measure(Formula::mean(tokens(queue)));
+    net.measure(Formula::probability(marked(warm)));
+    assert_covers(&readings(&net, &[80.0], &Settings { method: Method::Auto, ..surely() })[0].then, 80.0);
+
+    let settings = exactly();
+    let mut solver = Solver::new(&net, &settings);
+    let mut at_80 = |measure: usize| solver.over_time(&[&net.measures[measure]], &[80.0], Need::Precise);
+    assert_eq!(at_80(0).unwrap_err().code, Code::NotSolvable);
+    // The server alone does not depend on the cut.
+    assert_eq!(at_80(1).unwrap().unwrap()[0][0].then.value, 0.0);
+}

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Motion, Snapshot};
+use super::motion::{Motion, Snapshot};
 use crate::solve::effort::Effort;
 use crate::solve::markov::subchain::Subchain;
 use crate::solve::markov::{Occupancy, Process, Sparse};

@@ -21,7 +21,7 @@ use std::rc::Rc;
 
 use num_integer::Integer;
 
-use super::{Motion, Snapshot};
+use super::motion::{Motion, Snapshot};
 use crate::solve::effort::Effort;
 use crate::solve::markov::subchain::{Subchain, poisson};
 use crate::solve::markov::{Occupancy, Process, add_scaled};

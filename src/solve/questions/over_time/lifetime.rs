@@ -175,7 +175,7 @@ impl Solver<'_> {
         };
         let trends = combination.trends();
         let is_lasting = inputs.iter().enumerate().all(|(group, Input { space, map, .. })| {
-            let (changes, _) = map.changes(space.process.moves());
+            let (changes, _) = map.changes(space.process.rough_rates());
             changes.into_iter().all(|change| !trends.of_change(group, change).may_fall)
         });
         if is_lasting {
