@@ -73,10 +73,10 @@ impl<'a> Elaborator<'a> {
         Ok(match (dimension, is_mean) {
             // A rate of zero is a transition that never fires.
             (Dimension::Rate, _) if is_mean || magnitude == 0.0 => Some(Duration::Exponential { rate: number }),
-            (Dimension::Rate, _) => Some(Duration::Deterministic { delay: number.reciprocal() }),
+            (Dimension::Rate, _) => Some(Duration::Fixed { delay: number.reciprocal() }),
             _ if magnitude == 0.0 => None,
             (_, true) => Some(Duration::with_mean(number)),
-            (_, false) => Some(Duration::Deterministic { delay: number }),
+            (_, false) => Some(Duration::Fixed { delay: number }),
         })
     }
 

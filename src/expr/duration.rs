@@ -6,7 +6,7 @@ use super::{Constant, Parameters};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Duration {
     Exponential { rate: Constant },
-    Deterministic { delay: Constant },
+    Fixed { delay: Constant },
     General(Distribution),
 }
 

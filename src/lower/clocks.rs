@@ -80,7 +80,7 @@ impl Lowering<'_> {
         self.draft.add_tokens(places[0], Number::ONE);
         for (position, Stretch { length, ticks }) in stretches.iter().enumerate() {
             let next = *places.get(position + 1).unwrap_or(&places[lead_in.len()]);
-            let pace = Pace::after(&Duration::Deterministic { delay: length.clone() }, Servers::SINGLE);
+            let pace = Pace::after(&Duration::Fixed { delay: length.clone() }, Servers::SINGLE);
             let mut step = Step::new(label(position).with("ticks"), pace, &[places[position]], &[next]);
             step.outputs.extend(ticks.iter().copied().map(Arc::single));
             self.draft.add(step);

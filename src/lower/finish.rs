@@ -124,9 +124,7 @@ impl<'f, 's> Finisher<'f, 's> {
             Pace::Timed { time: Duration::Exponential { rate }, servers, scale } => {
                 Timing::Exponential { rate: self.resolver.number(&scale) * rate.widen(), servers }
             }
-            Pace::Timed { time: Duration::Deterministic { delay }, servers, .. } => {
-                Timing::Deterministic { delay, servers }
-            }
+            Pace::Timed { time: Duration::Fixed { delay }, servers, .. } => Timing::Deterministic { delay, servers },
             Pace::Timed { time: Duration::General(distribution), servers, .. } => {
                 Timing::General { distribution, servers }
             }

@@ -147,7 +147,7 @@ impl Listing<'_> {
         match time {
             None => String::new(),
             Some(Duration::Exponential { rate }) => format!(" exp({})", self.constant(&rate.clone().reciprocal())),
-            Some(Duration::Deterministic { delay }) => format!(" after {}", self.constant(delay)),
+            Some(Duration::Fixed { delay }) => format!(" after {}", self.constant(delay)),
             Some(Duration::General(distribution)) => format!(" {}", distribution.family.name()),
         }
     }

@@ -52,7 +52,7 @@ impl Elaborator<'_> {
                 "waits for the first of several events, not all of them signals",
                 "draw an action for each, in an interruptible region",
             ),
-            (Some(event), Some(Duration::Deterministic { delay })) if may_tick => {
+            (Some(event), Some(Duration::Fixed { delay })) if may_tick => {
                 let offset = [element, event].into_iter().find_map(|each| self.find(context, each, Key::Offset));
                 let offset = self.optional_number(context, offset).unwrap_or(Number::ZERO);
                 return Some(NodeKind::Clock { period: delay, offset });

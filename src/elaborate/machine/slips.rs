@@ -13,7 +13,7 @@ impl Elaborator<'_> {
         let [is_failure, is_gap, is_return] = [is_failure, pauses_between_available_states, returns_to_its_source]
             .map(|holds| route.branches.iter().any(|branch| holds(machine, route.sources[0], branch)));
 
-        let is_fixed = matches!(route.trigger, Trigger::Timed(Duration::Deterministic { .. }));
+        let is_fixed = matches!(route.trigger, Trigger::Timed(Duration::Fixed { .. }));
         let is_plain = |time: &&Annotation| {
             time.term.name == "hostDemand" && time.value().is_some_and(|value| value.is_exponential().is_none())
         };
