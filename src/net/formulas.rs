@@ -125,8 +125,8 @@ mod tests {
             let mut net = one_transition(marking, [inputs, outputs, inhibitors], servers);
             let (id, transition) = (net.transitions.last_idx(), net.transitions[0].clone());
             let value = |number: Marked| number.evaluate(&Default::default(), &|it| f64::from(marking[it.index()]));
-            let (busy, after) = (value(transition.busy_servers()), net.places.indices().map(|it| transition.tokens_after(it)));
-            let after: Vec<_> = after.map(value).collect();
+            let busy = value(transition.busy_servers());
+            let after: Vec<_> = net.places.indices().map(|place| value(transition.tokens_after(place))).collect();
             prop_assert_eq!(value(Number::indicator(transition.enabling())) == 1.0, busy > 0.0);
 
             // Let it fire once at most, against a rival at rate 1.

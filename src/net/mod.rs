@@ -7,6 +7,7 @@
 //! running until it fires or some marking, even one in which no time passes, disables it.
 
 mod edit;
+mod expressions;
 mod formulas;
 mod listing;
 pub(crate) mod markers;
@@ -24,6 +25,7 @@ use std::sync::Arc as Shared;
 
 use index_vec::IndexVec;
 
+pub(crate) use expressions::{is_never_negative, places_in};
 pub(crate) use namer::Namer;
 pub(crate) use parameters::Use;
 pub(crate) use partition::{Group, GroupId, Partition};
@@ -207,15 +209,4 @@ pub(crate) struct Measure {
     pub formula: Quantity,
     /// Figures that only the report shows, such as each part's availability, are not exported.
     pub exported: bool,
-}
-
-/// The places that a statistic is about, with repeats.
-pub(crate) fn places_in(statistic: &Statistic<PlaceId, TransitionId>) -> Vec<PlaceId> {
-    let mut places = Vec::new();
-    match statistic {
-        Statistic::Probability(condition) => condition.each_variable(&mut |place| places.push(*place)),
-        Statistic::Mean(number) => number.each_variable(&mut |place| places.push(*place)),
-        Statistic::Throughput(_) => {}
-    }
-    places
 }

@@ -2,26 +2,26 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Properties;
 use super::graph::{Bound, Deadlock, Liveness};
+use super::{Properties, Vertex};
 use crate::net::Vector;
 
 impl Properties {
     /// The properties as a JSON object. A verdict that is not known is `null`.
     pub fn to_json(&self) -> String {
         let Self { net, structure, reductions, behaviour, .. } = self;
-        let weights = |vector: &Vector, first: usize| -> Map<_, _> {
-            vector.iter().map(|(at, weight)| (self.vertex(first + at).to_owned(), json!(weight))).collect()
+        let weights = |vector: &Vector, kind: fn(usize) -> Vertex| -> Map<_, _> {
+            vector.iter().map(|(at, weight)| (self.name(kind(at)).to_owned(), json!(weight))).collect()
         };
-        let names = |vertices: &[usize]| vertices.iter().map(|at| self.vertex(*at)).collect::<Value>();
+        let names = |vertices: &[Vertex]| vertices.iter().map(|at| self.name(*at)).collect::<Value>();
         let of_places = structure.place_invariants.found.iter().map(|invariant| {
             let tokens = net.initial_sum(invariant).value(&net.parameters) as u64;
-            json!({ "weights": weights(invariant, 0), "tokens": tokens })
+            json!({ "weights": weights(invariant, Vertex::Place), "tokens": tokens })
         });
         let of_transitions =
-            structure.transition_invariants.found.iter().map(|it| json!({ "weights": weights(it, net.places.len()) }));
+            structure.transition_invariants.found.iter().map(|it| json!({ "weights": weights(it, Vertex::Step) }));
         let steps = reductions.steps.iter().map(|step| {
-            let kept = step.kept.map(|at| self.vertex(at));
+            let kept = step.kept.map(|at| self.name(at));
             json!({ "rule": step.rule.names().0, "removed": names(&step.removed), "kept": kept })
         });
         let bounds = net.places.iter().zip(&behaviour.bounds).map(|(place, bound)| {

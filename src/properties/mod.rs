@@ -50,9 +50,11 @@ impl Properties {
         })
     }
 
-    /// The name of a place, or after the places that of a step.
-    fn vertex(&self, at: usize) -> &str {
-        self.net.places.get(at).map_or_else(|| &self.steps[at - self.net.places.len()], |place| &place.name)
+    fn name(&self, vertex: Vertex) -> &str {
+        match vertex {
+            Vertex::Place(at) => &self.net.places[at].name,
+            Vertex::Step(at) => &self.steps[at],
+        }
     }
 
     fn transitions_that_are(&self, liveness: Liveness) -> Vec<&str> {
@@ -69,6 +71,19 @@ impl Properties {
             let outside = uncovered(self.net.places.len(), &self.structure.place_invariants);
             (self.structure.structurally_bounded == Some(true) || outside.iter().all(is_limited)).then_some(true)
         })
+    }
+}
+
+/// A place or a step of the skeleton, by its position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Vertex {
+    Place(usize),
+    Step(usize),
+}
+
+impl Vertex {
+    fn is_place(self) -> bool {
+        matches!(self, Vertex::Place(_))
     }
 }
 

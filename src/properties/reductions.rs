@@ -2,22 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::net::{Net, Skeleton};
+use super::Vertex;
+use crate::net::{Net, Place, Skeleton};
 
 #[derive(Debug)]
 pub(super) struct Reductions {
     pub steps: Vec<Reduction>,
-    /// The vertices that are left.
-    pub left: Vec<usize>,
+    pub left: Vec<Vertex>,
 }
 
-/// The vertices are the places, and after them the steps of the skeleton.
 #[derive(Debug)]
 pub(super) struct Reduction {
     pub rule: Rule,
-    pub removed: Vec<usize>,
+    pub removed: Vec<Vertex>,
     /// What the removed vertex was fused with, or was a twin of.
-    pub kept: Option<usize>,
+    pub kept: Option<Vertex>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,34 +44,31 @@ impl Rule {
 }
 
 /// The weights of the arcs, by the vertex at their other end.
-type Arcs = BTreeMap<usize, i64>;
+type Arcs = BTreeMap<Vertex, i64>;
 
 #[derive(Clone, Default, PartialEq)]
-struct Vertex {
-    is_place: bool,
+struct Entry {
     tokens: i64,
     before: Arcs,
     after: Arcs,
 }
 
 struct Graph {
-    vertices: Vec<Option<Vertex>>,
+    vertices: BTreeMap<Vertex, Entry>,
     /// The vertices at which a rule may apply.
-    pending: BTreeSet<usize>,
+    pending: BTreeSet<Vertex>,
 }
 
 impl Reductions {
     pub fn of(net: &Net, skeleton: &Skeleton) -> Self {
-        let places = net.places.iter().map(|it| Vertex {
-            is_place: true,
-            tokens: it.initial.value(&net.parameters) as i64,
-            ..Vertex::default()
-        });
-        let vertices = places.chain(skeleton.steps.iter().map(|_| Vertex::default())).map(Some).collect();
-        let mut graph = Graph { vertices, pending: (0..skeleton.places + skeleton.steps.len()).collect() };
-        for (step, vertex) in skeleton.steps.iter().zip(skeleton.places..) {
-            step.takes.iter().for_each(|(place, weight)| graph.connect(place, vertex, weight));
-            step.gives.iter().for_each(|(place, weight)| graph.connect(vertex, place, weight));
+        let marked = |place: &Place| Entry { tokens: place.initial.value(&net.parameters) as i64, ..Entry::default() };
+        let places = net.places.iter().enumerate().map(|(at, place)| (Vertex::Place(at), marked(place)));
+        let steps = (0..skeleton.steps.len()).map(|at| (Vertex::Step(at), Entry::default()));
+        let vertices: BTreeMap<_, _> = places.chain(steps).collect();
+        let mut graph = Graph { pending: vertices.keys().copied().collect(), vertices };
+        for (step, vertex) in skeleton.steps.iter().zip((0..).map(Vertex::Step)) {
+            step.takes.iter().for_each(|(place, weight)| graph.connect(Vertex::Place(place), vertex, weight));
+            step.gives.iter().for_each(|(place, weight)| graph.connect(vertex, Vertex::Place(place), weight));
         }
         let mut steps = Vec::new();
         while let Some(vertex) = graph.pending.pop_first() {
@@ -81,29 +77,29 @@ impl Reductions {
                 steps.push(reduction);
             }
         }
-        Self { steps, left: (0..graph.vertices.len()).filter(|at| graph.vertices[*at].is_some()).collect() }
+        Self { steps, left: graph.vertices.into_keys().collect() }
     }
 }
 
 /// The other end, if there is just one arc and its weight is 1.
-fn sole(arcs: &Arcs) -> Option<usize> {
+fn sole(arcs: &Arcs) -> Option<Vertex> {
     arcs.first_key_value().filter(|(_, weight)| arcs.len() == 1 && **weight == 1).map(|(end, _)| *end)
 }
 
 impl Graph {
-    fn get(&self, at: usize) -> Option<&Vertex> {
-        self.vertices[at].as_ref()
+    fn get(&self, at: Vertex) -> Option<&Entry> {
+        self.vertices.get(&at)
     }
 
-    fn find(&self, at: usize) -> Option<Reduction> {
+    fn find(&self, at: Vertex) -> Option<Reduction> {
         self.series(at).or_else(|| self.parallel(at)).or_else(|| self.self_loop(at))
     }
 
     /// A vertex that only passes tokens on, from one neighbour to another.
-    fn series(&self, at: usize) -> Option<Reduction> {
+    fn series(&self, at: Vertex) -> Option<Reduction> {
         let middle = self.get(at)?;
         let (first, second) = (sole(&middle.before)?, sole(&middle.after)?);
-        let (rule, applies, [kept, removed]) = if middle.is_place {
+        let (rule, applies, [kept, removed]) = if at.is_place() {
             // Were the second transition a sink, the place might be all that is unbounded.
             let taker = self.get(second)?;
             (
@@ -119,21 +115,21 @@ impl Graph {
         (applies && first != second).then(|| Reduction { rule, removed: vec![removed, at], kept: Some(kept) })
     }
 
-    fn parallel(&self, at: usize) -> Option<Reduction> {
+    fn parallel(&self, at: Vertex) -> Option<Reduction> {
         let vertex = self.get(at)?;
         let by_before = vertex.before.keys().filter_map(|other| Some(&self.get(*other)?.after));
         let by_after = vertex.after.keys().filter_map(|other| Some(&self.get(*other)?.before));
         let mut candidates = by_before.chain(by_after).min_by_key(|siblings| siblings.len())?.keys().copied();
         let twin = candidates.find(|other| *other != at && self.get(*other) == Some(vertex))?;
-        let rule = if vertex.is_place { Rule::ParallelPlaces } else { Rule::ParallelTransitions };
+        let rule = if at.is_place() { Rule::ParallelPlaces } else { Rule::ParallelTransitions };
         Some(Reduction { rule, removed: vec![at.max(twin)], kept: Some(at.min(twin)) })
     }
 
     /// The last loop of a net stays, to show that the net is live.
-    fn self_loop(&self, at: usize) -> Option<Reduction> {
+    fn self_loop(&self, at: Vertex) -> Option<Reduction> {
         let vertex = self.get(at).filter(|vertex| vertex.before == vertex.after)?;
-        let has_other_input = |other: &usize| self.get(*other).is_some_and(|other| other.before.len() > 1);
-        let (rule, applies) = if vertex.is_place {
+        let has_other_input = |other: &Vertex| self.get(*other).is_some_and(|other| other.before.len() > 1);
+        let (rule, applies) = if at.is_place() {
             let suffices =
                 vertex.after.iter().all(|(other, weight)| vertex.tokens >= *weight && has_other_input(other));
             (Rule::SelfLoopPlace, suffices && !vertex.after.is_empty())
@@ -148,21 +144,21 @@ impl Graph {
         if let ([_, absorbed], Some(kept)) = (&removed[..], reduction.kept) {
             absorbed.before.iter().for_each(|(other, weight)| self.connect(*other, kept, *weight));
             absorbed.after.iter().for_each(|(other, weight)| self.connect(kept, *other, *weight));
-            self.vertices[kept].iter_mut().for_each(|vertex| vertex.tokens += absorbed.tokens);
+            self.vertices.entry(kept).and_modify(|entry| entry.tokens += absorbed.tokens);
         }
     }
 
-    fn connect(&mut self, from: usize, to: usize, weight: i64) {
+    fn connect(&mut self, from: Vertex, to: Vertex, weight: i64) {
         let add = |total: &mut i64| *total = total.saturating_add(weight);
-        self.vertices[from].iter_mut().for_each(|vertex| add(vertex.after.entry(to).or_default()));
-        self.vertices[to].iter_mut().for_each(|vertex| add(vertex.before.entry(from).or_default()));
+        self.vertices.entry(from).and_modify(|vertex| add(vertex.after.entry(to).or_default()));
+        self.vertices.entry(to).and_modify(|vertex| add(vertex.before.entry(from).or_default()));
         self.pending.extend([from, to]);
     }
 
-    fn remove(&mut self, at: usize) -> Option<Vertex> {
-        let vertex = self.vertices[at].take()?;
+    fn remove(&mut self, at: Vertex) -> Option<Entry> {
+        let vertex = self.vertices.remove(&at)?;
         for neighbour in vertex.before.keys().chain(vertex.after.keys()) {
-            let Some(other) = &mut self.vertices[*neighbour] else { continue };
+            let Some(other) = self.vertices.get_mut(neighbour) else { continue };
             other.before.remove(&at);
             other.after.remove(&at);
             // Only a neighbour's last arc on a side can let a series rule apply beyond it.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::graph::{Bound, Deadlock, Liveness};
 use super::structure::uncovered;
-use super::{Properties, Verdict};
+use super::{Properties, Verdict, Vertex};
 use crate::net::{Origin, Semiflows, Vector};
 use crate::words::{count, list, one_line};
 
@@ -131,20 +131,23 @@ impl Properties {
     fn write_structure(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (structure, places) = (&self.structure, self.net.places.len());
         writeln!(f, "\nStructure\n  Guards, inhibitor arcs, priorities and timing are all ignored from here on.\n")?;
-        let outside = |semiflows: &Semiflows, first: usize, number: usize| match semiflows.is_complete {
+        let outside = |semiflows: &Semiflows, kind: fn(usize) -> Vertex, number: usize| match semiflows.is_complete {
             true => format!(
                 "no invariant has {}",
-                list(uncovered(number, semiflows).iter().map(|at| self.vertex(first + at)))
+                list(uncovered(number, semiflows).into_iter().map(|at| self.name(kind(at))))
             ),
             false => String::new(),
         };
-        let reasons = ["a weighted sum of all tokens never changes", &outside(&structure.place_invariants, 0, places)];
+        let reasons = [
+            "a weighted sum of all tokens never changes",
+            &outside(&structure.place_invariants, Vertex::Place, places),
+        ];
         write_verdict(f, "Conservative", structure.conservative, reasons)?;
         let reasons = ["it is bounded from any initial marking", "the arcs alone set no limit on the tokens"];
         write_verdict(f, "Structurally bounded", structure.structurally_bounded, reasons)?;
         let reasons = [
             "firing every transition can restore a marking",
-            &outside(&structure.transition_invariants, places, self.steps.len()),
+            &outside(&structure.transition_invariants, Vertex::Step, self.steps.len()),
         ];
         write_verdict(f, "Consistent", structure.consistent, reasons)?;
         let reasons =
@@ -153,13 +156,9 @@ impl Properties {
     }
 
     fn write_invariants(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let sum = |vector: &Vector, first: usize| {
+        let sum = |vector: &Vector, kind: fn(usize) -> Vertex| {
             let term = |(at, weight)| {
-                if weight == 1 {
-                    self.vertex(first + at).to_owned()
-                } else {
-                    format!("{weight} {}", self.vertex(first + at))
-                }
+                if weight == 1 { self.name(kind(at)).to_owned() } else { format!("{weight} {}", self.name(kind(at))) }
             };
             vector.iter().map(term).join(" + ")
         };
@@ -169,23 +168,25 @@ impl Properties {
             write_list(f, title, gap.into_iter().chain(semiflows.found.iter().map(line)).collect())
         };
         let tokens = |invariant: &Vector| self.net.initial_sum(invariant).value(&self.net.parameters);
-        write("Place invariants", &self.structure.place_invariants, &|it| format!("{} = {}", sum(it, 0), tokens(it)))?;
-        write("Transition invariants", &self.structure.transition_invariants, &|it| sum(it, self.net.places.len()))
+        write("Place invariants", &self.structure.place_invariants, &|it| {
+            format!("{} = {}", sum(it, Vertex::Place), tokens(it))
+        })?;
+        write("Transition invariants", &self.structure.transition_invariants, &|it| sum(it, Vertex::Step))
     }
 
     fn write_reductions(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let steps = self.reductions.steps.iter().zip(1..).map(|(step, number)| {
             let (short, long) = step.rule.names();
-            let what = match (&step.removed[..], step.kept.map(|at| self.vertex(at))) {
+            let what = match (&step.removed[..], step.kept.map(|at| self.name(at))) {
                 ([gone, between], Some(kept)) => {
-                    format!("{} joins {kept}, across {}", self.vertex(*gone), self.vertex(*between))
+                    format!("{} joins {kept}, across {}", self.name(*gone), self.name(*between))
                 }
-                (gone, Some(kept)) => format!("{} joins {kept}", self.vertex(gone[0])),
-                (gone, None) => format!("{} is dropped", self.vertex(gone[0])),
+                (gone, Some(kept)) => format!("{} joins {kept}", self.name(gone[0])),
+                (gone, None) => format!("{} is dropped", self.name(gone[0])),
             };
             format!("{number}. {short} ({long}): {what}")
         });
-        let places = self.reductions.left.iter().filter(|at| **at < self.net.places.len()).count();
+        let places = self.reductions.left.iter().filter(|vertex| vertex.is_place()).count();
         let left = [count(places, "place"), count(self.reductions.left.len() - places, "transition")].join(" and ");
         let steps = Some(steps.collect_vec()).filter(|steps| !steps.is_empty());
         write_list(

@@ -32,7 +32,7 @@ pub(super) enum Dialect {
     Plain,
     /// In a measure, a bare count stands for its mean and a bare condition for its probability.
     TimeNet,
-    /// Where a whole number is wanted, a division rounds down.
+    /// Where a whole number is wanted, a division rounds toward zero.
     GreatSpn,
 }
 

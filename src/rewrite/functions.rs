@@ -6,31 +6,31 @@ use super::gauges::Gauges;
 use super::guards::GuardRemover;
 use super::{Abilities, refuse, retain_measures};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::expr::{Comparison, Condition, Constant, Formula, Number, Operator, Parameters, Statistic};
-use crate::net::{Guard, Marked, Net, Origin, Quantity, Timing, Transition};
+use crate::expr::{Comparison, Condition, Constant, Formula, Number, Operator, Statistic};
+use crate::net::{Guard, Marked, Net, Origin, Quantity, Timing, Transition, is_never_negative};
 
 /// Comes after [`keep_plain_measures`]. The guards of timed transitions go too, if the format has none.
 pub(super) fn remove_functions_and_guards(net: &mut Net, abilities: &Abilities) -> Result<(), Diagnostic> {
     evaluate_constant_functions(net);
     let remover = GuardRemover::new(net);
-    let mut rewriter = Rewriter { gauges: Gauges::new(Editor::new(net)) };
-    for id in rewriter.gauges.editor.net.transitions.indices() {
-        let mut transition = rewriter.gauges.editor.turn_to(id);
+    let mut gauges = Gauges::new(Editor::new(net));
+    for id in gauges.editor.net.transitions.indices() {
+        let mut transition = gauges.editor.turn_to(id);
         if transition.timing.has_memory() && !transition.inputs.iter().all(|arc| is_plain(&arc.multiplicity)) {
             let reason =
                 format!("is a timer whose input arc has a condition, which cannot be written for {}", abilities.tool);
             return Err(refuse(&transition, &reason));
         }
-        rewriter.transition(&mut transition);
+        gauges.make_plain(&mut transition);
         if !transition.timing.is_immediate() && !abilities.timed_guards {
-            remover.remove_guard(&mut transition, &mut rewriter.gauges);
+            remover.remove_guard(&mut transition, &mut gauges);
         }
-        rewriter.gauges.editor.net.transitions[id] = transition;
+        gauges.editor.net.transitions[id] = transition;
     }
-    rewriter.gauges.editor.origin = Origin { part: "measures".into(), element: "measures".into(), ..Origin::default() };
-    let mut measures = std::mem::take(&mut rewriter.gauges.editor.net.measures);
-    measures.iter_mut().for_each(|measure| measure.formula = rewriter.formula(&measure.formula));
-    rewriter.gauges.finish();
+    gauges.editor.origin = Origin { part: "measures".into(), element: "measures".into(), ..Origin::default() };
+    let mut measures = std::mem::take(&mut gauges.editor.net.measures);
+    measures.iter_mut().for_each(|measure| measure.formula = gauges.plain_formula(&measure.formula));
+    gauges.finish();
     net.measures = measures;
     Ok(())
 }
@@ -70,46 +70,42 @@ fn evaluate_constant_functions(net: &mut Net) {
     net.remarks.extend(is_changed.then(|| remark.to_owned()));
 }
 
-struct Rewriter<'n> {
-    gauges: Gauges<'n>,
-}
-
-impl Rewriter<'_> {
-    fn transition(&mut self, transition: &mut Transition) {
-        transition.guard = self.condition(&transition.guard);
-        transition.timing.intensity_mut().into_iter().for_each(|intensity| *intensity = self.number(intensity));
-        transition.arcs_mut().for_each(|arc| arc.multiplicity = self.number(&arc.multiplicity));
+impl Gauges<'_> {
+    fn make_plain(&mut self, transition: &mut Transition) {
+        transition.guard = self.plain_condition(&transition.guard);
+        transition.timing.intensity_mut().into_iter().for_each(|intensity| *intensity = self.plain_number(intensity));
+        transition.arcs_mut().for_each(|arc| arc.multiplicity = self.plain_number(&arc.multiplicity));
     }
 
-    fn formula(&mut self, formula: &Quantity) -> Quantity {
+    fn plain_formula(&mut self, formula: &Quantity) -> Quantity {
         formula.substitute(&mut |statistic| match statistic {
-            Statistic::Probability(condition) => Formula::probability(self.condition(condition)),
+            Statistic::Probability(condition) => Formula::probability(self.plain_condition(condition)),
             Statistic::Mean(Number::Variable(_)) | Statistic::Throughput(_) => Number::Variable(statistic.clone()),
             Statistic::Mean(number) => {
-                let plain = self.number(number);
-                let above = Formula::mean(self.gauges.mirror(plain.clone(), Number::ONE));
-                if is_never_negative(number, self.gauges.parameters()) {
+                let plain = self.plain_number(number);
+                let above = Formula::mean(self.mirror(plain.clone(), Number::ONE));
+                if is_never_negative(number, self.parameters()) {
                     return above;
                 }
-                above - Formula::mean(self.gauges.mirror(Number::ZERO - plain, Number::ONE))
+                above - Formula::mean(self.mirror(Number::ZERO - plain, Number::ONE))
             }
         })
     }
 
-    fn number(&mut self, number: &Marked) -> Marked {
+    fn plain_number(&mut self, number: &Marked) -> Marked {
         match number {
-            Number::Sum(terms) => Number::sum(terms.iter().map(|term| self.number(term))),
+            Number::Sum(terms) => Number::sum(terms.iter().map(|term| self.plain_number(term))),
             Number::Indicator(condition) => {
-                let condition = self.condition(condition);
-                self.gauges.flag(condition)
+                let condition = self.plain_condition(condition);
+                self.flag(condition)
             }
             Number::Binary(operator, operands) => {
-                let [a, b] = operands.each_ref().map(|operand| self.number(operand));
-                let is_unsigned = || operands.iter().all(|it| is_never_negative(it, self.gauges.parameters()));
+                let [a, b] = operands.each_ref().map(|operand| self.plain_number(operand));
+                let is_unsigned = || operands.iter().all(|it| is_never_negative(it, self.parameters()));
                 match operator {
                     Operator::Min => self.first_if(Comparison::AtMost, a, b),
                     Operator::Max => self.first_if(Comparison::AtLeast, a, b),
-                    Operator::Quotient if is_unsigned() => self.gauges.mirror(a, b),
+                    Operator::Quotient if is_unsigned() => self.mirror(a, b),
                     Operator::Quotient => self.signed_floor(a / b),
                     _ => Number::binary(*operator, a, b),
                 }
@@ -120,36 +116,25 @@ impl Rewriter<'_> {
 
     /// `a` where it compares so with `b`, and `b` elsewhere.
     fn first_if(&mut self, comparison: Comparison, a: Marked, b: Marked) -> Marked {
-        let is_first = self.gauges.flag(Condition::compare(comparison, a.clone(), b.clone()));
+        let is_first = self.flag(Condition::compare(comparison, a.clone(), b.clone()));
         is_first.clone() * a + (Number::ONE - is_first) * b
     }
 
     /// Rounding toward zero gives one too many where a negative number is not whole.
     fn signed_floor(&mut self, number: Marked) -> Marked {
-        let truncated = self.gauges.mirror(number.clone(), Number::ONE)
-            - self.gauges.mirror(Number::ZERO - number.clone(), Number::ONE);
-        truncated.clone() - self.gauges.flag(Condition::compare(Comparison::Greater, truncated, number))
+        let truncated =
+            self.mirror(number.clone(), Number::ONE) - self.mirror(Number::ZERO - number.clone(), Number::ONE);
+        truncated.clone() - self.flag(Condition::compare(Comparison::Greater, truncated, number))
     }
 
-    fn condition(&mut self, condition: &Guard) -> Guard {
+    fn plain_condition(&mut self, condition: &Guard) -> Guard {
         match condition {
             Condition::Always(_) => condition.clone(),
             Condition::Compare(comparison, sides) => {
-                Condition::compare(*comparison, self.number(&sides[0]), self.number(&sides[1]))
+                Condition::compare(*comparison, self.plain_number(&sides[0]), self.plain_number(&sides[1]))
             }
-            Condition::All(all) => Condition::all(all.iter().map(|each| self.condition(each))),
-            Condition::Any(any) => Condition::any(any.iter().map(|each| self.condition(each))),
+            Condition::All(all) => Condition::all(all.iter().map(|each| self.plain_condition(each))),
+            Condition::Any(any) => Condition::any(any.iter().map(|each| self.plain_condition(each))),
         }
-    }
-}
-
-fn is_never_negative(number: &Marked, parameters: &Parameters) -> bool {
-    let holds = |operand| is_never_negative(operand, parameters);
-    match number {
-        Number::Variable(_) | Number::Indicator(_) => true,
-        Number::Sum(terms) => terms.iter().all(holds),
-        Number::Binary(Operator::Max, either) => either.iter().any(holds),
-        Number::Binary(operator, both) if *operator != Operator::Subtract => both.iter().all(holds),
-        _ => number.as_constant().is_some_and(|constant| constant.value(parameters) >= 0.0),
     }
 }

@@ -66,7 +66,7 @@ impl Builder<'_> {
     /// Tools differ on a multiplicity that is not whole, so ours says what it does.
     fn multiplicity(&mut self, transition: &str, text: &Text) -> Option<Marked> {
         let number = self.read(("multiplicity of an arc of", transition), text, Self::count)?;
-        if number.as_constant().is_some() || number.is_whole(&|id| self.net.parameters[id].value.fract() == 0.0) {
+        if number.as_constant().is_some() || number.is_whole(&|id| self.scope.parameters[id].value.fract() == 0.0) {
             return Some(number);
         }
         let message = format!("The multiplicity {} is rounded to the nearest whole number.", quote(&text.text));

@@ -46,7 +46,7 @@ pub(super) fn build(
     builder.add_measures(&raw.measures, &own_measures);
     builder.diagnostics.checked()?;
 
-    let mut net = builder.net;
+    let mut net = Net { parameters: builder.scope.parameters, ..builder.net };
     queues::find_queues(&mut net, |place| raw.places[place.index()].kind.is_none());
     Ok(NetFile { format: raw.format, net, untimed, raw: original.clone() })
 }
@@ -77,6 +77,7 @@ fn assume_rate(untimed: &Text, raw: &mut RawNet, diagnostics: &mut Diagnostics) 
 }
 
 struct Builder<'d> {
+    /// Its parameters are in the scope until it is done.
     net: Net,
     scope: Scope,
     /// By the ids that arcs use.
@@ -98,7 +99,7 @@ impl Builder<'_> {
 
     /// Checks the value of a number that does not depend on the marking.
     fn check(&self, number: Marked, is_valid: impl Fn(f64) -> bool, range: &str) -> Result<Marked, Reason> {
-        match number.as_constant().map(|constant| constant.value(&self.net.parameters)) {
+        match number.as_constant().map(|constant| constant.value(&self.scope.parameters)) {
             Some(value) if !(value.is_finite() && is_valid(value)) => Err(match number.as_literal() {
                 Some(_) => format!("it must be {range}"),
                 None => format!("it comes to {value}, and must be {range}"),
@@ -120,7 +121,7 @@ impl Builder<'_> {
         for raw::Definition { name, value, is_whole } in &raw.definitions {
             let meaning = match plain_number(&value.text) {
                 Some(value) => {
-                    Meaning::Parameter(self.net.parameters.push(Parameter { name: name.text.clone(), value }))
+                    Meaning::Parameter(self.scope.parameters.push(Parameter { name: name.text.clone(), value }))
                 }
                 None => Meaning::Expression(value.text.clone()),
             };

@@ -16,7 +16,7 @@ impl Builder<'_> {
                 let priority = self.read(of("priority of"), priority, Self::constant_count);
                 let weight = self.read(of("weight of"), weight, Self::intensity);
                 return Some(Timing::Immediate {
-                    priority: priority?.value(&self.net.parameters) as u32,
+                    priority: priority?.value(&self.scope.parameters) as u32,
                     weight: weight?,
                 });
             }
@@ -65,7 +65,7 @@ impl Builder<'_> {
         }
         let distribution = Distribution { family, arguments };
         distribution
-            .fault(&self.net.parameters)
+            .fault(&self.scope.parameters)
             .map_or(Ok(Timing::General { distribution, servers }), |fault| Err(fault.to_owned()))
     }
 

@@ -7,6 +7,7 @@ use super::parse::{DEEPEST_BRACKETS, Rule, is_level, name, parse};
 use super::value::{Leaf, Value, averaged, marked, of_formula, truth};
 use super::{Meaning, Named, Reason, Scope, plain_number};
 use crate::expr::{Comparison, Condition, Formula, Number, Operator};
+use crate::net::is_never_negative;
 use crate::read::raw::Dialect;
 use crate::words::{closest, count, quote};
 
@@ -124,7 +125,7 @@ impl Scope {
     }
 
     fn arithmetic(&self, pair: Pair<Rule>, context: Context) -> Result<Value, Reason> {
-        let rounds_down = context.wants_whole && context.dialect == Dialect::GreatSpn;
+        let is_whole = context.wants_whole && context.dialect == Dialect::GreatSpn;
         // The terms of a sum are gathered, since there may be thousands.
         let (mut terms, mut sign) = (Vec::new(), "+");
         for inner in pair.into_inner() {
@@ -140,12 +141,24 @@ impl Scope {
                 }
                 "-" => Operator::Subtract,
                 "*" => Operator::Multiply,
-                _ if rounds_down => Operator::Quotient,
+                _ if is_whole => {
+                    terms = vec![within_bounds(self.toward_zero(Number::sum(terms), operand))?];
+                    continue;
+                }
                 _ => Operator::Divide,
             };
             terms = vec![Number::binary(operator, Number::sum(terms), operand)];
         }
         Ok(Number::sum(terms))
+    }
+
+    /// `a / b` without its fraction, as GreatSPN divides integers.
+    fn toward_zero(&self, a: Value, b: Value) -> Value {
+        if [&a, &b].into_iter().all(|it| is_never_negative(it, &self.parameters)) {
+            return Number::binary(Operator::Quotient, a, b);
+        }
+        let whole_part = |number: Value| number.max(Number::ZERO).floor();
+        whole_part(a.clone() / b.clone()) - whole_part(Number::ZERO - a / b)
     }
 
     fn function(&self, pair: Pair<Rule>, context: Context) -> Result<Value, Reason> {
@@ -164,6 +177,9 @@ impl Scope {
             ("ceil", [a]) => negative(&negative(a).floor()),
             ("round", [a]) => (a.clone() + Number::literal(0.5)).floor(),
             ("fract", [a, b]) => a.clone() / b.clone(),
+            ("mod", [a, b]) if context.dialect == Dialect::GreatSpn => {
+                a.clone() - b.clone() * self.toward_zero(a.clone(), b.clone())
+            }
             ("mod", [a, b]) => a.clone() - b.clone() * (a.clone() / b.clone()).floor(),
             ("if", [condition, a, b]) => Number::choice(truth(condition.clone())?, a.clone(), b.clone()),
             _ => return Err(format!("there is no function {} of {}", quote(name), count(arguments.len(), "argument"))),

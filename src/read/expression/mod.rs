@@ -7,7 +7,7 @@ mod value;
 use foldhash::HashMap;
 
 use super::raw::Dialect;
-use crate::expr::{Constant, Number, ParameterId};
+use crate::expr::{Constant, Number, ParameterId, Parameters};
 use crate::net::{Guard, Marked, PlaceId, Quantity, TransitionId};
 use evaluate::Context;
 use parse::{Rule, parse};
@@ -25,6 +25,7 @@ pub(super) struct Scope {
     pub places: HashMap<String, Option<PlaceId>>,
     pub transitions: HashMap<String, Option<TransitionId>>,
     pub names: HashMap<String, Named>,
+    pub parameters: Parameters,
     inlined_bytes: std::cell::Cell<usize>,
 }
 

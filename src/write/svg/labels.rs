@@ -37,7 +37,11 @@ pub(super) fn name(net: &Net, node: Node, part: &str) -> Vec<String> {
 /// The value of a constant, or else the expression, shortened.
 pub(super) fn number(net: &Net, number: &Marked) -> String {
     match number.as_constant() {
-        Some(constant) => significant(constant.value(&net.parameters), 4),
+        Some(constant) => {
+            // Four digits, but no zeros in place of those before the point.
+            let value = constant.value(&net.parameters);
+            significant(value, (value.abs().log10().ceil() as usize).clamp(4, 7))
+        }
         None => wrapped(
             &net.show_number(&number.bind(&net.parameters, &mut |it| Number::Variable(*it))),
             1.3 * WIDEST_NAME,

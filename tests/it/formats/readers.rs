@@ -94,6 +94,12 @@ fn greatspn_divides_integers_only_where_it_wants_one() {
 }
 
 #[test]
+fn greatspn_rounds_a_negative_quotient_toward_zero() {
+    assert_rates(&pnpro(r##"type="EXP" guard="(#Down - 1) / 2 == 0""##, ""), 2.0, 1.0);
+    assert_rates(&pnpro(r##"type="EXP" guard="Mod[#Down - 3, 2] == -1""##, ""), 2.0, 0.0);
+}
+
+#[test]
 fn a_definition_means_the_same_in_the_callers_measure() {
     let half =
         r#"<constant name="N" consttype="INTEGER" value="5"/><constant name="half" consttype="INTEGER" value="N/2"/>"#;
