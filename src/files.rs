@@ -41,7 +41,9 @@ pub(crate) fn read_bounded(opened: io::Result<impl Read>, name: &str, most: u64)
     if let Err(error) = opened.and_then(|file| file.take(most + 1).read_to_end(&mut bytes)) {
         let reason = match error.kind() {
             io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+            io::ErrorKind::IsADirectory => {
+                "it is a folder; name a file in it, which for a Papyrus project is the `.uml`".to_owned()
+            }
             _ => error.to_string(),
         };
         return Err(Diagnostic::new(Code::UnreadableFile, format!("cannot read {}: {reason}", quote(name))));

@@ -3,6 +3,9 @@
 use compact_str::CompactString;
 use unicode_normalization::UnicodeNormalization;
 
+/// How many names a [`list`] shows.
+pub(crate) const MOST_LISTED: usize = 8;
+
 /// The form in which names are compared: letter case, spaces and underscores do not count.
 pub(crate) fn fold(name: &str) -> CompactString {
     if name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'_') {
@@ -37,9 +40,8 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
 
 /// "`a`, `b` and `c`"; a long list ends in a count.
 pub(crate) fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    const SHOWN: usize = 8;
     let mut names = names.into_iter();
-    let mut items: Vec<String> = names.by_ref().take(SHOWN).map(|name| quote(name.as_ref())).collect();
+    let mut items: Vec<String> = names.by_ref().take(MOST_LISTED).map(|name| quote(name.as_ref())).collect();
     let rest = names.count();
     if rest > 0 {
         items.push(format!("{rest} more"));
@@ -72,6 +74,7 @@ pub(crate) fn count(n: usize, noun: &str) -> String {
     let number = grouped(n);
     match (n, noun.strip_suffix('y')) {
         (1, _) => format!("1 {noun}"),
+        _ if noun.ends_with('s') => format!("{number} {noun}es"),
         (_, Some(stem)) if !stem.ends_with('a') => format!("{number} {stem}ies"),
         _ => format!("{number} {noun}s"),
     }

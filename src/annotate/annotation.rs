@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use compact_str::CompactString;
 
-use super::vocabulary::{Kind, Term};
+use super::Names;
+use super::vocabulary::{Key, Kind, Term};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::model::{ElementId, Model};
 use crate::syntax::condition::{Expression, Path, Step};
@@ -82,6 +83,10 @@ pub(crate) enum Content {
         upper: Option<Value>,
     },
     Pattern(Pattern),
+    /// `never`, for a time.
+    Never,
+    /// `all`, for how many instances are required.
+    All,
     /// `none`: as if the annotation were not there.
     Cleared,
 }
@@ -92,6 +97,8 @@ impl Content {
             return Ok(Content::Cleared);
         }
         Ok(match kind {
+            Kind::Time | Kind::MeanTime if text.eq_ignore_ascii_case("never") => Content::Never,
+            Kind::Quorum if text.eq_ignore_ascii_case("all") => Content::All,
             Kind::Flag => Content::Flag(flag(text).ok_or_else(|| Malformed::new("it should be `true` or `false`"))?),
             Kind::Condition => Content::Condition(Expression::parse(text)?),
             Kind::Names => Content::Names(Path::parse_list(text)),
@@ -124,7 +131,7 @@ impl Content {
                 lower.iter().chain(upper).for_each(|bound| bound.each_parameter(visit))
             }
             Content::Pattern(pattern) => pattern.values().for_each(|value| value.each_parameter(visit)),
-            Content::Flag(_) | Content::Names(_) | Content::Cleared => {}
+            Content::Flag(_) | Content::Names(_) | Content::Never | Content::All | Content::Cleared => {}
         }
     }
 }
@@ -196,29 +203,43 @@ impl Annotation {
         Diagnostic::new(code, format!("{} is {}, but {reason}", self.describe(model), quote(&self.text))).at(self.span)
     }
 
-    pub fn malformed(&self, model: &Model, malformed: &Malformed) -> Diagnostic {
-        let (code, hint) = match self.term.kind {
-            _ if malformed.code == Some(Code::WrongUnit) => (Code::WrongUnit, String::new()),
-            _ if malformed.code == Some(Code::OutOfRange) => (Code::OutOfRange, "correct the value".to_owned()),
-            Kind::Condition => (Code::InvalidCondition, self.how_to_write_a_condition(model)),
-            Kind::Time => {
-                (Code::InvalidValue, "write a mean as `(exp(2), h)`, and a fixed time as `90 min`".to_owned())
-            }
-            Kind::MeanTime => (Code::InvalidValue, "write a time, as in `2000 h`".to_owned()),
-            Kind::Rate => (Code::InvalidValue, "write a rate, as in `0.001 1/h`".to_owned()),
-            Kind::Power => (Code::InvalidValue, "write a power, as in `400 W`".to_owned()),
-            Kind::Multiplicity => (Code::InvalidValue, "write `3`, or `2..3` if two of three must work".to_owned()),
-            Kind::Flag => (Code::InvalidValue, format!("write `{{{} = true}}`", self.term.name)),
-            _ => (Code::InvalidValue, "write a number, or a parameter such as `$n`".to_owned()),
-        };
-        self.fault(model, code, &malformed.reason).hint(malformed.hint.clone().unwrap_or(hint))
+    pub fn malformed(&self, names: &Names, malformed: &Malformed) -> Diagnostic {
+        let is_condition = self.term.kind == Kind::Condition;
+        let code = malformed.code.unwrap_or(if is_condition { Code::InvalidCondition } else { Code::InvalidValue });
+        let hint = malformed.hint.clone().unwrap_or_else(|| match code {
+            Code::OutOfRange => "correct the value".to_owned(),
+            _ => self.how_to_write(names),
+        });
+        self.fault(names.model, code, &malformed.reason).hint(hint)
     }
 
-    pub fn how_to_write_a_condition(&self, model: &Model) -> String {
-        let row = format!("{},{},none", model.label(self.element), self.term.name);
-        format!(
-            "write it over parts and states, as in `db and #web >= 2` or `dc.Disaster`; or clear it with the sheet row `{row}`"
-        )
+    pub fn how_to_write(&self, names: &Names) -> String {
+        let clearing = || names.row(self.element, self.term.name, "none");
+        match self.term.kind {
+            Kind::Condition if self.term.key == Key::Availability => format!(
+                "say which parts are needed, as in `db and #web >= 2`; a figure such as 99.9 % comes from `MTTF` and \
+             `MTTR`. To need all the parts, give {}",
+                clearing()
+            ),
+            Kind::Condition => format!(
+                "write it over parts and states, as in `db and #web >= 2` or `dc.Disaster`; or clear it with {}",
+                clearing()
+            ),
+            Kind::Flag if self.carrier < Carrier::Sheet => format!("write `{{{} = true}}`", self.term.name),
+            Kind::Flag => "write `true` or `false`".to_owned(),
+            Kind::Time => "write a mean as `exp(2 h)`, and a fixed time as `90 min`".to_owned(),
+            Kind::MeanTime => "write a time, as in `2000 h`".to_owned(),
+            Kind::Rate => "write a rate, as in `0.001 1/h`".to_owned(),
+            Kind::Power => "write a power, as in `400 W`".to_owned(),
+            Kind::Quorum => "write a number, or `all`".to_owned(),
+            Kind::Multiplicity => "write `3`, or `2..3` if two of three must work".to_owned(),
+            _ => "write a number, or a parameter such as `$n`".to_owned(),
+        }
+    }
+
+    /// Whether it is a time that never runs out.
+    pub fn is_never(&self) -> bool {
+        matches!(*self.content, Ok(Content::Never))
     }
 
     /// Whether two annotations with one key say the same, however they are spelt.

@@ -234,7 +234,7 @@ impl Collector<'_> {
                     self.unused_tags.add(name, span);
                     if let (Err(malformed), true) = (&*annotation.content, deliberate) {
                         self.diagnostics
-                            .push(Diagnostic { code: Code::InvalidTag, ..annotation.malformed(self.model, malformed) });
+                            .push(Diagnostic { code: Code::InvalidTag, ..annotation.malformed(self.names, malformed) });
                     }
                 } else if deliberate || !(Term::is_everyday_word(name) && Term::is_everyday_word(term.name)) {
                     let message = format!("{} has no effect there", annotation.describe(self.model));

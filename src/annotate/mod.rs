@@ -8,6 +8,7 @@ mod names;
 mod parameters;
 mod precedence;
 mod profiles;
+mod root;
 mod settings;
 mod vocabulary;
 
@@ -25,7 +26,7 @@ pub(crate) use parameters::{Definition, Definitions};
 pub(crate) use settings::{Row, Setting};
 pub(crate) use vocabulary::{Key, Kind, Term};
 
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
+use crate::diagnostic::{Checked, Code, Diagnostic, Diagnostics, Span};
 use crate::files::EXPORT_LESS;
 use crate::model::{ElementId, Model, TypeUnit};
 use crate::syntax::Malformed;
@@ -52,6 +53,8 @@ pub(crate) struct Annotations {
     disputed: HashSet<(ElementId, Key)>,
     pub parameters: Definitions,
     pub measures: Vec<Measure>,
+    /// What `--root` names, if it is given.
+    pub root: Option<Checked<ElementId>>,
 }
 
 /// A measure of the designer's.
@@ -72,11 +75,14 @@ pub(crate) struct Overrides {
     pub rows: Vec<Row>,
     pub settings: Vec<Setting>,
     pub measures: Vec<Setting>,
+    pub root: Option<(String, Span)>,
 }
 
 pub(crate) fn annotate(model: &Model, overrides: &Overrides, diagnostics: &mut Diagnostics) -> Annotations {
+    let names = Names::new(model);
     let mut collector = Collector {
         model,
+        names: &names,
         diagnostics,
         candidates: Vec::with_capacity(model.marks.len()),
         parsed: HashMap::default(),
@@ -90,11 +96,16 @@ pub(crate) fn annotate(model: &Model, overrides: &Overrides, diagnostics: &mut D
     collector.choose_winners();
     collector.unused_tags.report(collector.diagnostics);
     collector.table.parameters.report_unused(model, collector.diagnostics);
-    collector.table
+    let root = overrides
+        .root
+        .as_ref()
+        .map(|(name, span)| root::find(name, &names).map_err(|fault| collector.diagnostics.error(fault.at(*span))));
+    Annotations { root, ..collector.table }
 }
 
 struct Collector<'a> {
     model: &'a Model,
+    names: &'a Names<'a>,
     diagnostics: &'a mut Diagnostics,
     candidates: Vec<Candidate>,
     /// Large models repeat a few texts many times.

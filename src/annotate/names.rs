@@ -1,14 +1,22 @@
 //! Finds elements by a qualified name, any tail of one, or an `xmi:id`.
 
+use std::cell::OnceCell;
+
 use compact_str::CompactString;
 use foldhash::HashMap;
 use itertools::Itertools;
 
 use crate::model::{ElementId, Model, Role};
-use crate::words::{fold, one_line};
+use crate::words::{MOST_LISTED, fold, list, one_line};
 
 pub(crate) struct Names<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
+    /// Made when first needed: a sound model without a sheet needs none.
+    indices: OnceCell<Indices<'a>>,
+}
+
+#[derive(Default)]
+struct Indices<'a> {
     by_title: Index,
     /// By `owner.title`. A large model has thousands of states called `Up`, but few in one machine.
     by_owner_and_title: Index,
@@ -27,12 +35,11 @@ pub(crate) struct Match {
     exact: bool,
 }
 
-impl<'a> Names<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let (by_title, by_owner_and_title, by_id) = Default::default();
-        let mut names = Self { model, by_title, by_owner_and_title, by_id };
+impl<'a> Indices<'a> {
+    fn of(model: &'a Model) -> Self {
+        let mut indices = Self::default();
         for (id, element) in model.elements.iter_enumerated() {
-            names.by_id.entry(&element.id).or_insert(id);
+            indices.by_id.entry(&element.id).or_insert(id);
             if matches!(element.role, Role::Other | Role::Region(_) | Role::Package) {
                 continue;
             }
@@ -40,19 +47,29 @@ impl<'a> Names<'a> {
             let owners: Vec<_> = owners.flat_map(|owner| spellings(model, owner)).collect();
             for title in spellings(model, id) {
                 for owner in &owners {
-                    names.by_owner_and_title.entry(fold(&format!("{owner}.{title}"))).or_default().push(id);
+                    indices.by_owner_and_title.entry(fold(&format!("{owner}.{title}"))).or_default().push(id);
                 }
-                names.by_title.entry(fold(&title)).or_default().push(id);
+                indices.by_title.entry(fold(&title)).or_default().push(id);
             }
         }
-        names.by_id.remove("");
-        names
+        indices.by_id.remove("");
+        indices
+    }
+}
+
+impl<'a> Names<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, indices: OnceCell::new() }
+    }
+
+    fn indices(&self) -> &Indices<'a> {
+        self.indices.get_or_init(|| Indices::of(self.model))
     }
 
     /// The best matches among the elements that `fits` accepts: whole before partial, then exact before not.
     pub fn find(&self, name: &str, fits: impl Fn(ElementId) -> bool) -> Vec<Match> {
         let in_brackets = name.strip_suffix(')').and_then(|rest| rest.rsplit_once(" (")).map(|(_, id)| id);
-        let identified = std::iter::once(name).chain(in_brackets).find_map(|id| self.by_id.get(id));
+        let identified = std::iter::once(name).chain(in_brackets).find_map(|id| self.indices().by_id.get(id));
         if let Some(element) = identified.filter(|element| fits(**element)) {
             return vec![Match { element: *element, rest: String::new(), exact: true }];
         }
@@ -63,14 +80,14 @@ impl<'a> Names<'a> {
         };
         match best_of(self.whole_candidates(&name).collect()) {
             whole if whole.first().is_some_and(|found| found.rest.is_empty()) => whole,
-            _ => best_of(by_any_tail(&self.by_title, &name).collect()),
+            _ => best_of(by_any_tail(&self.indices().by_title, &name).collect()),
         }
     }
 
     /// The elements of which all of `name` may be a tail.
     fn whole_candidates(&self, name: &str) -> impl Iterator<Item = ElementId> {
-        let titled = self.by_title.get(&fold(name)).into_iter().flatten().copied();
-        titled.chain(by_any_tail(&self.by_owner_and_title, name))
+        let titled = self.indices().by_title.get(&fold(name)).into_iter().flatten().copied();
+        titled.chain(by_any_tail(&self.indices().by_owner_and_title, name))
     }
 
     fn compare(&self, name: &str, element: ElementId) -> Match {
@@ -108,8 +125,23 @@ impl<'a> Names<'a> {
         let mut names = (1..=titles.len()).map(|length| titles[..length].iter().rev().join("."));
         names.find(|name| name.len() >= label.len() && is_unique(name)).unwrap_or_else(|| {
             let id = self.model[element].id.as_str();
-            if self.by_id.get(id) == Some(&element) { format!("{label} ({id})") } else { label }
+            if self.indices().by_id.get(id) == Some(&element) { format!("{label} ({id})") } else { label }
         })
+    }
+
+    /// "`a`, `b` and `c`", each by a name that finds it alone.
+    pub fn list(&self, elements: &[ElementId]) -> String {
+        let name = |(position, element): (usize, &ElementId)| {
+            if position < MOST_LISTED { self.unique_name(*element) } else { String::new() }
+        };
+        list(elements.iter().enumerate().map(name))
+    }
+
+    /// "the sheet row `Pump,ignore,true`", in a form that can be pasted.
+    pub fn row(&self, element: ElementId, annotation: &str, value: &str) -> String {
+        let name = one_line(&self.unique_name(element));
+        let cell = if name.contains([',', '"']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name };
+        format!("the sheet row `{cell},{annotation},{value}`")
     }
 
     /// Titles, for suggestions.

@@ -127,7 +127,7 @@ impl Collector<'_> {
         let was_exponential =
             overridden.and_then(|old| old.value()?.is_exponential().or((old.term.kind == Kind::Rate).then_some(true)));
         match (&*annotation.content, was_exponential) {
-            (Err(malformed), _) if !incidental => self.diagnostics.push(annotation.malformed(self.model, malformed)),
+            (Err(malformed), _) if !incidental => self.diagnostics.push(annotation.malformed(self.names, malformed)),
             (Ok(Content::Value(value)), Some(exponential))
                 if annotation.carrier == Carrier::Option && value.qualifier.is_none() =>
             {

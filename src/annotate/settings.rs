@@ -6,7 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::annotation::Used;
-use super::names::{Match, Names};
+use super::names::Match;
 use super::{Candidate, Carrier, Collector, Definition, Key, Overrides, Term};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::model::{ElementId, Role};
@@ -35,23 +35,21 @@ impl Collector<'_> {
         for Setting { name, value, span } in &overrides.measures {
             self.add_measure(None, name, value, Carrier::Option, *span);
         }
-        if overrides.rows.is_empty() && overrides.settings.is_empty() {
-            return;
-        }
+
         // A parameter may be used by one row and given by another.
         let values =
             overrides.rows.iter().map(|row| &row.value).chain(overrides.settings.iter().map(|setting| &setting.value));
         values.for_each(|value| self.table.parameters.note_mentions_in(value));
-        let names = Names::new(self.model);
+
         for row in &overrides.rows {
-            self.read_row(row, &names).unwrap_or_else(|fault| self.diagnostics.push(fault.at(row.span)));
+            self.read_row(row).unwrap_or_else(|fault| self.diagnostics.push(fault.at(row.span)));
         }
         for setting in &overrides.settings {
-            self.read_setting(setting, &names).unwrap_or_else(|fault| self.diagnostics.push(fault.at(setting.span)));
+            self.read_setting(setting).unwrap_or_else(|fault| self.diagnostics.push(fault.at(setting.span)));
         }
     }
 
-    fn read_row(&mut self, row: &Row, names: &Names) -> Result<(), Diagnostic> {
+    fn read_row(&mut self, row: &Row) -> Result<(), Diagnostic> {
         let Row { element, annotation, value, span } = row;
         let term = Term::named(annotation);
         if element.is_empty() && term.is_none() && Expression::looks_like_measure(value) {
@@ -67,21 +65,22 @@ impl Collector<'_> {
             return self.set_parameter(name, None, value, Carrier::Sheet, *span);
         }
         let fitting =
-            term.map(|term| names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
+            term.map(|term| self.names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
         if let (Some(term), false) = (term, fitting.is_empty()) {
-            self.ensure_unambiguous(element, &fitting, names)?;
+            self.ensure_unambiguous(element, &fitting)?;
             let used = self.apply(&fitting, term, value, Carrier::Sheet, *span);
             if !fitting[0].rest.is_empty() {
-                self.table.to_be_matched.push((used, self.no_such_element(element, names).at(*span)));
+                self.table.to_be_matched.push((used, self.no_such_element(element).at(*span)));
             }
             return Ok(());
         }
 
-        let found = names
+        let found = self
+            .names
             .find(element, |_| true)
             .into_iter()
             .find(|found| found.rest.is_empty())
-            .ok_or_else(|| self.no_such_element(element, names))?
+            .ok_or_else(|| self.no_such_element(element))?
             .element;
         let is_block = matches!(self.model[found].role, Role::Block(_));
         match term {
@@ -102,7 +101,7 @@ impl Collector<'_> {
     }
 
     /// `interval`, `WebServer.MTTF`, `web1.MTTF` or `NodeController.repair`.
-    fn read_setting(&mut self, setting: &Setting, names: &Names) -> Result<(), Diagnostic> {
+    fn read_setting(&mut self, setting: &Setting) -> Result<(), Diagnostic> {
         let Setting { name, value, span } = setting;
         if name.starts_with('$') || self.table.parameters.is_mentioned(name) {
             return self.set_parameter(name, None, value, Carrier::Option, *span);
@@ -113,14 +112,14 @@ impl Collector<'_> {
         let mut flags = Vec::new();
         for (path, term) in readings.into_iter().filter_map(|(path, term)| Some((path, term?))) {
             let has_time = |found: ElementId| path != name || self.is_named_by_its_time(found);
-            let found = names.find(path, |found| term.applies_to(self.model, found) && has_time(found));
+            let found = self.names.find(path, |found| term.applies_to(self.model, found) && has_time(found));
             if !found.is_empty() {
-                self.ensure_unambiguous(path, &found, names)?;
+                self.ensure_unambiguous(path, &found)?;
                 flags.push(self.apply(&found, term, value, Carrier::Option, *span));
             }
         }
         let holder =
-            names.find(path, |_| true).into_iter().find(|found| found.rest.is_empty()).map(|found| found.element);
+            self.names.find(path, |_| true).into_iter().find(|found| found.rest.is_empty()).map(|found| found.element);
         match (flags.pop(), holder) {
             (Some(used), _) => {
                 let rivals = self.candidates.iter_mut().filter(|candidate| candidate.annotation.span == *span);
@@ -137,9 +136,9 @@ impl Collector<'_> {
             }
             (None, Some(holder)) => Err(self
                 .no_such_annotation(last, holder)
-                .suggest(last, names.titles().chain(Term::nearest(last, self.model, holder)))),
+                .suggest(last, self.names.titles().chain(Term::nearest(last, self.model, holder)))),
             (None, None) if path.is_empty() => Err(self.no_such_parameter(name)),
-            (None, None) => Err(self.no_such_element(path, names)),
+            (None, None) => Err(self.no_such_element(path)),
         }
     }
 
@@ -154,12 +153,12 @@ impl Collector<'_> {
 
     /// A name that leads through parts may mean an element of several machines; which of them those
     /// parts have shows later.
-    fn ensure_unambiguous(&self, name: &str, found: &[Match], names: &Names) -> Result<(), Diagnostic> {
+    fn ensure_unambiguous(&self, name: &str, found: &[Match]) -> Result<(), Diagnostic> {
         let owners_differ = || found.iter().map(|each| self.model[each.element].owner).all_unique();
         if found.len() == 1 || !found[0].rest.is_empty() && owners_differ() {
             return Ok(());
         }
-        let choices = list(found.iter().take(6).map(|each| names.unique_name(each.element)));
+        let choices = self.names.list(&found.iter().map(|each| each.element).collect_vec());
         Err(Diagnostic::new(Code::AmbiguousName, format!("{} could be any of {} elements", quote(name), found.len()))
             .hint(format!("tell them apart as in {choices}")))
     }
@@ -235,14 +234,14 @@ impl Collector<'_> {
         .suggest(name, Term::nearest(name, self.model, element))
     }
 
-    fn no_such_element(&self, name: &str, names: &Names) -> Diagnostic {
+    fn no_such_element(&self, name: &str) -> Diagnostic {
         let fault = Diagnostic::new(Code::UnmatchedSetting, format!("the model has no element {}", quote(name)))
             .hint("the `sheet` command lists the elements by name");
         // Suggestions search the whole model, and are no help when the sheet is another model's.
         if self.diagnostics.count(Severity::Error) + self.table.to_be_matched.len() > 20 {
             return fault;
         }
-        let correct = |segment: &str| closest(segment, names.titles()).unwrap_or(segment).to_owned();
+        let correct = |segment: &str| closest(segment, self.names.titles()).unwrap_or(segment).to_owned();
         match name.split('.').take(20).map(|segment| segment.split("->").map(correct).join("->")).join(".") {
             corrected if corrected == name => fault,
             corrected => fault.hint(format!("did you mean {}?", quote(&corrected))),

@@ -72,6 +72,8 @@ pub(crate) enum Kind {
     Power,
     /// A whole number, with its least value.
     Count(u32),
+    /// A count of at least one, or `all`.
+    Quorum,
     /// Any number that is not negative.
     Amount,
     /// An amount per kilowatt-hour.
@@ -135,7 +137,7 @@ static TERMS: &[Term] = {
         term("MTTR", &["repair/MTTR", "recovery/duration"], Key::Repair, Kind::MeanTime, FAILING),
         term("failureRate", &["failure/occurrenceRate"], Key::Failure, Kind::Rate, FAILING),
         term("repairRate", &["repair/rate", "recovery/rate"], Key::Repair, Kind::Rate, FAILING),
-        term("required", &[], Key::Required, Kind::Count(1), LEAF),
+        term("required", &[], Key::Required, Kind::Quorum, LEAF),
         term("repairCrews", &[], Key::RepairCrews, Kind::Count(1), LEAF),
         term("Max", &[], Key::Max, Kind::Count(1), LEAF),
         term("multiplicity", &["resMult"], Key::Multiplicity, Kind::Multiplicity, RESOURCE),
@@ -148,7 +150,7 @@ static TERMS: &[Term] = {
         term("failover", &["Fover"], Key::Failover, Kind::MeanTime, LEAF),
         term("failback", &["Fback"], Key::Failback, Kind::MeanTime, LEAF),
         term("MTTFhot", &[], Key::HotFailure, Kind::MeanTime, LEAF),
-        term("restart", &["hot"], Key::Restart, Kind::MeanTime, LEAF),
+        term("restart", &["hot"], Key::Restart, Kind::MeanTime, &[Block, Part, State]),
         term("availability", &[], Key::Availability, Kind::Condition, LEAF),
         term("downtimeCost", &[], Key::DowntimeCost, Kind::Amount, &[Block]),
         term("requestRate", &[], Key::RequestRate, Kind::Rate, &[Block]),

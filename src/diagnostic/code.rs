@@ -68,7 +68,8 @@ codes! {
     NoFailedState "no-failed-state" Error "It is not clear which state a guest enters when its host fails.";
     InvalidStandby "invalid-standby" Error "A spare is not tied to exactly one active part.";
     LeftOut "left-out" Warning "A block, a state machine or an activity that may matter is not analysed.";
-    NeverFails "never-fails" Warning "Parts have no failure data, and count as perfect.";
+    NeverFails "never-fails" Warning "Parts have no failure data, or a condition that always holds, and count as perfect.";
+    RepeatedPart "repeated-part" Warning "A block lists a part, and is also joined to its type by a composition, which makes two.";
 
     MissingTime "missing-time" Error "A transition, a time event or a spare needs a time.";
     NoInitialState "no-initial-state" Error "It is not clear in which state a region or an instance begins.";
@@ -80,6 +81,7 @@ codes! {
     TimelessLoop "timeless-loop" Error "A loop takes no time and never ends.";
     UnreachableState "unreachable-state" Warning "No transition leads to a state.";
     TrappingState "trapping-state" Warning "A part can get stuck in a state for good.";
+    TimelessOutage "timeless-outage" Warning "A failure leads to a state that is left at once, and so causes no downtime.";
     FixedLifetime "fixed-lifetime" Warning "A failure has a fixed time, where a mean was probably meant.";
     ImplicitMerge "implicit-merge" Warning "Several edges into one action can never join, and are read as a merge.";
     EqualChances "equal-chances" Warning "Rival branches have neither guards nor probabilities, and count as equally likely.";

@@ -47,9 +47,18 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn availability_condition(&mut self, context: Context, annotation: &'a Annotation) -> Guard {
         let translated = self.expression(annotation).and_then(|expression| match expression {
+            Expression::Number(_) => {
+                let hint = annotation.how_to_write(self.names);
+                Err(self.fault(annotation, Code::InvalidCondition, "it must be a condition, not a figure", &hint))
+            }
             Expression::Probability(condition) => self.translate(context, annotation, condition, None),
             _ => self.translate(context, annotation, expression, None),
         });
+        if translated.as_ref().is_ok_and(Guard::is_true) {
+            let warning =
+                annotation.fault(self.model, Code::NeverFails, "that always holds, so no failure within counts");
+            self.diagnostics.push(warning.hint(annotation.how_to_write(self.names)));
+        }
         translated.unwrap_or(Condition::TRUE)
     }
 
@@ -75,12 +84,9 @@ impl<'a> Elaborator<'a> {
         Translator { site: Use::of(context, annotation), elaborator: self, input }.condition(expression).map_err(
             |fault| match fault {
                 Fault::Reported(reported) => reported,
-                Fault::Unresolved(Unresolved { code, reason, hint }) => self.fault(
-                    annotation,
-                    code,
-                    &reason,
-                    &hint.unwrap_or_else(|| annotation.how_to_write_a_condition(self.model)),
-                ),
+                Fault::Unresolved(Unresolved { code, reason, hint }) => {
+                    self.fault(annotation, code, &reason, &hint.unwrap_or_else(|| annotation.how_to_write(self.names)))
+                }
             },
         )
     }

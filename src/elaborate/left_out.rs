@@ -4,11 +4,11 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::Elaborator;
-use crate::annotate::Key;
+use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Dependency, ElementId, Role};
-use crate::system::Body;
-use crate::words::{count, list};
+use crate::system::{Body, Part, PartId};
+use crate::words::{count, list, quote};
 
 impl Elaborator<'_> {
     pub(super) fn report_unused(&mut self) {
@@ -17,20 +17,28 @@ impl Elaborator<'_> {
             return;
         }
         self.report_left_out();
+        self.note_unused_links();
         if self.system.machines().next().is_none() && self.system.runs.is_empty() {
             return self.report_nothing();
         }
         self.report_perfect_parts();
-        self.note_unused_links();
-        if self.index.has_bare_times {
-            let unit = self.time_unit.name();
-            let message =
-                format!("A time without a unit is read in {unit}, and a rate as per that; `--time-unit` changes it.");
-            self.diagnostics.push(Diagnostic::new(Code::Assumption, message));
-        }
+        self.note_bare_times();
         // After an error, much is unread only because of that error.
         if self.diagnostics.checked().is_ok() {
             self.report_unread_annotations();
+        }
+    }
+
+    fn note_bare_times(&mut self) {
+        let elements = std::mem::take(&mut self.index.bare_times).into_iter().unique().collect_vec();
+        if !elements.is_empty() {
+            let (unit, names) =
+                (self.time_unit.name(), list(elements.iter().map(|element| self.model.label(*element))));
+            let message = format!(
+                "A time without a unit is read in {unit}, and a rate as per that; `--time-unit` changes it. \
+                 That holds for {names}."
+            );
+            self.diagnostics.push(Diagnostic::new(Code::Assumption, message));
         }
     }
 
@@ -39,15 +47,27 @@ impl Elaborator<'_> {
         const FOR_ACTIVITIES: &str = "give an activity a `pattern`, and its actions a `hostDemand`";
         let (model, leaves) = (self.model, self.perfect_leaves());
         let (reason, hint) = match (leaves.len(), model.machines.len(), model.activities.len()) {
+            (0, 0, 0) if !model.blocks.is_empty() => ("no class or component has failure data".to_owned(), FOR_BLOCKS),
             (0, 0, 0) => ("the model has no blocks, state machines or activities".to_owned(), FOR_BLOCKS),
             (0, 0, _) => ("no activity of the system has a time or a workload".to_owned(), FOR_ACTIVITIES),
             (0, ..) => ("no state machine or activity of the system has a time or a workload".to_owned(), FOR_BLOCKS),
-            _ => (format!("no part has failure data, among {}", self.list_titles(&leaves)), FOR_BLOCKS),
+            _ => (
+                format!(
+                    "no part of {} has failure data, among {}",
+                    quote(&self.system.name),
+                    self.list_titles(&leaves)
+                ),
+                FOR_BLOCKS,
+            ),
         };
         if self.diagnostics.checked().is_ok() {
             let first = leaves.first().copied().or(model.elements.indices().next());
             let error = Diagnostic::new(Code::NothingToAnalyse, format!("there is nothing to analyse: {reason}"));
-            let hint = format!("{hint}; the `sheet` command lists what can be filled in");
+            let has_data_elsewhere = self.index.catalog.can_fail.iter().any(|can_fail| *can_fail) && !leaves.is_empty();
+            let hint = match has_data_elsewhere {
+    true => "the figures are on blocks outside this system; `--root` picks another, and only a composition makes a part".to_owned(),
+    false => format!("{hint}; `sheet --explain` lists what can be filled in"),
+};
             self.diagnostics.push(error.at(first.map(|element| model[element].span)).hint(hint));
         }
     }
@@ -63,16 +83,22 @@ impl Elaborator<'_> {
     }
 
     fn report_perfect_parts(&mut self) {
-        let leaves = self.perfect_leaves();
-        let (has, fails) = match leaves.len() {
-            0 => return,
-            1 => ("has", "it fails"),
-            _ => ("have", "they fail"),
+        let is_unexplained = |(id, part): &(PartId, &Part)| {
+            matches!(part.body, Body::Perfect)
+                && !self.find_on_part(*id, Key::Failure).is_some_and(Annotation::is_never)
         };
-        let message =
-            format!("{} {has} no failure data, so {fails} only with a host, or never", self.list_titles(&leaves));
-        let warning = Diagnostic::new(Code::NeverFails, message).at(self.model[leaves[0]].span);
-        self.diagnostics.push(warning.hint("give an `MTTF` and an `MTTR`, or `ignore` what does not matter"));
+        let parts = self.system.parts.iter_enumerated().filter(is_unexplained).map(|(_, part)| part).collect_vec();
+        let leaves = parts.iter().map(|part| part.element).unique().collect_vec();
+        let fate = match (leaves.len(), parts.iter().any(|part| !part.hosts.is_empty())) {
+            (0, _) => return,
+            (1, false) => "has no failure data, so it never fails",
+            (1, true) => "has no failure data, so it fails only with its host",
+            (_, false) => "have no failure data, so they never fail",
+            (_, true) => "have no failure data, so they fail only with a host, or never",
+        };
+        let warning = Diagnostic::new(Code::NeverFails, format!("{} {fate}", self.list_titles(&leaves)));
+        let hint = "give an `MTTF` and an `MTTR`; if that is meant, give the `MTTF` as `never`";
+        self.diagnostics.push(warning.at(self.model[leaves[0]].span).hint(hint));
     }
 
     /// Warns of what the designer probably meant to be analysed, and lists the rest.
@@ -95,25 +121,16 @@ impl Elaborator<'_> {
 
     /// The blocks that an ignored part would have brought in, at any depth.
     fn blocks_of_ignored_parts(&self) -> HashSet<ElementId> {
-        let (model, mut found) = (self.model, HashSet::default());
-        let parts = model.blocks.iter().flat_map(|block| &block.parts);
-        let mut pending = parts.filter(|part| self.annotations.has(model[**part].element, Key::Ignore)).collect_vec();
-        while let Some(part) = pending.pop() {
-            let mut blocks = Vec::from_iter(model[*part].block.as_ref().ok());
-            while let Some(block) = blocks.pop() {
-                if found.insert(model[*block].element) {
-                    pending.extend(&model[*block].parts);
-                    blocks.extend(model[*block].generals.iter().flatten());
-                }
-            }
-        }
-        found
+        let model = self.model;
+        let ignored = model.properties.iter().filter(|part| self.annotations.has(part.element, Key::Ignore));
+        let blocks = model.blocks_within(ignored.filter_map(|part| part.block.clone().ok()));
+        blocks.into_iter().map(|block| model[block].element).collect()
     }
 
     fn left_out(&self) -> Vec<ElementId> {
         let (model, index) = (self.model, &self.index);
         let is_candidate = |element: &ElementId| match model[*element].role {
-            Role::Block(block) => model[block].declared || self.annotations.has(*element, Key::Failure),
+            Role::Block(block) => model.may_be_part(block) || self.annotations.has(*element, Key::Failure),
             Role::Part(_) => model[*element].owner.is_some_and(|block| index.analysed.contains(&block)),
             Role::Machine(machine) => !model[machine].nested && !model[machine].regions.is_empty(),
             Role::Activity(activity) => {

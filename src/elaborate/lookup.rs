@@ -50,10 +50,15 @@ impl<'a> Elaborator<'a> {
         })
     }
 
+    /// Its `hostDemand` or time event, else its `MTTF` or `MTTR`.
+    pub(super) fn time_of_transition(&self, context: Context, transition: ElementId) -> Option<&'a Annotation> {
+        [Key::Time, Key::Failure, Key::Repair].into_iter().find_map(|key| self.find(context, transition, key))
+    }
+
     pub(super) fn content(&mut self, annotation: &'a Annotation) -> Checked<&'a Content> {
         (*annotation.content)
             .as_ref()
-            .map_err(|malformed| self.diagnostics.error(annotation.malformed(self.model, malformed)))
+            .map_err(|malformed| self.diagnostics.error(annotation.malformed(self.names, malformed)))
     }
 
     pub(super) fn as_flag(&mut self, annotation: Option<&'a Annotation>) -> Option<bool> {

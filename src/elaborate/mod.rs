@@ -22,8 +22,8 @@ mod unread;
 use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
-use crate::annotate::Annotations;
-use crate::diagnostic::{Checked, Diagnostics, Span};
+use crate::annotate::{Annotations, Names};
+use crate::diagnostic::{Checked, Diagnostics};
 use crate::model::{BlockId, ElementId, Model};
 use crate::syntax::unit::Unit;
 use crate::system::{AssemblyId, Body, HandshakeId, Machine, PartId, RunId, System, WHOLE};
@@ -34,7 +34,6 @@ const DEEPEST: usize = 64;
 
 /// What the command line says beside the annotations.
 pub(crate) struct Choices {
-    pub root: Option<(String, Span)>,
     /// The unit of a time that has none.
     pub time_unit: Unit,
 }
@@ -45,8 +44,10 @@ pub(crate) fn elaborate(
     choices: &Choices,
     diagnostics: &mut Diagnostics,
 ) -> Checked<System> {
+    let names = Names::new(model);
     let mut elaborator = Elaborator {
         model,
+        names: &names,
         annotations,
         diagnostics,
         time_unit: choices.time_unit,
@@ -55,7 +56,7 @@ pub(crate) fn elaborate(
         index: Index::default(),
         size: 0,
     };
-    elaborator.build_parts(choices.root.as_ref().map(|(name, span)| (name.as_str(), *span)))?;
+    elaborator.build_parts()?;
     elaborator.link_parts();
     let outlines = elaborator.outline_machines()?;
     elaborator.define_availability();
@@ -70,6 +71,7 @@ pub(crate) fn elaborate(
 
 struct Elaborator<'a> {
     model: &'a Model,
+    names: &'a Names<'a>,
     annotations: &'a Annotations,
     diagnostics: &'a mut Diagnostics,
     time_unit: Unit,
@@ -97,8 +99,8 @@ struct Index {
     resources: activity::Resources,
     /// The elements that have an error of their own, and are no ground for further findings.
     unsound: HashSet<ElementId>,
-    /// Whether some time had no unit.
-    has_bare_times: bool,
+    /// The elements that have a time or a rate without a unit.
+    bare_times: Vec<ElementId>,
     /// The behaviours of states and transitions that neither take time nor send a signal.
     idle_behaviours: Vec<ElementId>,
     /// The parts whose machines have a fault, and are spared the checks that would follow from it.

@@ -104,14 +104,22 @@ impl<'a> Elaborator<'a> {
                 annotation.within.iter().map(|step| format!("{}.", step.name)).collect::<String>()
                     + &model.title(element)
             }
-            (Role::Block(_) | Role::Part(_), _) => model.title(element).into_owned(),
-            (Role::Transition(_), Some(block)) => [model.title(block), ".".into(), model.title(element)].concat(),
+            (Role::Block(_) | Role::Part(_), _) => self.name_in_parameters(element),
+            (Role::Transition(_), Some(block)) => [model.title(block), ".".into(), model.full_title(element)].concat(),
             _ => model.label(element),
         };
         if annotation.term.key != Key::Time {
             name.extend([".", annotation.term.name]);
         }
         name
+    }
+
+    /// The title of a block or a part; of a part with namesakes, after that of its block.
+    pub(super) fn name_in_parameters(&self, element: ElementId) -> String {
+        let title = self.model.title(element);
+        let is_shared =
+            self.model.as_part(element).is_some() && self.index.catalog.shared_part_names.contains(&fold(&title));
+        if is_shared { self.model.label(element) } else { title.into_owned() }
     }
 
     /// Arithmetic with its parameters looked up. They must be plain numbers.

@@ -2,7 +2,7 @@
 
 use super::parameters::Use;
 use super::{Context, Elaborator};
-use crate::annotate::{Annotation, Content, Kind};
+use crate::annotate::{Annotation, Content, Key, Kind};
 use crate::diagnostic::{Checked, Code, Reported, Span};
 use crate::expr::{Constant, Distribution, Duration, Family, Number};
 use crate::syntax::unit::{Dimension, Unit};
@@ -83,7 +83,8 @@ impl<'a> Elaborator<'a> {
     /// A count, a probability, an amount, or a time or rate without a distribution.
     pub(super) fn number(&mut self, context: Context, annotation: &'a Annotation) -> Checked<Constant> {
         let value = self.value(annotation)?;
-        self.number_from(context, annotation, value, annotation.term.kind)
+        let kind = if annotation.term.kind == Kind::Quorum { Kind::Count(1) } else { annotation.term.kind };
+        self.number_from(context, annotation, value, kind)
     }
 
     pub(super) fn number_from(
@@ -118,6 +119,10 @@ impl<'a> Elaborator<'a> {
             Kind::Count(_) if magnitude.fract() != 0.0 => {
                 Err(self.out_of_range(annotation, magnitude, "it must be a whole number"))
             }
+            Kind::Count(1) if magnitude == 0.0 && annotation.term.key == Key::Multiplicity => {
+                let hint = format!("to leave it out, give {}", self.names.row(annotation.element, "ignore", "true"));
+                Err(self.fault(annotation, Code::OutOfRange, "it must be at least 1", &hint))
+            }
             Kind::Count(least) if magnitude < f64::from(least) => {
                 Err(self.out_of_range(annotation, magnitude, &format!("it must be at least {least}")))
             }
@@ -137,7 +142,10 @@ impl<'a> Elaborator<'a> {
     fn value(&mut self, annotation: &'a Annotation) -> Checked<&'a Value> {
         match self.content(annotation)? {
             Content::Value(value) => Ok(value),
-            _ => Err(self.fault(annotation, Code::InvalidValue, "it must be a number", "write a number")),
+            _ => {
+                let hint = "give a time; `never` is for a transition, a failure or a repair";
+                Err(self.fault(annotation, Code::InvalidValue, "it must be a number", hint))
+            }
         }
     }
 
@@ -276,7 +284,7 @@ impl<'a> Elaborator<'a> {
                 Err(self.fault(annotation, Code::WrongUnit, &reason, &hint))
             }
             (_, None) => {
-                self.index.has_bare_times = true;
+                self.index.bare_times.push(annotation.element);
                 Ok(self.time_unit.of(dimension))
             }
         }

@@ -10,7 +10,9 @@ impl Elaborator<'_> {
         let is_unit = |element: &ElementId| model[*element].role.is_structure() || model[*element].role.is_diagram();
         let why = |annotation: &Annotation| {
             let (element, unit) = (annotation.element, model.ancestry(annotation.element).find(is_unit)?);
-            let is_meant = analysed.contains(&unit) && !annotations.has(element, Key::Ignore);
+            let is_meant = analysed.contains(&unit)
+                && !annotations.has(element, Key::Ignore)
+                && !annotations.all_of(element).iter().any(Annotation::is_never);
             why_unused(annotation, model[element].role).filter(|_| is_meant)
         };
         annotations.report_unused(model, why, self.diagnostics);
@@ -24,21 +26,22 @@ fn why_unused(annotation: &Annotation, role: Role) -> Option<&'static str> {
         _ if annotation.term.kind == Kind::Result => "that result is not worked out for this element",
         (Key::Failure | Key::Repair, Role::Transition(_)) => "the transition's `hostDemand` is used instead",
         (Key::Failure | Key::Repair | Key::RepairCrews, _) => {
-            "it counts only on a leaf that has an `MTTF` and no state machine; \
-             in a machine, put times and `servers` on the transitions"
+            "it counts only on a block that has an `MTTF`, and neither a state machine nor parts with figures; \
+             in a machine, the times are on the transitions"
         }
         (Key::Failover | Key::Failback | Key::HotFailure | Key::Restart | Key::HotStandby, _) => {
-            "it counts only on a «hot standby» leaf without a state machine"
+            "it counts only on a «hot standby» block without parts or a state machine"
         }
+        // A value property of that name is most likely about something else.
+        (Key::Lifetime | Key::Power | Key::Max, _) if annotation.carrier == Carrier::Model => return None,
         (Key::Max, _) => {
-            "it counts only on a leaf whose state machine has a «control» transition that starts an instance"
+            "it counts only on a block whose state machine has a «control» transition that starts an instance"
         }
         (Key::Availability, _) => {
-            "only a composite has a condition; for a leaf, mark its available states or give `required`"
+            "only a composite has a condition; for a block without parts, mark its available states or give `required`"
         }
         (Key::DowntimeCost | Key::RequestRate, _) => "it counts only on the system's own block",
-        // A value property of that name is most likely about something else.
-        (Key::Lifetime | Key::Power, _) if annotation.carrier == Carrier::Model => return None,
+
         (Key::Lifetime, _) => "it counts only on the system's own block, and with an operating or a downtime cost",
         (Key::EnergyPrice, _) => "no part that it applies to has a `power`",
         (Key::Multiplicity | Key::Required | Key::HostedOn | Key::StandbyFor, _) => {

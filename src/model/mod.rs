@@ -6,10 +6,11 @@ mod behaviour;
 mod names;
 mod role;
 
+use std::cmp::Reverse;
 use std::sync::OnceLock;
 
 use compact_str::CompactString;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
 
 pub(crate) use behaviour::*;
@@ -122,6 +123,7 @@ pub(crate) struct Block {
     pub element: ElementId,
     /// Whether it has «block» or a stereotype derived from it.
     pub declared: bool,
+    pub is_actor: bool,
     pub generals: Vec<Reference<BlockId>>,
     pub parts: Vec<PropertyId>,
     /// The state machines and activities that it owns.
@@ -135,6 +137,8 @@ pub(crate) struct Property {
     pub element: ElementId,
     pub block: Reference<BlockId>,
     pub redefines: Vec<PropertyId>,
+    /// Whether it is drawn as the end of a composition, and not only listed in its block.
+    pub is_association_end: bool,
 }
 
 #[derive(Debug)]
@@ -194,6 +198,36 @@ impl Model {
     /// The action that a pin belongs to; any other node itself.
     pub fn without_pin(&self, node: NodeId) -> NodeId {
         if let NodeKind::Pin(action) = self[node].kind { action } else { node }
+    }
+
+    /// The blocks that a copy of these brings in: themselves, their generals and the types of their parts, at any depth.
+    pub fn blocks_within(&self, blocks: impl IntoIterator<Item = BlockId>) -> HashSet<BlockId> {
+        let (mut found, mut pending) = (HashSet::default(), Vec::from_iter(blocks));
+        while let Some(block) = pending.pop() {
+            if found.insert(block) {
+                pending.extend(self.blocks_used_by(block));
+            }
+        }
+        found
+    }
+
+    /// Its generals, and the types of its own parts.
+    pub fn blocks_used_by(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        let types = self[block].parts.iter().filter_map(|part| self[*part].block.as_ref().ok());
+        types.chain(self[block].generals.iter().flatten()).copied()
+    }
+
+    /// The largest come first, since those are the likeliest to be the system.
+    pub fn sort_by_size(&self, blocks: &mut [BlockId]) {
+        const MOST_MEASURED: usize = 500;
+        let measured = blocks.len().min(MOST_MEASURED);
+        blocks[..measured].sort_by_cached_key(|block| Reverse(self.blocks_within([*block]).len()));
+    }
+
+    /// Whether a designer may mean a classifier as a part. In a file without «block», any that has a name will do.
+    pub fn may_be_part(&self, block: BlockId) -> bool {
+        let Block { element, declared, is_actor, .. } = self[block];
+        declared || self.counts.blocks == 0 && !is_actor && !self[element].name.is_empty() && !self[element].imported
     }
 
     /// The block, then everything that it specializes, nearest first and each once.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::{ElementId, Model, NodeKind, Reference, Role, Transition, Trigger, VertexKind};
+use super::{Element, ElementId, Model, NodeKind, Reference, Role, Transition, Trigger, VertexKind};
 use crate::words::{fold, quote};
 
 impl Model {
@@ -19,13 +19,11 @@ impl Model {
             _ if !name.is_empty() => Cow::Borrowed(name),
             Role::Transition(id) => arrow(self[self[id].source].element, self[self[id].target].element),
             Role::Dependency => {
-                let position = self.dependencies.partition_point(|dependency| dependency.element < element);
                 let end = |ends: &[Reference<ElementId>]| {
                     ends.first().cloned()?.ok().filter(|end| self[*end].role != Role::Dependency)
                 };
                 let ends = self
-                    .dependencies
-                    .get(position)
+                    .as_dependency(element)
                     .and_then(|dependency| end(&dependency.clients).zip(end(&dependency.suppliers)));
                 ends.map_or(Cow::Borrowed("dependency"), |(client, supplier)| arrow(client, supplier))
             }
@@ -97,7 +95,10 @@ impl Model {
 
     /// "transition `NodeStates.fail`".
     pub fn describe(&self, element: ElementId) -> String {
-        format!("{} {}", self.noun(element), quote(&self.label(element)))
+        match &self[element] {
+            Element { role: Role::Other, name, .. } if name.is_empty() => "an element without a name".to_owned(),
+            _ => format!("{} {}", self.noun(element), quote(&self.label(element))),
+        }
     }
 
     pub fn noun(&self, element: ElementId) -> &'static str {

@@ -1,8 +1,8 @@
 //! What an element is, with the index of whatever more the model knows of it.
 
 use super::{
-    ActivityId, BlockId, EdgeId, ElementId, MachineId, Model, NodeId, PartitionId, PropertyId, RegionId, TransitionId,
-    VertexId,
+    ActivityId, BlockId, Dependency, EdgeId, ElementId, MachineId, Model, NodeId, PartitionId, PropertyId, RegionId,
+    TransitionId, VertexId,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,13 @@ macro_rules! narrow_by {
             }
         )+}
     };
+}
+
+impl Model {
+    pub fn as_dependency(&self, element: ElementId) -> Option<&Dependency> {
+        let position = self.dependencies.binary_search_by_key(&element, |dependency| dependency.element);
+        position.ok().map(|position| &self.dependencies[position])
+    }
 }
 
 narrow_by! {

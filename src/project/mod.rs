@@ -115,11 +115,10 @@ impl Project {
     }
 
     fn choices(&mut self) -> Choices {
-        let root = self.options.root.clone().map(|root| (self.sources.add_option("--root", &root), root));
         let time_unit = self.options.time_unit.as_deref();
         let time_unit =
             time_unit.map_or(Unit::HOUR, |name| read_time_unit(name, &mut self.sources, &mut self.diagnostics));
-        Choices { root: root.map(|(span, name)| (name, span)), time_unit }
+        Choices { time_unit }
     }
 
     fn model(&self) -> Option<&Model> {
@@ -138,7 +137,18 @@ impl Project {
     }
 
     /// The CSV of every annotation, present or missing. A model with errors has one too.
+    ///
+    /// With a [root](Options::root), the empty rows are only those of that system.
     pub fn sheet(&self) -> Result<String, Error> {
+        self.write_sheet(sheet::Style::Plain)
+    }
+
+    /// The [sheet](Self::sheet) with a fourth column, which says what each row wants.
+    pub fn explained_sheet(&self) -> Result<String, Error> {
+        self.write_sheet(sheet::Style::Explained)
+    }
+
+    fn write_sheet(&self, style: sheet::Style) -> Result<String, Error> {
         let (model, annotations) = match self.input.as_ref().map_err(|_| Error::Input)? {
             Input::Model(model, annotations) => (model, annotations),
             Input::Net(file) => return Ok(write::parameter_sheet(&file.net)),
@@ -157,7 +167,7 @@ impl Project {
         if self.diagnostics.sorted().iter().any(is_lost) {
             Err(Error::Input)
         } else {
-            Ok(sheet::write(model, annotations))
+            Ok(sheet::write(model, annotations, style))
         }
     }
 
@@ -232,7 +242,7 @@ fn read_net(
             .hint("leave the option out; the results are in the unit of the net's own times");
         diagnostics.push(error.at(sources.add_option("--time-unit", unit)));
     }
-    let root = options.root.as_deref().map(|root| (root, sources.add_option("--root", root)));
+    let root = overrides.root.as_ref().map(|(name, span)| (name.as_str(), *span));
     let file = read::read(path, kind, &read::Choices { root, overrides }, files, sources, diagnostics)?;
     Ok(Input::Net(Box::new(file)))
 }
@@ -255,7 +265,9 @@ fn read_overrides(
         pairs.iter().map(setting).collect()
     };
     let formulas: Vec<_> = options.measures.iter().filter(|measure| !is_name_alone(measure)).cloned().collect();
-    Ok(Overrides { rows, settings: settings("--set", &options.settings), measures: settings("--measure", &formulas) })
+    let (settings, measures) = (settings("--set", &options.settings), settings("--measure", &formulas));
+    let root = options.root.as_ref().map(|name| (name.clone(), sources.add_option("--root", name)));
+    Ok(Overrides { rows, settings, measures, root })
 }
 
 /// Whether a `--measure` only asks for a measure by its name.

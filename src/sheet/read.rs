@@ -5,7 +5,7 @@ use std::path::Path;
 use csv::StringRecord;
 use itertools::Itertools;
 
-use super::COLUMNS;
+use super::{COLUMNS, EXPLANATION};
 use crate::annotate::Row;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Sources, Span};
 use crate::files::Files;
@@ -75,6 +75,13 @@ fn row(table: &Table, columns: Columns, record: &StringRecord, span: Span) -> Re
         }
         Err(fault) => return Err(fault),
     };
+    // In a row that is added by hand, what follows such a comma would pass for the explanation.
+    let next = columns[2] + 1;
+    if cell(&table.headings, next) == EXPLANATION && table.has_commas() && is_rest_of_value(cell(record, next)) {
+        let message = format!("{} stands in the column `{EXPLANATION}`, which is not read", quote(cell(record, next)));
+        return Err(Diagnostic::new(Code::InvalidSheet, message)
+            .hint("put double quotes around a value that has a comma in it"));
+    }
     if value.is_empty() || fold(element) == COLUMNS[0] && fold(annotation) == COLUMNS[1] {
         return Ok(None);
     }
@@ -85,4 +92,9 @@ fn row(table: &Table, columns: Columns, record: &StringRecord, span: Span) -> Re
         );
     }
     Ok(Some(Row { element: element.to_owned(), annotation: annotation.to_owned(), value, span }))
+}
+
+/// An explanation is a sentence.
+fn is_rest_of_value(cell: &str) -> bool {
+    !cell.is_empty() && !cell.ends_with('.') && cell.split_whitespace().count() <= 2
 }

@@ -1,10 +1,14 @@
 //! Writes every annotation that a model has, and an empty row for each that it may lack.
 
+use std::cell::LazyCell;
+
 use itertools::Itertools;
 
-use super::COLUMNS;
+use super::explain::{Explainer, Subject};
+use super::scope::Scope;
 use super::wanted::Wanted;
-use crate::annotate::{Annotation, Annotations, Carrier, Definition, Kind, Names, Term};
+use super::{COLUMNS, EXPLANATION};
+use crate::annotate::{Annotation, Annotations, Carrier, Definition, Kind, Measure, Names, Term};
 use crate::model::{ElementId, Model, TypeUnit};
 use crate::spreadsheet::escaped;
 use crate::syntax::condition::Path;
@@ -12,44 +16,106 @@ use crate::syntax::unit::{Dimension, Unit};
 use crate::syntax::value::{Qualifier, Value};
 use crate::words::one_line;
 
-type Row = [String; 3];
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Plain,
+    /// With a fourth column, which says what each row wants.
+    Explained,
+}
+
+struct Row {
+    element: String,
+    annotation: String,
+    value: String,
+    subject: Subject,
+}
 
 /// Read back unchanged, the sheet changes no result.
-pub(crate) fn write(model: &Model, annotations: &Annotations) -> String {
-    let (names, wanted) = (Names::new(model), Wanted::new(model));
-    let mut rows = vec![COLUMNS.map(str::to_owned)];
-    for parameter in annotations.parameters.names() {
-        rows.extend(parameter_rows(parameter, annotations.parameters.named(parameter), &names));
-    }
-    let mut measures = annotations.measures.iter().into_group_map_by(|measure| measure.element);
-    for element in in_reading_order(model) {
-        let present = annotations.all_of(element).iter().chain(annotations.scoped_of(element));
-        let is_missing =
-            |name: &&str| Term::named(name).is_some_and(|term| annotations.peek(element, term.key).is_none());
-        let missing = wanted.of(element, annotations).iter().copied().filter(is_missing);
-        let name = std::cell::LazyCell::new(|| names.unique_name(element));
-        for annotation in present.filter(|each| each.term.kind != Kind::Result) {
-            let name = if annotation.within.is_empty() {
-                name.clone()
-            } else {
-                format!("{}.{}", Path(annotation.within.clone()), model.full_title(element))
-            };
-            rows.push([name, annotation.term.name.to_owned(), value(annotation, annotations)]);
-        }
-        rows.extend(missing.map(|term| [name.clone(), term.to_owned(), String::new()]));
-        let measures = measures.remove(&Some(element)).into_iter().flatten();
-        rows.extend(measures.map(|measure| [name.clone(), measure.name.clone(), measure.text.clone()]));
-    }
-    let of_system = measures.into_values().flatten();
-    rows.extend(of_system.map(|measure| [String::new(), measure.name.clone(), measure.text.clone()]));
+pub(crate) fn write(model: &Model, annotations: &Annotations, style: Style) -> String {
+    let explainer = (style == Style::Explained).then(|| Explainer::new(model, annotations));
+    let headings = COLUMNS.into_iter().chain(explainer.as_ref().map(|_| EXPLANATION)).map(str::to_owned).collect_vec();
+    let cells = |Row { element, annotation, value, subject }| {
+        let explanation = explainer.as_ref().map(|explainer| explainer.explain(subject));
+        [element, annotation, value].into_iter().chain(explanation).map(|cell| escaped(&one_line(&cell))).collect()
+    };
+    let records = [headings].into_iter().chain(rows(model, annotations).into_iter().map(cells)).collect_vec();
 
     // Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
-    let is_ascii = rows.iter().flatten().all(|cell| cell.is_ascii());
+    let is_ascii = records.iter().flatten().all(|cell| cell.is_ascii());
     let mut writer = csv::Writer::from_writer(Vec::from(if is_ascii { "" } else { "\u{feff}" }));
-    for row in rows {
-        let _ = writer.write_record(row.map(|cell| escaped(&one_line(&cell))));
-    }
+    records.into_iter().for_each(|record| _ = writer.write_record(record));
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+}
+
+fn rows(model: &Model, annotations: &Annotations) -> Vec<Row> {
+    let (names, wanted, scope) =
+        (Names::new(model), Wanted::new(model, annotations), Scope::of_root(model, annotations));
+    let parameters = annotations.parameters.names().into_iter();
+    let mut rows =
+        parameters.flat_map(|name| parameter_rows(name, annotations.parameters.named(name), &names)).collect_vec();
+    let measure_row = |element: String, measure: &Measure| Row {
+        element,
+        annotation: measure.name.clone(),
+        value: measure.text.clone(),
+        subject: Subject::Measure,
+    };
+    let mut measures = annotations.measures.iter().into_group_map_by(|measure| measure.element);
+    for element in in_reading_order(model) {
+        let name = LazyCell::new(|| names.unique_name(element));
+        let row = |name: String, term: &'static Term, value| Row {
+            element: name,
+            annotation: term.name.to_owned(),
+            value,
+            subject: Subject::Annotation(element, term),
+        };
+        // What the user has filled in is kept, wherever it is.
+        let is_shown = |each: &&Annotation| {
+            each.term.kind != Kind::Result
+                && (each.carrier >= Carrier::Sheet
+                    || scope.wants(element, each.term) && !wanted.is_beside_the_point(each))
+        };
+        for annotation in annotations.all_of(element).iter().chain(annotations.scoped_of(element)).filter(is_shown) {
+            let name = match &annotation.within[..] {
+                [] => name.clone(),
+                within => format!("{}.{}", Path(within.to_vec()), model.full_title(element)),
+            };
+            rows.push(row(name, annotation.term, value(annotation, annotations)));
+        }
+        let missing = wanted.of(element).into_iter().filter_map(Term::named);
+        let missing =
+            missing.filter(|term| annotations.peek(element, term.key).is_none() && scope.wants(element, term));
+        rows.extend(missing.map(|term| row(name.clone(), term, String::new())));
+        rows.extend(
+            measures.remove(&Some(element)).into_iter().flatten().map(|measure| measure_row(name.clone(), measure)),
+        );
+    }
+    rows.extend(measures.into_values().flatten().map(|measure| measure_row(String::new(), measure)));
+    rows
+}
+
+/// A row for each value property of this name, and one for the parameter of the whole model.
+fn parameter_rows(name: &str, definitions: &[Definition], names: &Names) -> Vec<Row> {
+    let row = |holder: Option<ElementId>, value: &str| Row {
+        element: holder.map(|holder| names.unique_name(holder)).unwrap_or_default(),
+        annotation: format!("${name}"),
+        value: value.to_owned(),
+        subject: Subject::Parameter,
+    };
+    let (properties, global): (Vec<_>, Vec<_>) = definitions.iter().partition(|definition| definition.is_property);
+    // Later carriers come later.
+    let in_force = properties.iter().rev().unique_by(|property| property.holder);
+    let mut rows: Vec<_> = in_force.map(|property| row(property.holder, &property.text)).collect();
+    rows.reverse();
+
+    // A row without an element holds everywhere, so it is filled only if one value does.
+    let given: Vec<_> = global.iter().filter(|definition| !definition.text.is_empty()).collect();
+    let is_unanimous = properties.is_empty() && given.iter().map(|definition| &definition.text).all_equal();
+    let value =
+        given.last().filter(|last| last.carrier >= Carrier::Sheet || is_unanimous).map_or("", |last| &last.text);
+    if !global.iter().any(|definition| definition.is_result) && (properties.is_empty() || !value.is_empty()) {
+        rows.push(row(None, value));
+    }
+    rows
 }
 
 /// Each diagram's elements together: a machine's states before its transitions, an activity's
@@ -59,29 +125,6 @@ fn in_reading_order(model: &Model) -> impl Iterator<Item = ElementId> {
         let classifier = model.classifier_around(*element).unwrap_or(*element);
         (classifier, *element != classifier, model.ancestry(*element).any(|owner| model[owner].role.is_arrow()))
     })
-}
-
-/// A row for each value property of this name, and one for the parameter of the whole model.
-fn parameter_rows(name: &str, declared: &[Definition], names: &Names) -> Vec<Row> {
-    let row = |holder: Option<ElementId>, value: &str| {
-        [holder.map(|holder| names.unique_name(holder)).unwrap_or_default(), format!("${name}"), value.to_owned()]
-    };
-    let (properties, global): (Vec<_>, Vec<_>) = declared.iter().partition(|definition| definition.is_property);
-    // Later carriers come later.
-    let in_force = properties.iter().rev().unique_by(|property| property.holder);
-    let mut rows: Vec<_> = in_force.map(|property| row(property.holder, &property.text)).collect();
-    rows.reverse();
-
-    // A row without an element holds everywhere, so it is filled only if one value does.
-    let given: Vec<_> = global.iter().filter(|definition| !definition.text.is_empty()).collect();
-    let holds_everywhere = |last: &&&&Definition| {
-        last.carrier >= Carrier::Sheet || properties.is_empty() && given.iter().all(|other| other.text == last.text)
-    };
-    let value = given.last().filter(holds_everywhere).map_or("", |last| &last.text);
-    if !global.iter().any(|definition| definition.is_result) && (properties.is_empty() || !value.is_empty()) {
-        rows.push(row(None, value));
-    }
-    rows
 }
 
 /// The text, with what a reader of the sheet could not see: its type's unit, or the distribution that an option kept.

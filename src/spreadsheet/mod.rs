@@ -85,12 +85,16 @@ impl<'t> Table<'t> {
         body.map(|(range, record)| (Span::new(self.source, range), record))
     }
 
+    pub fn has_commas(&self) -> bool {
+        self.delimiter == b','
+    }
+
     /// Only a file with commas between its cells and none in the numbers of these columns is surely
     /// not from a locale that writes a thousand as `1.000`.
     pub fn points_may_group(&self, columns: &[usize]) -> bool {
         let has_comma =
             |record: StringRecord| columns.iter().any(|column| numbers::has_decimal_comma(cell(&record, *column)));
-        self.delimiter != b',' || self.rows().any(|(_, record)| has_comma(record))
+        !self.has_commas() || self.rows().any(|(_, record)| has_comma(record))
     }
 
     /// Fails if a comma that is not in quotes has cut a value in two.

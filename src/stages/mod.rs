@@ -27,7 +27,7 @@ fn elaborated_xmi(bytes: &[u8]) -> (Model, System) {
     let files: HashMap<PathBuf, &[u8]> = [(path.into(), bytes)].into();
     let model = xmi::read(path, &files, &mut sources, &mut diagnostics).unwrap();
     let annotations = annotate(&model, &Overrides::default(), &mut diagnostics);
-    let system = elaborate(&model, &annotations, &Choices { root: None, time_unit: Unit::HOUR }, &mut diagnostics);
+    let system = elaborate(&model, &annotations, &Choices { time_unit: Unit::HOUR }, &mut diagnostics);
     (model, system.unwrap_or_else(|_| panic!("{}", to_text(&diagnostics, &sources, false))))
 }
 

@@ -135,8 +135,7 @@ impl Value {
             Shape::List(mut fields) if fields.len() == 1 => Self::from_field(fields.remove(0))?,
             Shape::List(_) => Self { amount: Amount::Several, ..Self::plain(Number::ZERO) },
             Shape::Word(word) => {
-                return Err(Malformed::new(format!("{} is not a number", quote(word)))
-                    .hint("write a number, or a parameter with its `$`"));
+                return Err(Malformed::new(format!("{} is not a number", quote(word))));
             }
         };
         value.unit = one_unit(value.unit, field.unit.map(parse_unit).transpose()?)?;

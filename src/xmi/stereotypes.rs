@@ -59,6 +59,8 @@ impl<'a> Reader<'a> {
         let mut applied = Applied::default();
         for Application { base, name, at: application } in stereotypes {
             match fold(name).as_str() {
+                // MagicDraw draws the frame around use cases as a «subsystem» without a name.
+                "subsystem" if self.model[base].name.is_empty() => {}
                 name if KINDS_OF_BLOCK.contains(&name) || derived.contains(name) => {
                     applied.plain_blocks.extend((name == "block").then_some(base));
                     applied.blocks.insert(base);

@@ -12,10 +12,10 @@ impl<'a> Reader<'a> {
     pub(super) fn read_structure(&mut self, applied: &Applied) {
         let tree = self.tree;
         for element in tree.all(Metaclass::Classifier).filter(|element| !applied.not_parts.contains(element)) {
-            let declared = applied.blocks.contains(&element);
             let block = Block {
                 element,
-                declared,
+                declared: applied.blocks.contains(&element),
+                is_actor: tree[element].type_name == "Actor",
                 generals: Vec::new(),
                 parts: Vec::new(),
                 behaviours: Vec::new(),
@@ -131,7 +131,9 @@ impl<'a> Reader<'a> {
         if let Some(first) = may_repeat.then(|| model[whole].parts.iter().find(is_same)).flatten() {
             return self.read_multiplicity(element, model[*first].element);
         }
-        let part = self.model.properties.push(Property { element, block, redefines: Vec::new() });
+        let is_association_end = self.association_owning(element).is_some()
+            || self.tree.target(self.tree[element].at, "association").is_some();
+        let part = self.model.properties.push(Property { element, block, redefines: Vec::new(), is_association_end });
         self.model.blocks[whole].parts.push(part);
         self.model.elements[element].role = Role::Part(part);
         self.move_into(self.model[whole].element, element);

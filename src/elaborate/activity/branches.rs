@@ -105,7 +105,7 @@ impl<'a> Elaborator<'a> {
         let (given, input) = (self.find(context, decision, Key::DecisionInput), self.decision_input(decision, context));
         if given.is_none() && context == Context::SYSTEM && self.system.machines().next().is_none() {
             let hint =
-                "give it a `decisionInput`, or give its edges `prob` and set their `guard` to `none` in the sheet";
+                "give it a `decisionInput`, give its edges `prob` and the `guard` `none`, or `ignore` the activity";
             self.report(
                 Code::InvalidCondition,
                 decision,

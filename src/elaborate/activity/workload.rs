@@ -115,7 +115,7 @@ impl<'a> Elaborator<'a> {
             _ => return,
         };
         let predicate = format!("has a time that is not exponential, {circumstance}");
-        self.report(Code::Unsupported, element, &predicate, "give its mean instead, as in `(exp(2), s)`");
+        self.report(Code::Unsupported, element, &predicate, "give its mean instead, as in `exp(2 s)`");
     }
 
     fn may_shrink(&self, resources: &[ResourceId]) -> bool {

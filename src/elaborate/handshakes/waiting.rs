@@ -9,12 +9,10 @@ use crate::elaborate::Elaborator;
 
 use crate::elaborate::faults::stand_in_time;
 
+use crate::elaborate::scope::MOST_SUGGESTED;
 use crate::model::{ElementId, messages};
 use crate::system::{Action, Activity, NodeKind, Trigger};
-use crate::words::list;
-
-const GIVE_A_TIME: &str =
-    "say how long that takes with a `hostDemand`, as in `(exp(24), h)`; the `sheet` command lists all that are missing";
+use crate::words::{fold, list};
 
 impl Elaborator<'_> {
     /// With a sender, a transition is controlled by it. Without one, its time stands for the wait.
@@ -39,14 +37,21 @@ impl Elaborator<'_> {
                 } else {
                     list(names)
                 };
-                self.report(
-                    Code::MissingTime,
-                    element,
-                    &format!("waits for {awaited}, which nothing in the system sends"),
-                    GIVE_A_TIME,
-                );
+                let predicate = format!("waits for {awaited}, which nothing in the system sends");
+                self.report(Code::MissingTime, element, &predicate, &self.how_to_time(waiting));
             }
         }
+    }
+
+    fn how_to_time(&self, waiting: &Awaiting) -> String {
+        let mut hint = "say how long that takes with a `hostDemand`, as in `exp(24 h)`, or `never`; `sheet --explain` lists all that \
+                        are missing".to_owned();
+        let is_namesake = |behaviour: &ElementId| waiting.signals.contains(&fold(&self.model[*behaviour].name));
+        if self.index.idle_behaviours.iter().take(MOST_SUGGESTED).any(is_namesake) {
+            hint += ". A behaviour of that name sends nothing: give it a send-signal action, or give this transition the \
+                     time 0 and a `guard` on the state that it leads to";
+        }
+        hint
     }
 
     pub(super) fn settle_actions(&mut self) {
@@ -69,7 +74,12 @@ impl Elaborator<'_> {
                 NodeKind::Accept { time, .. } if !has_sender(node.element) => {
                     if !self.annotations.has(node.element, Key::Time) {
                         let predicate = "waits for a signal that nothing in the system sends";
-                        self.report(Code::MissingTime, node.element, predicate, GIVE_A_TIME);
+                        let row = self.names.row(activity.element, "ignore", "true");
+                        let hint = format!(
+                            "say how long that takes with a `hostDemand`, as in `exp(24 h)`; if the activity has no bearing on \
+                                            failures, give {row}"
+                        );
+                        self.report(Code::MissingTime, node.element, predicate, &hint);
                     }
                     node.kind = NodeKind::Action(Box::new(Action { time: time.take(), ..Action::INSTANT }));
                 }

@@ -98,7 +98,7 @@ impl Elaborator<'_> {
     }
 
     fn time(&mut self, part: PartId, key: Key) -> Given {
-        let annotation = self.find_on_part(part, key)?;
+        let annotation = self.find_on_part(part, key).filter(|time| !time.is_never())?;
         let time = self.duration(self.context_of(part), annotation, true).unwrap_or(Some(stand_in_time()));
         Some((annotation.element, time))
     }

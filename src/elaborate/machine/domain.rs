@@ -17,12 +17,26 @@ impl Tracer<'_, '_> {
         let around = around.fold(machine.states[sources[0]].parent, |region, end| machine.common_region(region, *end));
         let domain = match (kind, sources, &targets[..]) {
             (TransitionKind::Internal, [source], [target]) if source == target => None,
+            // UML has no local transition from a state to itself. Whoever draws one means the state not to be left.
+            (TransitionKind::Local, &[source], &[target])
+                if source == target
+                    && via.is_empty()
+                    && machine.states[source].regions.iter().all(|region| machine.regions[*region].is_behaviour) =>
+            {
+                None
+            }
+            (TransitionKind::Local, &[source], &[target])
+                if source == target && via.is_empty() && machine.states[source].regions.len() == 1 =>
+            {
+                targets.clear();
+                Some(machine.states[source].regions[0])
+            }
             // From a substate to the state around it, without leaving that: its region starts again.
             (TransitionKind::Local, &[source], &[target]) if via.is_empty() && lies_within(target, source) => {
                 targets.clear();
                 region_holding(machine, target, sources.iter())
             }
-            (TransitionKind::Local, &[source], &[target, ..]) if lies_within(source, target) => {
+            (TransitionKind::Local, &[source], &[target, ..]) if lies_within(source, target) || source == target => {
                 region_holding(machine, source, onward()).or_else(|| {
                     let predicate = "is local, but does not keep to one region of its state, so it leaves the state \
                                      and enters it again";

@@ -7,6 +7,7 @@ mod domain;
 mod hosting;
 mod instances;
 mod outline;
+mod races;
 mod receptions;
 mod routes;
 mod shape;

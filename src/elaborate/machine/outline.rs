@@ -4,11 +4,12 @@ use foldhash::HashMap;
 use index_vec::IndexVec;
 
 use super::Segment;
-use crate::annotate::Key;
+use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
+use crate::elaborate::faults::stand_in_time;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
-use crate::model::{self, MachineId, Role, VertexId, VertexKind};
-use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, StateId, StateKind};
+use crate::model::{self, MachineId, Model, Role, VertexId, VertexKind};
+use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, State, StateId, StateKind};
 use crate::words::quote;
 
 struct Outliner<'o, 'a> {
@@ -48,6 +49,7 @@ impl Elaborator<'_> {
             );
         }
         outliner.spread_availability();
+        outliner.add_restarts();
         Ok((outliner.machine, outliner.segments))
     }
 }
@@ -99,6 +101,9 @@ impl Outliner<'_, '_> {
             let model::Transition { element, source, target, .. } = model[transition];
             match (frame.get(&source), frame.get(&target)) {
                 _ if self.elaborator.is_set(self.context, element, Key::Ignore) => {}
+                _ if self.elaborator.time_of_transition(self.context, element).is_some_and(Annotation::is_never) => {
+                    self.elaborator.note(Code::Ignored, element, "never fires, as its time says");
+                }
                 (Some(&source), Some(&target)) => self.segments.push(Segment { transition, source, target }),
                 _ if self.elaborator.index.faulty.contains(&self.part) => {}
                 _ => self.fault(
@@ -174,9 +179,20 @@ impl Outliner<'_, '_> {
             ));
         }
         let flag = self.elaborator.find(self.context, vertex.element, Key::Available);
+        if flag.is_some_and(|flag| flag.content.is_err()) {
+            self.elaborator.index.faulty.insert(self.part);
+        }
         self.flags.extend(self.elaborator.as_flag(flag).map(|available| (state, available)));
         self.add_contents(state, &vertex.regions, &vertex.points, frame)?;
         match &vertex.submachine {
+            Some(Ok(submachine)) if !has_states(model, *submachine) && vertex.points.is_empty() => {
+                self.elaborator.index.analysed.insert(model[*submachine].element);
+                self.elaborator.note(
+                    Code::Assumption,
+                    vertex.element,
+                    "has a submachine without states, so it counts as a simple state",
+                );
+            }
             Some(Ok(submachine)) => {
                 let inner = self.add_machine(*submachine, state)?;
                 for point in &vertex.points {
@@ -241,6 +257,28 @@ impl Outliner<'_, '_> {
         machine.regions[region].start = Some(next);
     }
 
+    /// From a state with a `restart`, the outermost region around it begins again.
+    fn add_restarts(&mut self) {
+        for state in self.machine.states.indices().skip(1) {
+            let State { element, kind, .. } = self.machine.states[state];
+            let is_drawn = matches!(kind, StateKind::State | StateKind::Final) && self.machine.drawn(state) == state;
+            let restart = self.elaborator.find(self.context, element, Key::Restart);
+            let Some(restart) = restart.filter(|restart| is_drawn && !restart.is_never()) else { continue };
+            let time = self.elaborator.duration(self.context, restart, true).unwrap_or(Some(stand_in_time()));
+            let machine = &mut self.machine;
+            let outermost = machine.states[MACHINE]
+                .regions
+                .iter()
+                .copied()
+                .find(|region| machine.child_around(*region, state).is_some());
+            let name = format!("restart from {}", machine.states[state].name);
+            if let Some(route) = machine.connect(&name, state, state, Some((element, time))) {
+                let branch = &mut machine.routes[route].branches[0];
+                (branch.domain, branch.targets) = (outermost, Vec::new());
+            }
+        }
+    }
+
     /// A region that needs a start and has none is reported when something enters it.
     fn choose_start(&mut self, region: RegionId) {
         let states = self.machine.regions[region].states.clone();
@@ -295,4 +333,9 @@ impl Outliner<'_, '_> {
             machine.states[id].available = self.flags.get(&id).copied().or(machine.regions[region].available);
         }
     }
+}
+
+fn has_states(model: &Model, machine: MachineId) -> bool {
+    let mut vertices = model[machine].regions.iter().flat_map(|region| &model[*region].vertices);
+    vertices.any(|vertex| matches!(model[*vertex].kind, VertexKind::State | VertexKind::Final | VertexKind::Terminate))
 }

@@ -43,7 +43,7 @@ impl Elaborator<'_> {
         }
         let mut router = Router { tracer, routes: Vec::new(), awaiting };
         if router.is_untimed(segments) {
-            let hint = "give its transitions a `hostDemand`, as in `(exp(24), h)`; the `sheet` command lists them";
+            let hint = "give its transitions a `hostDemand`, as in `exp(24 h)`; `sheet --explain` lists them";
             let element = router.tracer.machine().states[MACHINE].element;
             router.tracer.fault(Code::MissingTime, element, "has no time on any transition", hint);
             return Ok(Vec::new());
@@ -163,8 +163,10 @@ impl<'a> Router<'_, '_, 'a> {
         let (machine, incoming) = (self.tracer.machine(), self.tracer.incoming[join].clone());
         let sources: Vec<_> = incoming.iter().map(|segment| segment.source).collect();
         if !machine.are_orthogonal(&sources) || sources.iter().any(|source| !machine.states[*source].kind.is_state()) {
-            let (predicate, hint) =
-                ("joins what are not states of orthogonal regions", "to merge alternatives, use a junction");
+            let (predicate, hint) = (
+                "joins what are not states of orthogonal regions",
+                "to merge alternatives, use a junction; or give the transitions into it the time `never`",
+            );
             self.tracer.fault(Code::IllFormed, machine.states[join].element, predicate, hint);
             return Ok(());
         }
@@ -208,9 +210,7 @@ impl<'a> Router<'_, '_, 'a> {
     }
 
     fn time(&self, element: ElementId) -> Option<&'a Annotation> {
-        [Key::Time, Key::Failure, Key::Repair]
-            .into_iter()
-            .find_map(|key| self.tracer.elaborator.find(self.tracer.context, element, key))
+        self.tracer.elaborator.time_of_transition(self.tracer.context, element)
     }
 
     fn immediate(&mut self, segment: Segment) -> Trigger {

@@ -18,7 +18,7 @@ impl Elaborator<'_> {
             time.term.name == "hostDemand" && time.value().is_some_and(|value| value.is_exponential().is_none())
         };
         if let Some(time) = time.filter(is_plain).filter(|_| is_fixed && is_failure) {
-            let reason = "a plain time is fixed: the part fails after exactly that long, every time";
+            let reason = "a plain time is fixed: it leads to an unavailable state after exactly that long, every time";
             let hint = format!("write `exp({})` for a mean time, or `det({0})` if it is meant", time.text);
             self.diagnostics.push(time.fault(self.model, Code::FixedLifetime, reason).hint(hint));
         }

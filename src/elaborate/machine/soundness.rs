@@ -1,5 +1,5 @@
 //! Faults that show in the shape of a machine: regions that cannot be entered, loops that take no time,
-//! states that cannot be reached or left, and transitions that never get their turn.
+//! and states that cannot be reached or left.
 
 use index_vec::IndexVec;
 
@@ -7,15 +7,15 @@ use super::names;
 use super::shape::Shape;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::system::{Act, Branch, MACHINE, Machine, PartId, RegionId, Route, RouteId, StateId, StateKind};
-use crate::words::quote;
+use crate::system::{Act, Branch, MACHINE, Machine, PartId, Region, RegionId, Route, RouteId, StateId, StateKind};
 
-const GIVE_TIMES: &str = "a transition without a time fires at once; give it a `hostDemand`, as in `(exp(2), h)`";
+pub(super) const GIVE_TIMES: &str =
+    "a transition without a time fires at once; give it a `hostDemand`, as in `exp(2 h)`";
 
-struct Inspector<'i, 'a> {
-    elaborator: &'i mut Elaborator<'a>,
+pub(super) struct Inspector<'i, 'a> {
+    pub elaborator: &'i mut Elaborator<'a>,
     part: PartId,
-    machine: &'i Machine,
+    pub machine: &'i Machine,
     shape: Shape<'i>,
     leaving: IndexVec<StateId, Vec<RouteId>>,
 }
@@ -23,18 +23,41 @@ struct Inspector<'i, 'a> {
 impl Elaborator<'_> {
     /// Whether an instance can be available at all.
     pub(super) fn check_available_states(&mut self, machine: &Machine) -> bool {
-        let is_marked = machine.may_serve(MACHINE);
-        if !is_marked {
-            let predicate =
-                match machine.states.indices().any(|state| machine.is_leaf(state) && machine.states[state].serves()) {
-                    true => "is never available: of orthogonal regions that use the mark, one has no available state",
-                    false => "has no state that is marked available",
+        let has_a_say = |region: &Region| region.available.is_some();
+        let states_of = |region| names(machine, machine.resting(region));
+        if machine.may_serve(MACHINE) {
+            for (id, region) in
+                machine.regions.iter_enumerated().filter(|(_, region)| !has_a_say(region) && !region.is_behaviour)
+            {
+                let Some(owner) = region.owner.filter(|owner| machine.states[*owner].available.is_some()) else {
+                    continue;
                 };
-            let hint =
-                "attach the note `{available = true}` to each state in which it does its job, or fill in the sheet";
-            self.report(Code::NoAvailableState, machine.states[MACHINE].element, predicate, hint);
+                let predicate = format!(
+                    "has a region in which no state says whether it is `available`, so being in {} is no downtime",
+                    states_of(id)
+                );
+                self.note(Code::Assumption, machine.states[owner].element, &predicate);
+            }
+            return true;
         }
-        is_marked
+        let may_serve = |region: RegionId| machine.resting(region).any(|state| machine.may_serve(state));
+        let has_serving_sibling = |region: &Region| {
+            region.owner.is_some_and(|owner| machine.states[owner].regions.iter().any(|other| may_serve(*other)))
+        };
+        let blocking = machine
+            .regions
+            .iter_enumerated()
+            .find(|(id, region)| has_a_say(region) && !may_serve(*id) && has_serving_sibling(region));
+        let predicate = match blocking {
+            Some((region, _)) => format!(
+                "is never available, since none of {} is, and their region counts beside the others",
+                states_of(region)
+            ),
+            None => "has no state that is marked available".to_owned(),
+        };
+        let hint = "attach the note `{available = true}` to each state in which it does its job, or fill in the sheet";
+        self.report(Code::NoAvailableState, machine.states[MACHINE].element, &predicate, hint);
+        false
     }
 
     /// A machine that is not yet marked is spared the warnings, most of which annotating it will end.
@@ -50,7 +73,7 @@ impl Elaborator<'_> {
         }
         if inspector.is_sound() && is_marked {
             inspector.check_reach();
-            inspector.check_turns();
+            inspector.check_races();
             closed.iter().for_each(|states| inspector.check_trap(states));
         }
     }
@@ -65,7 +88,7 @@ impl<'i> Inspector<'i, '_> {
         self.elaborator.machine_fault(self.part, code, self.machine.states[state].element, predicate, hint);
     }
 
-    fn routes(&self, state: StateId) -> impl Iterator<Item = &'i Route> {
+    pub fn routes(&self, state: StateId) -> impl Iterator<Item = &'i Route> {
         self.leaving[state].iter().map(|route| &self.machine.routes[*route])
     }
 
@@ -91,7 +114,7 @@ impl<'i> Inspector<'i, '_> {
     }
 
     /// The transition that leaves an innermost state as soon as it is entered, whatever else holds.
-    fn hurry(&self, state: StateId) -> Option<&'i Route> {
+    pub fn hurry(&self, state: StateId) -> Option<&'i Route> {
         let machine = self.machine;
         let is_certain = |route: &&Route| {
             route.is_immediate() && route.sources.len() == 1 && route.needs_active.is_none() && route.guard().is_true()
@@ -148,18 +171,6 @@ impl<'i> Inspector<'i, '_> {
         }
     }
 
-    /// One forgotten time is enough to silence all the other transitions of a state.
-    fn check_turns(&mut self) {
-        let machine = self.machine;
-        for state in machine.states.indices().filter(|state| machine.is_leaf(*state)) {
-            let Some(hurry) = self.hurry(state).filter(|hurry| !hurry.is_internal()) else { continue };
-            for route in self.routes(state).filter(|route| !route.is_immediate()).collect::<Vec<_>>() {
-                let predicate = format!("never fires, since {} always leaves its state first", quote(&hurry.name));
-                self.elaborator.report(Code::NeverFires, route.element, &predicate, GIVE_TIMES);
-            }
-        }
-    }
-
     /// No transition of their own region leads out of `states`.
     fn check_trap(&mut self, states: &[StateId]) {
         let machine = self.machine;
@@ -180,7 +191,11 @@ impl<'i> Inspector<'i, '_> {
                 names(machine, leaves)
             ),
         };
-        let hint = "draw the repair or the restart, if there is one";
-        self.elaborator.report(Code::TrappingState, machine.states[first].element, &predicate, hint);
+        let row = self.elaborator.names.row(machine.states[first].element, "restart", "1 h");
+        let hint = match machine.states[first].kind {
+            StateKind::Terminated => "draw the repair or the restart, if there is one".to_owned(),
+            _ => format!("if the machine begins again from there, draw that, or give the mean time as in {row}"),
+        };
+        self.elaborator.report(Code::TrappingState, machine.states[first].element, &predicate, &hint);
     }
 }

@@ -1,8 +1,6 @@
 //! Which state machines and activities belong to each block and part.
 
-use std::cell::LazyCell;
-
-use crate::annotate::{Annotation, Content, Key, Names};
+use crate::annotate::{Annotation, Content, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Context, Elaborator};
 use crate::model::{Dependency, ElementId, MachineId, Reference, Role};
@@ -16,11 +14,11 @@ impl Elaborator<'_> {
                 self.allocate_drawn(dependency);
             }
         }
-        let names = LazyCell::new(|| Names::new(model));
+
         for behaviour in model.diagrams() {
             let Some(annotation) = self.find(Context::SYSTEM, behaviour, Key::AllocatedTo) else { continue };
             let Ok(Content::Names(paths)) = self.content(annotation) else { continue };
-            paths.iter().for_each(|path| self.allocate_named(annotation, &path.to_string(), &names));
+            paths.iter().for_each(|path| self.allocate_named(annotation, &path.to_string()));
         }
     }
 
@@ -53,8 +51,8 @@ impl Elaborator<'_> {
         self.annotations.has(dependency, Key::Hosted) || self.annotations.has(dependency, Key::Standby)
     }
 
-    fn allocate_named(&mut self, annotation: &Annotation, path: &str, names: &Names) {
-        let model = self.model;
+    fn allocate_named(&mut self, annotation: &Annotation, path: &str) {
+        let (model, names) = (self.model, self.names);
         let fault = match &names.find(path, |element| model[element].role.is_structure())[..] {
             [found] if found.rest.is_empty() => return self.allocate(annotation.element, found.element),
             [_, _, ..] => annotation

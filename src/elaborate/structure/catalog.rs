@@ -5,12 +5,13 @@ use std::rc::Rc;
 use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::Members;
 use super::inheritance::lineage;
 use crate::annotate::{Carrier, Content, Key};
 use crate::elaborate::Elaborator;
-use crate::model::{BlockId, ElementId, Form, MachineId, Model, Role};
+use crate::model::{BlockId, ElementId, Form, MachineId, Mark, Model, Role};
 use crate::words::fold;
 
 #[derive(Default)]
@@ -35,9 +36,18 @@ pub(in crate::elaborate) struct Catalog {
     pub is_chosen: bool,
     /// Whether `--root` names a single leaf or state machine, so that loose activities are not meant.
     pub is_narrowed: bool,
-    /// The `k` of each part that is drawn as `k..n`, which holds even where `n` is overridden.
-    pub(super) lower_bounds: HashMap<ElementId, f64>,
+    pub(super) drawn_ranges: HashMap<ElementId, DrawnRange>,
+    /// The names that several parts have.
+    pub shared_part_names: HashSet<CompactString>,
     pub(super) members: HashMap<BlockId, Rc<Members>>,
+}
+
+/// A multiplicity that is drawn as `k..n`.
+#[derive(Clone, Copy)]
+pub(super) struct DrawnRange {
+    pub least: f64,
+    /// Whether `n` is `*`.
+    pub is_open: bool,
 }
 
 impl Elaborator<'_> {
@@ -47,7 +57,9 @@ impl Elaborator<'_> {
             catalog.lineages.push(lineage(model, id));
             catalog.blocks.entry(fold(&model[block.element].name)).or_default().push(block.element);
         }
-        catalog.lower_bounds = drawn_lower_bounds(model);
+        catalog.drawn_ranges = drawn_ranges(model);
+        catalog.shared_part_names =
+            model.properties.iter().map(|part| fold(&model.title(part.element))).duplicates().collect();
         self.find_annotated();
         self.read_allocations();
         self.find_failing_blocks();
@@ -71,8 +83,7 @@ impl Elaborator<'_> {
         let mut users: IndexVec<BlockId, Vec<BlockId>> = index_vec![Vec::new(); model.blocks.len()];
         let mut pending = Vec::new();
         for (id, block) in model.blocks.iter_enumerated() {
-            let types = block.parts.iter().filter_map(|part| model[*part].block.as_ref().ok());
-            types.chain(block.generals.iter().flatten()).for_each(|used| users[*used].push(id));
+            model.blocks_used_by(id).for_each(|used| users[used].push(id));
             if self.has_failures(block.element)
                 || block.parts.iter().any(|part| self.has_failures(model[*part].element))
             {
@@ -127,9 +138,15 @@ impl Elaborator<'_> {
     }
 }
 
-fn drawn_lower_bounds(model: &Model) -> HashMap<ElementId, f64> {
-    let drawn = model.marks.iter().filter(|mark| mark.form == Form::Drawn && mark.name == "multiplicity");
-    drawn
-        .filter_map(|mark| Some((mark.element, f64::from(mark.text.split_once("..")?.0.parse::<u32>().ok()?))))
+fn drawn_ranges(model: &Model) -> HashMap<ElementId, DrawnRange> {
+    let range = |mark: &Mark| {
+        let (least, most) = mark.text.split_once("..")?;
+        Some((mark.element, DrawnRange { least: f64::from(least.parse::<u32>().ok()?), is_open: most == "*" }))
+    };
+    model
+        .marks
+        .iter()
+        .filter(|mark| mark.form == Form::Drawn && mark.name == "multiplicity")
+        .filter_map(range)
         .collect()
 }

@@ -41,13 +41,39 @@ impl Elaborator<'_> {
         let holders = Rc::clone(&self.index.catalog.lineages[block]);
         if let Some(machine) = self.choose_machine(&holders).filter(|_| !members.is_empty()) {
             let composite = quote(&self.model.title(holders[0]));
-            let predicate = format!("belongs to the composite {composite}, and counts as one more of its parts");
+            let predicate = format!(
+                "belongs to the composite {composite}, and counts as one more of its parts; an `availability` \
+                                     condition that names only the others leaves it out"
+            );
             self.note(Code::Assumption, self.model[machine].element, &predicate);
             members.push(self.machine_as_member(machine, None));
         }
+        self.report_repeated_parts(&members);
         let members = self.indexed(members);
         self.index.catalog.members.insert(block, Rc::clone(&members));
         members
+    }
+
+    /// Whoever lists a part in its block, and later draws the composition too, has made two of one.
+    fn report_repeated_parts(&mut self, members: &[Member]) {
+        let model = self.model;
+        let parts = members.iter().filter_map(|member| model.as_part(member.element)).map(|part| &model[part]);
+        let of_one_type = parts
+            .filter(|part| part.block.is_ok())
+            .into_group_map_by(|part| (model[part.element].owner, part.block.clone()));
+        for parts in of_one_type.into_values() {
+            if let [a, b] = parts[..]
+                && a.is_association_end != b.is_association_end
+            {
+                let (drawn, listed) = if a.is_association_end { (a, b) } else { (b, a) };
+                let predicate = format!(
+                    "is drawn as a composition, and counts beside {}, which has the same type",
+                    quote(&model.title(listed.element))
+                );
+                let hint = format!("if they are one part, give {}", self.names.row(drawn.element, "ignore", "true"));
+                self.report(Code::RepeatedPart, drawn.element, &predicate, &hint);
+            }
+        }
     }
 
     fn part_as_member(&mut self, Declaration { part, redefined }: &Declaration) -> Member {

@@ -1,5 +1,6 @@
 //! How many instances or copies a part has, and how many of them it needs.
 
+use super::catalog::DrawnRange;
 use crate::annotate::{Annotation, Carrier, Content, Key, Kind};
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::{Context, Elaborator};
@@ -8,36 +9,50 @@ use crate::syntax::unit::Unit;
 use crate::syntax::value::Value;
 use crate::system::PartId;
 
-/// `k..n`, or `n` alone.
-struct Bounds {
-    lower: Option<Constant>,
-    upper: Constant,
+/// How many instances must work, and whether anyone has said so.
+struct Quorum {
+    required: Constant,
+    is_assumed: bool,
+}
+
+impl Quorum {
+    const ANY: Self = Self { required: Number::ONE, is_assumed: true };
+
+    fn given(required: Constant) -> Self {
+        Self { required, is_assumed: false }
+    }
 }
 
 impl<'a> Elaborator<'a> {
     pub(super) fn read_multiplicity(&mut self, part: PartId) {
         let (context, element) = (self.context_of(part), self.system.parts[part].element);
-        let annotated = self.optional_number(context, self.find_on_part(part, Key::Required));
-        let bounds = self.find_on_part(part, Key::Multiplicity).map(|annotation| self.bounds(context, annotation));
-        let Ok(Bounds { lower, upper }) = bounds.unwrap_or(Ok(Bounds { lower: None, upper: Number::ONE })) else {
+        let (multiplicity, required) =
+            (self.find_on_part(part, Key::Multiplicity), self.find_on_part(part, Key::Required));
+        let needs_all = required.is_some_and(|required| matches!(*required.content, Ok(Content::All)));
+        let given = self.optional_number(context, required.filter(|_| !needs_all));
+        let Ok(instances) = multiplicity.map_or(Ok(Number::ONE), |each| self.upper_bound(context, each)) else {
             return;
         };
-        let (required, count) = (annotated.or(lower), self.value_of(&upper));
+        let quorum = match (given, multiplicity) {
+            _ if needs_all => Ok(Quorum::given(instances.clone())),
+            (Some(given), _) => Ok(Quorum::given(given)),
+            (None, Some(multiplicity)) => self.lower_bound(part, multiplicity),
+            (None, None) => Ok(Quorum::ANY),
+        };
+        let Ok(Quorum { required, is_assumed }) = quorum else { return };
+
+        let (least, count) = (self.value_of(&required), self.value_of(&instances));
         let most = self.most_instances(part).unwrap_or(count).max(count);
-        match required.as_ref().map(|required| self.value_of(required)) {
-            Some(required) if required > most => {
-                let predicate = format!("requires {required} of its {most} instances");
-                self.report(Code::OutOfRange, element, &predicate, "lower `required`, or raise the multiplicity");
-            }
-            None if count > 1.0 => {
-                let predicate =
-                    format!("counts as available while 1 of its {count} instances is; `required` changes that");
-                self.note(Code::Assumption, element, &predicate);
-            }
-            _ => {}
+        if least > most {
+            let predicate = format!("requires {least} of its {most} instances");
+            self.report(Code::OutOfRange, element, &predicate, "lower `required`, or raise the multiplicity");
+        } else if is_assumed && count > least {
+            let verb = if least == 1.0 { "is" } else { "are" };
+            let predicate =
+                format!("counts as available while {least} of its {count} instances {verb}; `required` changes that");
+            self.note(Code::Assumption, element, &predicate);
         }
-        (self.system.parts[part].instances, self.system.parts[part].required) =
-            (upper, required.unwrap_or(Number::ONE));
+        (self.system.parts[part].instances, self.system.parts[part].required) = (instances, required);
     }
 
     /// `Max`, without taking this as a use of it.
@@ -48,44 +63,43 @@ impl<'a> Elaborator<'a> {
         self.optional_number(self.context_of(part), given).map(|number| self.value_of(&number))
     }
 
-    fn bounds(&mut self, context: Context, annotation: &'a Annotation) -> Checked<Bounds> {
-        let Content::Multiplicity { lower, upper: Some(upper) } = self.content(annotation)? else {
-            let hint = format!("give a number, as in `--set {}.multiplicity=3`", self.model.title(annotation.element));
-            return Err(self.fault(
-                annotation,
-                Code::UnboundedMultiplicity,
-                "the analysis needs to know how many there are",
-                &hint,
-            ));
-        };
-        let upper = self.number_from(context, annotation, upper, Kind::Count(1))?;
-        let lower = match lower {
-            Some(lower) => Some(self.lower_bound(context, annotation, lower)?),
-            None if annotation.carrier > Carrier::Drawn => {
-                self.drawn_lower_bound(context).map(|least| self.required_parameter(annotation, least))
-            }
-            None => None,
-        };
-        Ok(Bounds { lower, upper })
-    }
-
-    fn drawn_lower_bound(&self, context: Context) -> Option<f64> {
-        let holders = &self.index.parts[context.part?].holders;
-        holders.iter().find_map(|holder| self.index.catalog.lower_bounds.get(holder)).copied()
-    }
-
-    fn lower_bound(&mut self, context: Context, annotation: &'a Annotation, lower: &Value) -> Checked<Constant> {
-        match lower.magnitude(Unit::ONE) {
-            Some(least) if least >= 0.0 && least.fract() == 0.0 => Ok(self.required_parameter(annotation, least)),
-            _ => Ok(self.number_from(context, annotation, lower, Kind::Count(0))?.max(Number::ONE)),
+    fn upper_bound(&mut self, context: Context, multiplicity: &'a Annotation) -> Checked<Constant> {
+        if let Content::Multiplicity { upper: Some(upper), .. } = self.content(multiplicity)? {
+            return self.number_from(context, multiplicity, upper, Kind::Count(1));
         }
+        let row = self.names.row(multiplicity.element, "multiplicity", "3");
+        let hint =
+            format!("give a number, as in {row}; one of them is enough, unless `required` says how many, or `all`");
+        Err(self.fault(
+            multiplicity,
+            Code::UnboundedMultiplicity,
+            "the analysis needs to know how many there are",
+            &hint,
+        ))
     }
 
-    fn required_parameter(&mut self, multiplicity: &Annotation, least: f64) -> Constant {
-        self.parameter(
-            format!("{}.required", self.model.title(multiplicity.element)),
-            multiplicity.span,
-            least.max(1.0),
-        )
+    /// The `k` of `k..n`; one that is drawn holds even where `n` is overridden. In `0..n` and `k..*` it
+    /// says how many there may be, with no thought of how many are needed.
+    fn lower_bound(&mut self, part: PartId, multiplicity: &'a Annotation) -> Checked<Quorum> {
+        let holders = &self.index.parts[part].holders;
+        let drawn = holders.iter().find_map(|holder| self.index.catalog.drawn_ranges.get(holder)).copied();
+        let (least, is_open) = match (self.content(multiplicity)?, drawn) {
+            (Content::Multiplicity { lower: Some(lower), .. }, _) => match whole_number(lower) {
+                Some(least) => (least, false),
+                None => {
+                    let least = self.number_from(self.context_of(part), multiplicity, lower, Kind::Count(0))?;
+                    return Ok(Quorum::given(least.max(Number::ONE)));
+                }
+            },
+            (_, Some(DrawnRange { least, is_open })) if multiplicity.carrier > Carrier::Drawn => (least, is_open),
+            _ => return Ok(Quorum::ANY),
+        };
+        let name = format!("{}.required", self.name_in_parameters(multiplicity.element));
+        let required = self.parameter(name, multiplicity.span, least.max(1.0));
+        Ok(Quorum { required, is_assumed: is_open || least == 0.0 })
     }
+}
+
+fn whole_number(value: &Value) -> Option<f64> {
+    value.magnitude(Unit::ONE).filter(|number| *number >= 0.0 && number.fract() == 0.0)
 }

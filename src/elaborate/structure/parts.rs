@@ -4,17 +4,18 @@ use std::rc::Rc;
 
 use super::inheritance::Declaration;
 use super::{AssemblyFacts, Member, Members, PartFacts};
-use crate::diagnostic::{Checked, Code, Span};
+use crate::annotate::{Carrier, Key};
+use crate::diagnostic::{Checked, Code, Diagnostic};
 use crate::elaborate::{DEEPEST, Elaborator};
 use crate::expr::{Condition, Number};
-use crate::model::BlockId;
+use crate::model::{BlockId, ElementId};
 use crate::system::{Assembly, AssemblyId, Body, Part, PartId};
-use crate::words::quote;
+use crate::words::{list, quote};
 
 impl Elaborator<'_> {
-    pub(in crate::elaborate) fn build_parts(&mut self, root: Option<(&str, Span)>) -> Checked<()> {
+    pub(in crate::elaborate) fn build_parts(&mut self) -> Checked<()> {
         self.read_catalog();
-        let members = self.choose_root(root)?;
+        let members = self.choose_root()?;
         self.add_assembly(None, 1, "", members).map(drop)
     }
 
@@ -79,9 +80,8 @@ impl Elaborator<'_> {
         let composite = member.block.filter(|block| member.machine.is_none() && self.is_composite(part, *block));
         if let Some(block) = composite.filter(|block| self.lies_within(part, *block)) {
             let predicate = format!("makes {} a part of itself", quote(&self.model.title(self.model[block].element)));
-            let row = quote(&format!("{},ignore,true", self.model.label(member.element)));
-            let hint =
-                format!("make it a reference instead of a composition, or leave it out with the sheet row {row}");
+            let row = self.names.row(member.element, "ignore", "true");
+            let hint = format!("make it a reference instead of a composition, or leave it out with {row}");
             self.report(Code::RecursiveStructure, member.element, &predicate, &hint);
             return Ok(());
         }
@@ -109,8 +109,31 @@ impl Elaborator<'_> {
         if is_whole {
             let predicate = "is taken as a whole, since it has failure data and its parts have none";
             self.note(Code::Assumption, model[block].element, predicate);
+        } else {
+            let failing: Vec<_> =
+                parts.iter().filter(|part| can_fail(part)).map(|each| model[each.part].element).collect();
+            self.report_overruled_figures(part, &failing);
         }
         !is_whole
+    }
+
+    /// A composite fails as its parts do, once any of them has figures.
+    fn report_overruled_figures(&mut self, composite: PartId, failing: &[ElementId]) {
+        let holders = self.index.parts[composite].holders.iter();
+        let mut own = holders.filter_map(|holder| self.annotations.peek(*holder, Key::Failure));
+        let Some(failure) =
+            own.next().filter(|own| self.annotations.has(own.element, Key::Failure) && own.carrier != Carrier::Option)
+        else {
+            return;
+        };
+        let Some(first) = failing.first() else { return };
+        [Key::Failure, Key::Repair].into_iter().for_each(|key| self.annotations.overridden(failure.element, key));
+        let parts = list(failing.iter().map(|part| self.model.label(*part)));
+        let message =
+            format!("{} does not count, since there are figures within it, for {parts}", failure.describe(self.model));
+        let row = self.names.row(*first, "ignore", "true");
+        let hint = format!("keep the figures of the whole or those of its parts; to leave a part out, give {row}");
+        self.diagnostics.push(Diagnostic::new(Code::NoEffect, message).at(failure.span).hint(hint));
     }
 
     fn lies_within(&self, part: PartId, block: BlockId) -> bool {

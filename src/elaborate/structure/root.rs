@@ -5,18 +5,16 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use super::{Member, Members};
-use crate::annotate::{Key, Names};
-use crate::diagnostic::{Checked, Code, Diagnostic, Span};
+use crate::annotate::Key;
+use crate::diagnostic::{Checked, Code, Diagnostic};
 use crate::elaborate::Elaborator;
 use crate::model::{BlockId, ElementId, PropertyId, Role};
-use crate::words::{list, quote};
 
 impl Elaborator<'_> {
     /// The members of the system.
-    pub(super) fn choose_root(&mut self, named: Option<(&str, Span)>) -> Checked<Rc<Members>> {
+    pub(super) fn choose_root(&mut self) -> Checked<Rc<Members>> {
         self.system.name = self.model.name.clone();
-        let Some((name, span)) = named else { return self.default_root() };
-        let element = self.find_root(name, span)?;
+        let Some(element) = self.annotations.root.transpose()? else { return self.default_root() };
         self.index.catalog.is_chosen = true;
         self.system.name = self.model.title(element).into_owned();
         let members = match self.model[element].role {
@@ -30,33 +28,6 @@ impl Elaborator<'_> {
         };
         self.index.catalog.is_narrowed = true;
         Ok(self.indexed(members))
-    }
-
-    fn find_root(&mut self, name: &str, span: Span) -> Checked<ElementId> {
-        let (model, names) = (self.model, Names::new(self.model));
-        let whole = |fits: &dyn Fn(Role) -> bool| {
-            let found = names.find(name, |element| fits(model[element].role));
-            found.into_iter().filter(|found| found.rest.is_empty()).map(|found| found.element).collect::<Vec<_>>()
-        };
-        let mut found = whole(&|role| matches!(role, Role::Block(_)));
-        if found.is_empty() {
-            found = whole(&Role::is_diagram);
-        }
-        let fault = match found[..] {
-            [only] => return Ok(only),
-            [] => Diagnostic::new(
-                Code::UnmatchedSetting,
-                format!("the model has no block, state machine or activity {}", quote(name)),
-            )
-            .hint("`check` without `--root` lists the candidates")
-            .suggest(name, names.titles()),
-            _ => Diagnostic::new(
-                Code::AmbiguousName,
-                format!("{} could be any of {} elements", quote(name), found.len()),
-            )
-            .hint(format!("write one of {}", list(found.iter().map(|each| names.unique_name(*each))))),
-        };
-        Err(self.diagnostics.error(fault.at(span)))
     }
 
     /// The block that has parts and is none; else all blocks side by side; in plain UML, the machines too.
@@ -95,12 +66,16 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Those with failure data come first, and else the largest.
     fn ambiguous_root(&self, roots: &[BlockId]) -> Diagnostic {
-        let title = |root: &BlockId| self.model.title(self.model[*root].element);
-        let likeliest = roots.iter().find(|root| self.index.catalog.can_fail[**root]).unwrap_or(&roots[0]);
-        Diagnostic::new(Code::AmbiguousRoot, format!("any of {} could be the system", list(roots.iter().map(title))))
-            .at(self.model[self.model[roots[0]].element].span)
-            .hint(format!("choose one, as in `--root '{}'`", title(likeliest)))
+        let mut roots = roots.to_vec();
+        self.model.sort_by_size(&mut roots);
+        roots.sort_by_key(|root| !self.index.catalog.can_fail[*root]);
+        let roots: Vec<_> = roots.into_iter().map(|root| self.model[root].element).collect();
+        let likeliest = self.names.unique_name(roots[0]);
+        Diagnostic::new(Code::AmbiguousRoot, format!("any of {} could be the system", self.names.list(&roots)))
+            .at(self.model[roots[0]].span)
+            .hint(format!("choose one, as in `--root '{likeliest}'`; any other block with parts will do too"))
     }
 
     /// The top-level state machines that belong to none of `members`.
