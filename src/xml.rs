@@ -22,7 +22,7 @@ pub(crate) fn parse<'a>(
     tally: &mut Tally,
     sources: &mut Sources,
     texts: &'a Arena<Arc<String>>,
-) -> Result<(SourceId, Document<'a>), Diagnostic> {
+) -> Result<Document<'a>, Diagnostic> {
     tally.add(source, sources[source].text.as_bytes())?;
     let mut repairs = 0;
     loop {
@@ -31,7 +31,7 @@ pub(crate) fn parse<'a>(
         let allow_dtd = memmem::find(text.as_bytes(), b"<!ENTITY").is_none();
         let error = match Document::parse_with_options(text, ParsingOptions { allow_dtd, ..ParsingOptions::default() })
         {
-            Ok(document) => return Ok((source, document)),
+            Ok(document) => return Ok(document),
             Err(error) => error,
         };
         // Each repair keeps a copy of the text.

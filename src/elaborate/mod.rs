@@ -33,6 +33,7 @@ use crate::words::list;
 const DEEPEST: usize = 64;
 
 /// What the command line says beside the annotations.
+#[derive(Debug)]
 pub(crate) struct Choices {
     /// The unit of a time that has none.
     pub time_unit: Unit,

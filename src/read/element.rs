@@ -15,7 +15,7 @@ pub(super) fn with_root<T>(
     read: impl FnOnce(Element) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
     let texts = Arena::new();
-    let (source, document) = parse(source, &mut Tally::default(), sources, &texts)?;
+    let document = parse(source, &mut Tally::default(), sources, &texts)?;
     read(Element { node: document.root_element(), source })
 }
 

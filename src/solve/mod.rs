@@ -30,7 +30,7 @@ mod questions;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use groups::{Grounds, How, Memory};
+pub(crate) use groups::{Grounds, GroupId, How, Memory};
 pub(crate) use markov::Algorithm;
 #[cfg(feature = "benchmarks")]
 pub use questions::BareProcess;

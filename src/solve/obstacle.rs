@@ -34,7 +34,7 @@ pub(super) enum Obstacle {
 }
 
 const USE_A_MEAN: &str = "let it be simulated, with `--method auto`. A plain time is a fixed one; if a mean was meant, \
-                          write it as `(exp(2), h)`";
+                          write it as `exp(2 h)`";
 const DROP_FAST_STEPS: &str = "try `--method simulate`, or leave out the times of the very fastest steps";
 
 impl Obstacle {
@@ -119,7 +119,7 @@ impl Obstacle {
                 Code::NotSolvable,
                 format!("the time of {} is neither exponential nor fixed", rule(id).describe()),
                 rule(id).span,
-                "let it be simulated, with `--method auto`, or give its mean instead, as in `(exp(2), h)`",
+                "let it be simulated, with `--method auto`, or give its mean instead, as in `exp(2 h)`",
             ),
             Obstacle::QueueWithoutCut => (
                 Code::NotSolvable,

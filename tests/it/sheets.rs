@@ -167,7 +167,7 @@ fn a_name_never_becomes_a_formula() {
 fn namesakes_are_told_apart_by_their_ids() {
     let sketch = "machine M\n  initial i\n  state A\n  state B\n  i -> A\n  A -> B\n  A -> B\n  B -> A";
     let sheet = open(sketch, Options::default()).sheet().unwrap();
-    assert!(sheet.contains("M.A->B (e6),hostDemand,\nM.A->B (e7),hostDemand,"), "{sheet}");
+    assert!(["e6", "e7"].iter().all(|id| sheet.contains(&format!("M.A->B ({id}),hostDemand,"))), "{sheet}");
     let filled = sheet.replace("hostDemand,", "hostDemand,exp(1)").replace("M.A,available,", "M.A,available,yes");
     assert_close(analysis_of(with_sheet(sketch, filled)).value("availability").unwrap(), 1.0 / 3.0);
 }
@@ -192,4 +192,73 @@ fn each_carrier_overrides_the_one_before() {
     ] {
         assert_close(analysis_of(project).value("availability").unwrap(), availability);
     }
+}
+
+#[test]
+fn an_explained_sheet_has_the_same_rows_and_comes_back_as_it_is() {
+    let project = open(BARE, Options::default());
+    let [plain, explained] = [project.sheet().unwrap(), project.explained_sheet().unwrap()];
+    assert_eq!(plain.lines().count(), explained.lines().count());
+    assert!(
+        plain
+            .lines()
+            .zip(explained.lines())
+            .all(|(row, longer)| longer.len() > row.len() + 9 && longer.starts_with(row))
+    );
+    assert!(explained.contains("From `Running` to `Failed` on `jam`"), "{explained}");
+    let filled = [
+        ("alimentação,MTTF,", "500"),
+        ("alimentação,MTTR,", "2"),
+        ("Running,available,", "true"),
+        ("(jam),hostDemand,", "exp(4000 h)"),
+        ("(leak),hostDemand,", "exp(4000/3 h)"),
+        ("repair,hostDemand,", "exp(10 h)"),
+    ];
+    assert_is_the_station(
+        BARE,
+        filled.iter().fold(explained, |sheet, (row, value)| sheet.replace(row, &format!("{row}{value}"))),
+    );
+}
+
+#[test]
+fn a_root_narrows_the_empty_rows_and_keeps_what_was_filled_in() {
+    let model = sketch::xmi(&format!(
+        "{BARE}\nblock Office\n  part lamp type=Lamp\n  part fan type=Fan\nblock Lamp\nblock Fan"
+    ));
+    let files = [("model.uml", model.as_bytes()), ("sheet.csv", b"element,annotation,value\nLamp,MTTF,7")];
+    let sheet = open_files(&files, Options::default().sheet("sheet.csv").root("Station")).sheet().unwrap();
+    assert!(sheet.contains("Running,available,") && sheet.contains("Lamp,MTTF,7") && !sheet.contains("Fan"), "{sheet}");
+}
+
+#[test]
+fn whatever_blocks_the_analysis_has_a_row_that_mends_it() {
+    let sketch = "
+block Rack
+  part inner type=Rack
+  part feed type=Deleted
+  part fans type=Fan many=0..*
+block Fan
+  machine States
+    state On
+    state Off
+    state Burnt
+    On -> Off
+    Off -> Burnt";
+    let rows = [
+        ("inner,ignore,", "true"),
+        ("feed,MTTF,", "9"),
+        ("feed,MTTR,", "1"),
+        ("fans,required,", "all"),
+        ("On,available,", "true"),
+        ("On,initial,", "true"),
+        ("Burnt,restart,", "1"),
+        ("On->Off,hostDemand,", "exp(8)"),
+        ("Off->Burnt,hostDemand,", "exp(1)"),
+    ];
+    let sheet = open(sketch, Options::default()).sheet().unwrap().replace("0..*", "3");
+    let sheet = rows.iter().fold(sheet, |sheet, (row, value)| {
+        assert!(sheet.contains(row), "{row} is not in {sheet}");
+        sheet.replace(row, &format!("{row}{value}"))
+    });
+    assert_close(analysis_of(with_sheet(sketch, sheet)).value("availability").unwrap(), 0.9 * 0.8f64.powi(3));
 }

@@ -525,3 +525,24 @@ block Site | {availability = a and bee}
         assert_eq!(faults(&sketch), ["left-out"]);
     }
 }
+
+#[test]
+fn a_part_that_is_said_never_to_fail_earns_no_warning() {
+    let site = "block Site\n  part web type=Web\n  part mast type=Mast\nblock Web | {MTTF = 9, MTTR = 1}\nblock Mast";
+    assert_eq!(codes(open(site, Options::default())), ["never-fails"]);
+    let site = format!("{site} | {{MTTF = never}}");
+    assert!(codes(open(&site, Options::default())).is_empty());
+    assert_close(value(&site, "availability"), 0.9);
+}
+
+#[test]
+fn figures_that_would_count_for_nothing_are_reported() {
+    let site = |note: &str| {
+        format!(
+            "block Campus\n  part site type=Site\nblock Site | {{{note}}}\n  part web type=Web\nblock Web | {{MTTF = 9, MTTR = 1}}"
+        )
+    };
+    assert_eq!(codes(open(&site("MTTF = 99, MTTR = 1"), Options::default())), ["no-effect"]);
+    assert_eq!(codes(open(&site("availability = 0.999"), Options::default())), ["invalid-condition"]);
+    assert_eq!(codes(open(&site("availability = true"), Options::default())), ["never-fails"]);
+}

@@ -65,7 +65,7 @@ pub(in crate::xmi) fn load<'a>(
         let mut read = || -> Result<Vec<_>, Diagnostic> {
             let bytes = read_bounded(files.open(path), &name, room)?;
             let texts = container::texts(&name, bytes, &mut room, sources, diagnostics)?;
-            texts.into_iter().map(|text| parse(text, &mut tally, sources, storage.texts)).collect()
+            texts.into_iter().map(|source| Ok((source, parse(source, &mut tally, sources, storage.texts)?))).collect()
         };
         match (read(), loader.requests[file]) {
             (Ok(documents), _) => {

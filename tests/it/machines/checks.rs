@@ -19,7 +19,7 @@ fn missing_times() {
         &only("state Up | {available, initial}; state A; state B; Up -> A; Up -> B; A -> Up"),
         &["missing-time"],
     );
-    assert_faults(&with("Down -> Up"), &["never-fires"]);
+    assert_faults(&with("Down -> Up"), &["timeless-outage", "never-fires"]);
     assert_faults(&with("Up -> Down | {hostDemand = 100}"), &["fixed-lifetime"]);
 }
 
@@ -96,4 +96,22 @@ fn what_changes_nothing_is_listed() {
     assert_says(&with("state X;   entry greet; Up -> X ~1; X -> Up ~1"), "with no time and no signal");
     assert_says(&with("junction j; j -> Up"), "begins at a pseudostate that nothing leads to");
     assert_says(&with("choice c; Up -> c ~1; c -> Down on=yes"), "has a trigger in the middle");
+}
+
+#[test]
+fn of_two_fixed_times_the_longer_never_runs_out() {
+    let race = |guard: &str| with(&format!("Down -> Up | {{hostDemand = 2{guard}}}; Down -> Up | {{hostDemand = 3}}"));
+    assert_faults(&race(""), &["never-fires"]);
+    assert_faults(&race(", guard = #m.Down > 1"), &[]);
+}
+
+#[test]
+fn a_loop_that_sets_a_timer_back_is_noted() {
+    assert_says(&with("Down -> Up | {hostDemand = 2}; Down -> Down ~1"), "starts anew");
+}
+
+#[test]
+fn a_region_without_a_say_is_noted() {
+    let regions = "region a;   state Up +;   Up -> Up ~1; region b;   state Jammed";
+    assert_says(&only(regions), "being in `Jammed` is no downtime");
 }

@@ -7,6 +7,7 @@ mod history;
 mod nesting;
 mod pseudostates;
 mod regions;
+mod restarts;
 mod scribbles;
 mod signals;
 mod submachines;
