@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::solve::{Method, Progress, Settings};
+use crate::study::Shard;
 
 /// Everything that goes with a model. Each method is the command-line option of its name.
 #[derive(Clone, Debug)]
@@ -14,17 +15,29 @@ pub struct Options {
     pub(crate) settings: Vec<(String, String)>,
     pub(crate) root: Option<String>,
     pub(crate) time_unit: Option<String>,
-    pub(crate) measures: Vec<(String, String)>,
+    pub(crate) measures: Vec<AskedMeasure>,
     pub(crate) requirements: Vec<String>,
     pub(crate) reduce: bool,
     pub(crate) phases: Option<u32>,
     pub(crate) times: Vec<String>,
     pub(crate) repair: bool,
-    /// Which stretch of a sweep, counting from 0, of how many.
-    pub(crate) shard: (usize, usize),
+    pub(crate) shard: Shard,
     pub(crate) solver: Settings,
     /// The limit of `properties`, which keeps every firing in memory.
     pub(crate) markings: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AskedMeasure {
+    pub name: String,
+    pub formula: String,
+}
+
+impl AskedMeasure {
+    /// Whether it only asks for a measure that there is.
+    pub fn is_name_alone(&self) -> bool {
+        self.name == self.formula && !self.formula.contains('{')
+    }
 }
 
 impl Default for Options {
@@ -41,7 +54,7 @@ impl Default for Options {
             phases: None,
             times,
             repair: true,
-            shard: (0, 1),
+            shard: Shard::WHOLE,
             solver,
             markings: 1_000_000,
         }
@@ -73,11 +86,11 @@ impl Options {
     /// Adds a measure, such as `P{#web >= 2}`. If the formula is just the name, it asks for a measure that
     /// is otherwise given only if it comes cheaply, such as `mttf`.
     pub fn measure(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
-        self.measures.push((name.into(), formula.into()));
+        self.measures.push(AskedMeasure { name: name.into(), formula: formula.into() });
         self
     }
 
-    /// Adds a condition on the results, such as `availability >= 0.999`.
+    /// Adds a condition on the results, such as `availability >= 0.999` or `availability >= 99.9%`.
     pub fn require(mut self, condition: impl Into<String>) -> Self {
         self.requirements.push(condition.into());
         self
@@ -119,7 +132,8 @@ impl Options {
 
     /// Makes a sweep work out only one of so many equal stretches of its grid, counting from 1.
     pub fn shard(self, shard: usize, shards: usize) -> Self {
-        Self { shard: (shard.clamp(1, shards.max(1)) - 1, shards.max(1)), ..self }
+        let of = shards.max(1);
+        Self { shard: Shard { number: shard.clamp(1, of) - 1, of }, ..self }
     }
 
     /// Whether to solve numerically or to simulate; by default each group gets what suits it.
@@ -187,6 +201,40 @@ impl Options {
     pub fn progress(mut self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.solver.progress = Progress(Some(Arc::new(listener)));
         self
+    }
+
+    /// The options that bear on the results of one design and are not at their defaults, as a command line has them.
+    pub(crate) fn unusual(&self) -> Vec<String> {
+        let usual = Self::default().as_flags();
+        self.as_flags().into_iter().filter(|flag| !usual.contains(flag)).collect()
+    }
+
+    fn as_flags(&self) -> Vec<String> {
+        let (solver, simulation) = (&self.solver, &self.solver.simulation);
+        let measure = |each: &AskedMeasure| match each.name == each.formula {
+            true => format!("--measure '{}'", each.name),
+            false => format!("--measure '{}={}'", each.name, each.formula),
+        };
+        let mut flags = Vec::from_iter(self.root.iter().map(|root| format!("--root '{root}'")));
+        flags.extend(self.settings.iter().map(|(name, value)| format!("--set '{name}={value}'")));
+        flags.extend(self.time_unit.iter().map(|unit| format!("--time-unit {unit}")));
+        flags.extend(self.measures.iter().map(measure));
+        flags.extend(self.phases.map(|phases| format!("--phases {phases}")));
+        flags.extend((!self.repair).then(|| "--no-repair".to_owned()));
+        flags.extend(simulation.max_firings.map(|firings| format!("--max-firings {firings}")));
+        flags.extend(simulation.time_limit.map(|limit| format!("--time-limit {}", limit.as_secs_f64())));
+        flags.extend([
+            format!("--method {:?}", solver.method).to_lowercase(),
+            format!("--tolerance {:e}", solver.tolerance),
+            format!("--max-states {}", solver.states),
+            format!("--confidence {}", simulation.confidence),
+            format!("--relative-error {}", simulation.relative_error),
+            format!("--min-firings {}", simulation.min_firings),
+            format!("--warm-up {}", simulation.warm_up),
+            format!("--batch-size {}", simulation.batch_size),
+            format!("--seed {}", simulation.seed),
+        ]);
+        flags
     }
 }
 

@@ -9,7 +9,7 @@ Examples:
   sysml2dspn report eucalyptus.uml --vary interval=12..96:8 -o report.html
 
   # An export without annotations: write a sheet, fill it in, and give it back.
-  sysml2dspn sheet model.uml -o times.csv
+  sysml2dspn sheet model.uml --explain -o times.csv
   sysml2dspn analyze model.uml --sheet times.csv
 
 Exit status: 0 done, 1 the input has errors or a requirement is not met, 2 wrong usage, 3 the analysis could not be done.";
@@ -18,12 +18,12 @@ Exit status: 0 done, 1 the input has errors or a requirement is not met, 2 wrong
 #[rustfmt::skip]
 const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     ("check", &[
-        ("See what was read, assumed and ignored.", "web-server.uml"),
-        ("Check again whenever the modelling tool saves.", "web-server.uml --watch"),
-        ("In CI, for a code review tool.", "web-server.uml --deny-warnings --format sarif -o check.sarif"),
+        ("See what was read, assumed and ignored.", "eucalyptus.uml"),
+        ("Check again whenever the modelling tool saves.", "eucalyptus.uml --watch"),
+        ("In CI, for a code review tool.", "eucalyptus.uml --deny-warnings --format sarif -o check.sarif"),
     ]),
     ("sheet", &[
-        ("List every annotation, to fill in with a spreadsheet.", "eucalyptus.uml -o times.csv"),
+        ("List every annotation, to fill in with a spreadsheet.", "eucalyptus.uml --explain -o times.csv"),
         ("Bring a sheet up to date after the model has changed.", "eucalyptus.uml --sheet times.csv -o times.csv"),
     ]),
     ("analyze", &[
@@ -36,7 +36,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ("With a sweep.", "eucalyptus.uml --vary interval=12..96:8 -o report.html"),
     ]),
     ("compile", &[
-        ("For TimeNET.", "web-server.uml --to timenet -o net.xml"),
+        ("For TimeNET.", "eucalyptus.uml --to timenet -o net.xml"),
         ("As a picture.", "eucalyptus.uml --to svg -o net.svg"),
     ]),
     ("properties", &[("Look for deadlocks and unbounded places.", "eucalyptus.uml")]),

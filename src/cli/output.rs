@@ -45,7 +45,7 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
-pub fn complain(text: &str) {
+pub fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::output::{self, Delivery, complain};
+use super::output::{self, Delivery, tell};
 
 /// Why a run failed, which has been said by then. Each is its exit status.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ impl From<Failure> for ExitCode {
 }
 
 pub fn wrong_usage(reason: &str) -> Failure {
-    complain(&format!("error: {reason}\n"));
+    tell(&format!("error: {reason}\n"));
     Failure::Usage
 }
 
@@ -28,7 +28,7 @@ pub fn wrong_usage(reason: &str) -> Failure {
 pub fn deliver(path: Option<&Path>, text: &str) -> Result<Delivery, Failure> {
     output::write(path, text).map_err(|error| {
         let target = path.map_or("to standard output".to_owned(), |path| format!("`{}`", path.display()));
-        complain(&format!("error: cannot write {target}: {error}\n"));
+        tell(&format!("error: cannot write {target}: {error}\n"));
         Failure::Input
     })
 }

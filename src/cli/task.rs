@@ -6,7 +6,7 @@ use clap::Args;
 use itertools::Itertools;
 use sysml2dspn::{Error, Options, Project};
 
-use super::output::{self, Delivery, complain, wants_colour};
+use super::output::{self, Delivery, tell, wants_colour};
 use super::progress::Progress;
 use super::shared_options::Common;
 use super::status::{Failure, deliver, wrong_usage};
@@ -27,9 +27,14 @@ pub trait Task: Args {
         Ok(vec![common.output_file()])
     }
 
-    /// Whether errors and warnings go to standard error, and are not part of the result.
-    fn shows_diagnostics(&self) -> bool {
-        true
+    /// The errors and warnings for standard error.
+    fn diagnostics(&self, project: &Project) -> String {
+        project.brief_diagnostics(wants_colour())
+    }
+
+    /// Writes one text of the result.
+    fn deliver(&self, _: &Common, path: Option<&Path>, text: &str) -> Result<Delivery, Failure> {
+        deliver(path, text)
     }
 
     /// Whether the command fails although it has a result.
@@ -61,7 +66,8 @@ impl<T: Task> OnModel<T> {
                 Err(_) => Err(Failure::Analysis),
             };
             let texts = outputs.iter().zip(result.unwrap_or_default());
-            let delivered: Result<Vec<_>, _> = texts.map(|(path, text)| deliver(path.as_deref(), &text)).collect();
+            let delivered: Result<Vec<_>, _> =
+                texts.map(|(path, text)| self.task.deliver(&self.common, path.as_deref(), &text)).collect();
             if !self.common.watch || delivered.as_ref().is_ok_and(|all| all.contains(&Delivery::ReaderGone)) {
                 // The process is about to end, which frees a large model faster than dropping it does.
                 std::mem::forget(projects);
@@ -69,8 +75,8 @@ impl<T: Task> OnModel<T> {
             }
             drop(projects);
             files.accept(|path| is_among(path, &outputs));
-            complain("Watching for changes; Ctrl-C stops.\n");
-            complain(&format!("\n`{}` has changed.\n", files.wait().display()));
+            tell("Watching for changes; Ctrl-C stops.\n");
+            tell(&format!("\n`{}` has changed.\n", files.wait().display()));
         }
     }
 
@@ -86,10 +92,7 @@ impl<T: Task> OnModel<T> {
         let mut attempt = Attempt { common: &self.common, files, progress: Progress::new(), projects: Vec::new() };
         let result = self.task.run(&mut attempt);
         attempt.progress.clear();
-        if self.task.shows_diagnostics() {
-            let texts = attempt.projects.iter().map(|project| project.diagnostics(wants_colour()));
-            texts.unique().for_each(|text| complain(&text));
-        }
+        attempt.projects.iter().map(|project| self.task.diagnostics(project)).unique().for_each(|text| tell(&text));
         (attempt.projects, result)
     }
 }

@@ -104,6 +104,12 @@ codes! {
 }
 
 impl Code {
+    /// Whether it is a flaw that most large exports have somewhere. If the analysis needs what it hides, another
+    /// diagnostic says so.
+    pub fn is_flaw_of_export(self) -> bool {
+        matches!(self, Code::MissingFile | Code::InvalidTag)
+    }
+
     /// Whether the input is sound, and it is the analysis that could not be done.
     pub fn is_analysis_failure(self) -> bool {
         use Code::*;

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::{Code, Diagnostic, Diagnostics, Sources};
 
-/// An array with one object for each diagnostic; `file` and `line` are null where no file is at fault.
-pub(crate) fn to_json(diagnostics: &Diagnostics, sources: &Sources) -> Value {
+/// One object for each diagnostic; `file` and `line` are null where no file is at fault.
+pub(crate) fn to_json(diagnostics: &Diagnostics, sources: &Sources) -> Vec<Value> {
     let entry = |diagnostic: &Diagnostic| {
         let (file, line) = location(diagnostic, sources).unzip();
         json!({

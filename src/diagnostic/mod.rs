@@ -1,14 +1,17 @@
 //! Errors, warnings and notes, as data. Each stage words its own; this module collects and shows them.
 
+mod caveats;
 mod code;
+mod excerpt;
 mod json;
 mod source;
 mod text;
 
+pub(crate) use caveats::{Caveats, Notes};
 pub(crate) use code::Code;
 pub(crate) use json::{to_json, to_sarif};
 pub(crate) use source::{SourceId, Sources, Span};
-pub(crate) use text::{notes_to_text, to_text};
+pub(crate) use text::{Detail, to_text, wrapped};
 
 use crate::words::{closest, quote};
 
@@ -33,7 +36,7 @@ impl Severity {
     }
 }
 
-/// One finding, in the designer's words.
+/// One error, warning or note, in the designer's words.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Diagnostic {
     pub code: Code,
@@ -68,6 +71,10 @@ impl Diagnostic {
     pub fn severity(&self) -> Severity {
         self.code.severity()
     }
+
+    fn rank(&self) -> (Severity, Option<Span>) {
+        (self.severity(), self.span)
+    }
 }
 
 /// Proof that an error has been reported, so callers give up without reporting a second one.
@@ -77,10 +84,10 @@ pub(crate) struct Reported(());
 /// A value, unless an error about it has already been reported.
 pub(crate) type Checked<T> = Result<T, Reported>;
 
-/// Past this many of one severity, findings are only counted.
+/// Past this many of one severity, diagnostics are only counted.
 const MOST_KEPT: usize = 100_000;
 
-/// The findings of one run. Copies of a block would repeat each finding, so repeats are dropped.
+/// The diagnostics of one run. Copies of a block would repeat each, so repeats are dropped.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics {
     all: Vec<Diagnostic>,
@@ -114,10 +121,31 @@ impl Diagnostics {
         self.by_severity[severity as usize]
     }
 
+    pub fn has(&self, code: Code) -> bool {
+        self.all.iter().any(|diagnostic| diagnostic.code == code)
+    }
+
     /// Errors first; within a severity, in the order of the sources.
     pub fn sorted(&self) -> Vec<&Diagnostic> {
         let mut sorted: Vec<_> = self.all.iter().collect();
-        sorted.sort_by_key(|diagnostic| (diagnostic.severity(), diagnostic.span));
+        sorted.sort_by_key(|diagnostic| diagnostic.rank());
         sorted
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+}
+
+/// In the order of [`Diagnostics::sorted`].
+impl IntoIterator for Diagnostics {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(mut self) -> Self::IntoIter {
+        self.all.sort_by_key(Diagnostic::rank);
+        self.all.into_iter()
     }
 }

@@ -2,13 +2,11 @@
 
 use std::fmt::{self, Display, Write};
 
-use miette::{
-    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
-    SpanContents,
-};
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, SourceCode};
 use textwrap::{WordSeparator, WordSplitter};
 
-use super::{Code, Diagnostic, Diagnostics, Severity, Sources, Span};
+use super::excerpt::Excerpt;
+use super::{Diagnostic, Diagnostics, Severity, Sources};
 use crate::words::one_line;
 
 const WIDTH: usize = 100;
@@ -17,20 +15,29 @@ const ALL_IN_FULL: usize = 3;
 /// How many of the others are listed.
 const IN_BRIEF: usize = 12;
 
-/// The errors and warnings.
-pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, color: bool) -> String {
-    let theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Full,
+    Brief,
+}
+
+/// The warnings, and then the errors, where a terminal leaves them in view.
+pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, detail: Detail, colour: bool) -> String {
+    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let handler = GraphicalReportHandler::new_themed(theme)
         .with_width(WIDTH)
         .with_break_words(false)
         .with_word_separator(WordSeparator::AsciiSpace)
         .with_word_splitter(WordSplitter::NoHyphenation);
     let mut out = String::new();
-    for group in by_code(diagnostics).iter().filter(|group| group[0].severity() != Severity::Note) {
+    for group in by_code(diagnostics) {
+        if detail == Detail::Brief && group[0].code.is_flaw_of_export() {
+            out += &counted(&group);
+            continue;
+        }
         let (in_full, rest) = group.split_at(if group.len() > ALL_IN_FULL { 1 } else { group.len() });
         for diagnostic in in_full {
-            let excerpt = diagnostic.span.map(|span| Excerpt::new(span, sources));
-            let _ = handler.render_report(&mut out, &Shown { diagnostic, excerpt });
+            let _ = handler.render_report(&mut out, &Shown::new(diagnostic, sources, detail));
             out.push('\n');
         }
         if rest.is_empty() {
@@ -48,6 +55,13 @@ pub(crate) fn to_text(diagnostics: &Diagnostics, sources: &Sources, color: bool)
     out
 }
 
+/// The first of some warnings with one code, and how many more there are.
+fn counted(group: &[&Diagnostic]) -> String {
+    let more = (group.len() > 1).then(|| format!("; `check` lists {} more", group.len() - 1));
+    let text = format!("warning[{}]: {}{}", group[0].code.name(), group[0].message, more.unwrap_or_default());
+    wrapped(&text, "", "  ") + "\n\n"
+}
+
 /// One item of a list. It names its file only if that is not the file of `first`.
 fn in_brief(diagnostic: &Diagnostic, first: &Diagnostic, sources: &Sources) -> String {
     let place = match diagnostic.span.map(|span| (span, &sources[span.source])) {
@@ -63,7 +77,8 @@ fn in_brief(diagnostic: &Diagnostic, first: &Diagnostic, sources: &Sources) -> S
     wrapped(&text, "    ", "      ")
 }
 
-fn wrapped(text: &str, first_indent: &str, indent: &str) -> String {
+/// Sentences in lines that fit a terminal. A name or an option is never split.
+pub(crate) fn wrapped(text: &str, first_indent: &str, indent: &str) -> String {
     let options = textwrap::Options::new(WIDTH)
         .initial_indent(first_indent)
         .subsequent_indent(indent)
@@ -73,105 +88,40 @@ fn wrapped(text: &str, first_indent: &str, indent: &str) -> String {
     textwrap::fill(&one_line(text), options)
 }
 
-/// What was assumed and what was ignored, as two lists under headings.
-pub(crate) fn notes_to_text(diagnostics: &Diagnostics, always_assumed: &[&str]) -> String {
-    const SHOWN: usize = 20;
-    let sorted = diagnostics.sorted();
-    // What is assumed of a model with errors will change as they are mended.
-    let is_unsound =
-        sorted.iter().any(|each| each.severity() == Severity::Error && each.code != Code::RequirementUnmet);
-    let mut out = String::new();
-    for (code, heading, fixed) in [(Code::Assumption, "Assumptions", always_assumed), (Code::Ignored, "Ignored", &[])] {
-        let notes = sorted.iter().filter(|note| note.code == code).map(|note| note.message.as_str());
-        let notes: Vec<&str> = fixed.iter().copied().chain(notes).collect();
-        if notes.is_empty() || code == Code::Assumption && is_unsound {
-            continue;
-        }
-        let _ = writeln!(out, "\n{heading}");
-        for note in notes.iter().take(SHOWN) {
-            let _ = writeln!(out, "{}", wrapped(note, "  - ", "    "));
-        }
-        if notes.len() > SHOWN {
-            let _ = writeln!(out, "  - and {} more, which `--format json` lists", notes.len() - SHOWN);
-        }
-    }
-    out
-}
-
 fn by_code(diagnostics: &Diagnostics) -> Vec<Vec<&Diagnostic>> {
     let mut groups: Vec<Vec<&Diagnostic>> = Vec::new();
-    for diagnostic in diagnostics.sorted() {
+    for diagnostic in diagnostics.sorted().into_iter().filter(|each| each.severity() != Severity::Note) {
         match groups.iter_mut().find(|group| group[0].code == diagnostic.code) {
             Some(group) => group.push(diagnostic),
             None => groups.push(vec![diagnostic]),
         }
     }
+    groups.sort_by_key(|group| (group[0].severity() == Severity::Error, !group[0].code.is_flaw_of_export()));
     groups
-}
-
-/// The part of one line around a span. Exports can be a single line of many megabytes.
-#[derive(Debug)]
-struct Excerpt {
-    name: String,
-    line: usize,
-    column: usize,
-    text: String,
-    marked: SourceSpan,
-}
-
-impl Excerpt {
-    fn new(span: Span, sources: &Sources) -> Self {
-        const CONTEXT: usize = 24;
-        const MARKED: usize = 72;
-        let source = &sources[span.source];
-        let text = source.text.as_str();
-        let line = source.line_range(span.range().start);
-        let start = text.floor_char_boundary(span.range().start.min(line.end));
-        let end = text.floor_char_boundary(span.range().end.min(line.end).min(start + MARKED)).max(start);
-        let from = text.floor_char_boundary(start.saturating_sub(CONTEXT).max(line.start));
-        let to = text.floor_char_boundary((end + CONTEXT).min(line.end));
-
-        let printable = |piece: &str| piece.replace(char::is_control, " ");
-        let cut_before = !text[line.start..from].trim_start().is_empty();
-        let mut shown = if cut_before { "…".to_owned() } else { String::new() };
-        shown += printable(&text[from..start]).trim_start();
-        let marked = printable(&text[start..end]);
-        let marked_span = SourceSpan::new(shown.len().into(), marked.len());
-        shown += &marked;
-        shown += &printable(&text[end..to]);
-        shown += if to < line.end { "…" } else { "" };
-        Self {
-            name: one_line(&source.title()),
-            line: source.line(start) - 1,
-            column: text[line.start..start].chars().count(),
-            text: shown,
-            marked: marked_span,
-        }
-    }
-}
-
-impl SourceCode for Excerpt {
-    fn read_span<'a>(
-        &'a self,
-        _: &SourceSpan,
-        _: usize,
-        _: usize,
-    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let whole = SourceSpan::new(0.into(), self.text.len());
-        let name = self.name.clone();
-        Ok(Box::new(MietteSpanContents::new_named(name, self.text.as_bytes(), whole, self.line, self.column, 1)))
-    }
 }
 
 #[derive(Debug)]
 struct Shown<'a> {
     diagnostic: &'a Diagnostic,
     excerpt: Option<Excerpt>,
+    /// In place of an excerpt, the file and the line.
+    place: String,
+}
+
+impl<'a> Shown<'a> {
+    fn new(diagnostic: &'a Diagnostic, sources: &Sources, detail: Detail) -> Self {
+        match diagnostic.span.map(|span| Excerpt::new(span, sources)) {
+            Some(excerpt) if detail == Detail::Brief && excerpt.is_markup() => {
+                Self { diagnostic, excerpt: None, place: format!(" ({}:{})", excerpt.name, excerpt.line + 1) }
+            }
+            excerpt => Self { diagnostic, excerpt, place: String::new() },
+        }
+    }
 }
 
 impl Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&one_line(&self.diagnostic.message))
+        write!(f, "{}{}", one_line(&self.diagnostic.message), self.place)
     }
 }
 

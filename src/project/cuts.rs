@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Error, Project};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::report::Findings;
-use crate::study::{self, CutsRequest, Structure, Subject, UnitId};
+use crate::study::{self, CutsRequest, InstanceId, Structure};
 use crate::words::{fold, list, quote};
 
 /// What [`Project::cuts`] is asked. Each method is the command-line option of its name.
@@ -44,56 +44,47 @@ impl Project {
     /// [`measure`](crate::Options::measure) of the form `P{…}`.
     pub fn cuts(&mut self, cuts: &Cuts) -> Result<Findings, Error> {
         let mission = self.mission()?;
-        let (system, net) = self.with_holds(mission.is_none_or(|mission| mission.repair))?;
-        let structure = Structure::of(&system).map_err(|error| self.fail(error))?;
+        let holdable = self.holdable(self.options.repair)?;
+        let structure = Structure::of(&holdable.system).map_err(|error| self.fail(error))?;
         let is_condition = |formula: &str| formula.starts_with("P{") && formula.find('}') == Some(formula.len() - 1);
-        let groups = self.options.measures.iter().filter(|(_, formula)| is_condition(formula.trim()));
+        let groups = self.options.measures.iter().filter(|measure| is_condition(measure.formula.trim()));
         let request = CutsRequest {
             mission,
             limit: cuts.limit.unwrap_or(USUAL_LIMIT),
-            groups: groups.map(|(name, _)| name.trim().to_owned()).collect(),
-            order: self.units("--order", &cuts.order, &structure)?,
-            held_down: self.units("--down", &cuts.down, &structure)?,
+            groups: groups.map(|measure| measure.name.trim().to_owned()).collect(),
+            order: self.instances("--order", &cuts.order, &structure)?,
+            held_down: self.instances("--down", &cuts.down, &structure)?,
         };
-        let subject = Subject { system: Some(&system), ..self.subject(&net) };
-        let (anatomy, notes) =
-            study::dissect(subject, &system, structure, request).map_err(|error| self.fail(error))?;
-        Ok(self.qualify(anatomy.findings(), notes))
+        let name = holdable.system.name.clone();
+        let anatomy =
+            self.study(|this, notes| study::cuts(holdable, &this.options.solver, structure, request, notes))?;
+        Ok(self.qualify(anatomy.findings(&name)))
     }
 
-    fn units(&mut self, flag: &str, names: &[String], structure: &Structure) -> Result<Vec<UnitId>, Error> {
-        let mut units = Vec::new();
-        for name in names {
-            match named(name, structure) {
-                Ok(named) => units.extend(named),
-                Err(error) => {
-                    let span = self.sources.add_option(flag, name);
-                    return Err(self.fail(error.at(span)));
-                }
-            }
-        }
-        Ok(units.into_iter().unique().collect())
+    fn instances(&mut self, flag: &str, names: &[String], structure: &Structure) -> Result<Vec<InstanceId>, Error> {
+        let named = |name: &String| named(name, structure).map_err(|error| self.refuse(flag, name, error));
+        names.iter().map(named).flatten_ok().process_results(|instances| instances.unique().collect())
     }
 }
 
-/// The units that a name stands for. A whole path goes before a tail.
-fn named(name: &str, structure: &Structure) -> Result<Vec<UnitId>, Diagnostic> {
+/// The instances that a name stands for. A whole path goes before a tail.
+fn named(name: &str, structure: &Structure) -> Result<Vec<InstanceId>, Diagnostic> {
     let bare = |step: &str| fold(step.split('[').next().unwrap_or(step));
     let wanted = name.trim().trim_matches('\'').split('.').collect_vec();
     let fits = |steps: &[&str]| {
         steps.iter().zip(&wanted).all(|(step, wanted)| [fold(step), bare(step)].contains(&fold(wanted)))
     };
     // Each match, with the steps that the name leaves out before it.
-    let matches = structure.names.iter_enumerated().filter_map(|(unit, path)| {
+    let matches = structure.names.iter_enumerated().filter_map(|(instance, path)| {
         let steps = path.split('.').collect_vec();
-        Some((unit, steps[..steps.windows(wanted.len()).position(fits)?].join(".")))
+        Some((instance, steps[..steps.windows(wanted.len()).position(fits)?].join(".")))
     });
     let mut matches = matches.collect_vec();
     if matches.iter().any(|(_, before)| before.is_empty()) {
         matches.retain(|(_, before)| before.is_empty());
     }
     match &matches.iter().map(|(_, before)| before).unique().collect_vec()[..] {
-        [_] => Ok(matches.into_iter().map(|(unit, _)| unit).collect()),
+        [_] => Ok(matches.into_iter().map(|(instance, _)| instance).collect()),
         [] => Err(Diagnostic::new(Code::UnknownName, format!("there is no part {} that can fail", quote(name)))
             .hint(format!("those are {}", list(&structure.names)))
             .suggest(name, structure.names.iter().flat_map(|path| path.split(['.', '[']).chain([path.as_str()])))),

@@ -3,8 +3,10 @@
 use serde_json::json;
 
 use super::Project;
-use crate::diagnostic::{self, Severity};
+use crate::diagnostic::{self, Detail, Notes, Severity};
+use crate::model::Model;
 use crate::read::NetFile;
+use crate::system::System;
 use crate::words::{count, one_line};
 
 impl Project {
@@ -19,59 +21,57 @@ impl Project {
     }
 
     /// The errors and warnings so far, for a terminal.
-    pub fn diagnostics(&self, color: bool) -> String {
-        diagnostic::to_text(&self.diagnostics, &self.sources, color)
+    pub fn diagnostics(&self, colour: bool) -> String {
+        diagnostic::to_text(&self.diagnostics, &self.sources, Detail::Full, colour)
+    }
+
+    /// The same for one who is after results: without excerpts of markup, and with the flaws of the export only counted.
+    pub fn brief_diagnostics(&self, colour: bool) -> String {
+        diagnostic::to_text(&self.diagnostics, &self.sources, Detail::Brief, colour)
     }
 
     /// What was read, assumed and ignored, and how many faults there are.
     pub fn summary(&self) -> String {
         let mut text = one_line(&self.name);
-        if let Some(NetFile { format, net, .. }) = self.net_file() {
-            let read = [
-                (net.places.len(), "place"),
-                (net.transitions.len(), "transition"),
-                (net.parameters.len(), "parameter"),
-                (net.measures.len(), "measure"),
-            ];
-            text += &format!(
-                "\n  Format  {format}\n  Read    {}",
-                read.map(|(number, noun)| count(number, noun)).join(", ")
-            );
+        if let Some((format, read)) = self.contents() {
+            text += &format!("\n  Format  {format}\n  Read    {}", read.join(", "));
         }
-        if let Some(model) = self.model() {
-            let counts = model.counts;
-            let read = [
-                (counts.blocks, "block"),
-                (counts.state_machines, "state machine"),
-                (counts.states, "state"),
-                (counts.transitions, "transition"),
-                (counts.activities, "activity"),
-            ];
-            text += &format!(
-                "\n  Format  {}\n  Read    {}",
-                model.dialect,
-                read.map(|(number, noun)| count(number, noun)).join(", ")
-            );
+        if let Some(System { name, parts, runs, .. }) = self.system() {
+            let (parts, runs) = (count(parts.len(), "part"), count(runs.len(), "running activity"));
+            text += &format!("\n  System  {}, with {parts} and {runs}", one_line(name));
         }
-        if let Ok((_, system)) = self.checked() {
-            text += &format!(
-                "\n  System  {}, with {} and {}",
-                one_line(&system.name),
-                count(system.parts.len(), "part"),
-                count(system.runs.len(), "running activity")
-            );
-        }
-        let notes = diagnostic::notes_to_text(&self.diagnostics, &[]);
+        let notes = Notes::new(&[], &self.diagnostics);
         format!("{text}\n{notes}\n{}, {}\n", count(self.errors(), "error"), count(self.warnings(), "warning"))
+    }
+
+    /// The file's format, and how much of each kind it holds.
+    fn contents(&self) -> Option<(&str, Vec<String>)> {
+        if let Some(NetFile { format, net, .. }) = self.net_file() {
+            let read = vec![
+                count(net.places.len(), "place"),
+                count(net.transitions.len(), "transition"),
+                count(net.parameters.len(), "parameter"),
+                count(net.measures.len(), "measure"),
+            ];
+            return Some((format, read));
+        }
+        let Model { dialect, counts, .. } = self.model()?;
+        let read = vec![
+            count(counts.blocks, "block"),
+            count(counts.state_machines, "state machine"),
+            count(counts.states, "state"),
+            count(counts.transitions, "transition"),
+            count(counts.activities, "activity"),
+        ];
+        Some((dialect, read))
     }
 
     /// The summary and every diagnostic, as a JSON object.
     pub fn summary_json(&self) -> String {
-        let model = self.model();
         let whole = json!({
             "file": self.name,
-            "dialect": model.map(|model| model.dialect.as_str()).or(self.net_file().map(|file| file.format)),
-            "counts": model.map(|model| model.counts).unwrap_or_default(),
+            "dialect": self.contents().map(|(format, _)| format),
+            "counts": self.model().map(|model| model.counts).unwrap_or_default(),
             "errors": self.errors(),
             "warnings": self.warnings(),
             "diagnostics": diagnostic::to_json(&self.diagnostics, &self.sources),

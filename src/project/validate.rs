@@ -45,16 +45,12 @@ impl Project {
     pub fn validate(&mut self, log: &Log, files: &dyn Files) -> Result<Findings, Error> {
         let window = [("--from", &log.from), ("--to", &log.to)]
             .map(|(flag, time)| time.as_deref().map(|time| (time.trim(), self.sources.add_option(flag, time))));
-        let checked = self.check();
-        let cycles = outages::read(
-            &log.path,
-            &Reading { window, order: log.order },
-            files,
-            &mut self.sources,
-            &mut self.diagnostics,
-        );
+        let checked = self.elaborate();
+        let reading = Reading { window, order: log.order };
+        let cycles = outages::read(&log.path, &reading, files, &mut self.sources, &mut self.diagnostics);
         let cycles = checked.and(cycles.map_err(|_| Error::Input))?;
-        let (validation, notes) = study::validate(&self.analyze()?, &cycles).map_err(|error| self.fail(error))?;
-        Ok(self.qualify(validation.findings(), notes))
+        let analysis = self.analyze()?;
+        let validation = self.study(|_, notes| study::validate(&analysis, &cycles, notes))?;
+        Ok(self.qualify(validation.findings(&analysis.name)))
     }
 }

@@ -37,6 +37,11 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
+    pub fn single(x_label: impl Into<String>, y_label: impl Into<String>, points: Vec<(f64, f64)>) -> Self {
+        let (x_label, y_label) = (x_label.into(), y_label.into());
+        Self { x_label, y_label, lines: vec![(String::new(), points)], ..Self::default() }
+    }
+
     /// None if there is nothing to draw. Values that span many orders of magnitude get a logarithmic scale.
     pub fn to_svg(&self) -> Option<String> {
         let points =
@@ -108,33 +113,34 @@ fn is_drawn((x, y): &(f64, f64)) -> bool {
     x.abs() < 1e200 && y.abs() < 1e200
 }
 
-/// A bar for each name, from the top down, with a text at its end. Bars below zero point left.
-pub(crate) fn bars(bars: &[(String, f64, String)]) -> Option<String> {
+pub(crate) struct Bar {
+    pub name: String,
+    /// Below zero, it points left.
+    pub length: f64,
+    /// What stands at its end.
+    pub text: String,
+}
+
+/// From the top down.
+pub(crate) fn bars(bars: impl IntoIterator<Item = Bar>) -> Option<String> {
     const ROW: i32 = 24;
-    let (least, greatest) = bars
-        .iter()
-        .map(|(_, value, _)| *value)
-        .filter(|value| value.is_finite())
-        .chain([0.0])
-        .minmax()
-        .into_option()?;
-    let plot: Range<i32> = 270..WIDTH as i32 - 100;
+    let bars = bars.into_iter().filter(|bar| bar.length.is_finite()).collect_vec();
+    let (least, greatest) = bars.iter().map(|bar| bar.length).chain([0.0]).minmax().into_option()?;
+    let plot: Range<i32> = 270..WIDTH as i32 - 190;
     let position = |value: f64| plot.start + ((value - least) / (greatest - least) * plot.len() as f64) as i32;
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, (WIDTH, (ROW as u32) * bars.len() as u32 + 8)).into_drawing_area();
     area.fill(&WHITE).ok().filter(|()| greatest > least)?;
-    for ((name, value, text), top) in
-        bars.iter().filter(|(_, value, _)| value.is_finite()).zip((4..).step_by(ROW as usize))
-    {
+    for (Bar { name, length, text }, top) in bars.iter().zip((4..).step_by(ROW as usize)) {
         let anchored = |side| FONT.into_font().color(&INK).pos(Pos::new(side, VPos::Center));
-        let (from, to) = (position(value.min(0.0)), position(value.max(0.0)));
+        let (from, to) = (position(length.min(0.0)), position(length.max(0.0)));
         area.draw(&Text::new(shortened(name, 38), (plot.start - 10, top + ROW / 2), anchored(HPos::Right))).ok()?;
         area.draw(&Rectangle::new(
             [(from, top + 4), (to.max(from + 1), top + ROW - 4)],
-            COLOURS[usize::from(*value < 0.0)].filled(),
+            COLOURS[usize::from(*length < 0.0)].filled(),
         ))
         .ok()?;
-        area.draw(&Text::new(shortened(text, 16), (to + 8, top + ROW / 2), anchored(HPos::Left))).ok()?;
+        area.draw(&Text::new(shortened(text, 28), (to + 8, top + ROW / 2), anchored(HPos::Left))).ok()?;
     }
     drop(area);
     Some(svg)
@@ -157,7 +163,7 @@ mod tests {
         let lines =
             vec![(name.clone(), vec![(1.0, 1e-9), (2.0, f64::NAN), (3.0, 1.0)]), (String::new(), vec![(1.0, 1.0)])];
         let lines = Lines { x_label: name.clone(), lines, ..Lines::default() }.to_svg();
-        for svg in [lines, bars(&[(name, -2.0, "-2".to_owned())])].map(Option::unwrap) {
+        for svg in [lines, bars([Bar { name, length: -2.0, text: "-2".to_owned() }])].map(Option::unwrap) {
             let document = roxmltree::Document::parse(&svg).unwrap();
             assert!(
                 document

@@ -3,11 +3,12 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::figures::{availability, duration, fine_duration, percentage, without_copies};
+use super::figures::{fine_duration, percentage, yearly};
 use super::findings::{Findings, Section};
-use super::importance::{put, reliability};
-use crate::study::{Anatomy, Equivalent, Gap, HOURS_A_YEAR, Sets, UnitId};
-use crate::words::{count, list, significant};
+use super::headline::standing;
+use super::json::put;
+use crate::study::{Anatomy, Bounds, Equivalent, Gap, InstanceId, Sets};
+use crate::words::{grouped, list, significant};
 
 const MOST_ROWS: usize = 12;
 const MOST_NAMES: usize = 10;
@@ -15,25 +16,25 @@ const LONGEST_FUNCTION: usize = 600;
 const SEE_JSON: &str = "`--format json` has all of it";
 
 impl Anatomy {
-    pub(crate) fn findings(&self) -> Findings {
+    pub(crate) fn findings(&self, system: &str) -> Findings {
         let mut sections = vec![Section::new("", self.summary())];
-        if self.works {
+        if self.works() {
             sections.extend([self.single_points(), self.cuts(), self.paths()]);
             sections.extend(self.functions());
             sections.push(self.bounds());
         }
         sections.extend(self.equivalents());
-        let title = format!("{}: what brings it down", self.system);
-        Findings { title, sections, json: self.json(), records: "cuts", ..Findings::default() }
+        let title = format!("{system}: what brings it down");
+        Findings { title, sections, json: self.json(system), records: "cuts", ..Findings::default() }
     }
 
-    fn names(&self, units: &[UnitId]) -> Vec<&str> {
-        units.iter().map(|unit| self.structure.names[*unit].as_str()).collect()
+    fn names(&self, instances: &[InstanceId]) -> Vec<&str> {
+        instances.iter().map(|instance| self.structure.names[*instance].as_str()).collect()
     }
 
     fn summary(&self) -> String {
         let held = list(self.names(&self.request.held_down));
-        let what_if = match (self.request.held_down.is_empty(), self.works) {
+        let what_if = match (self.request.held_down.is_empty(), self.works()) {
             (true, true) => String::new(),
             (true, false) => return "The system is down even when everything in it works.".to_owned(),
             (false, true) => {
@@ -41,14 +42,7 @@ impl Anatomy {
             }
             (false, false) => return format!("With {held} held down, the system is down."),
         };
-        let figure = self.failure.as_ref().map(|failure| match self.request.mission {
-            Some(mission) => format!("{} is {}.", reliability(mission), availability(failure)),
-            None => format!(
-                "Availability is {}; the downtime a year is {}.",
-                availability(failure),
-                duration(HOURS_A_YEAR * failure.value)
-            ),
-        });
+        let figure = self.failure.as_ref().map(|failure| standing(failure, self.request.mission));
         what_if + &figure.unwrap_or_default()
     }
 
@@ -65,12 +59,15 @@ impl Anatomy {
 
     fn cuts(&self) -> Section {
         let lead = "The system is down when everything in one cut is.";
-        let downtime = |cut: &[UnitId]| {
-            let chance: f64 = cut.iter().map(|unit| Some(self.down.as_ref()?[*unit])).product::<Option<f64>>()?;
-            Some(if self.request.mission.is_some() { significant(chance, 3) } else { duration(HOURS_A_YEAR * chance) })
+        let downtime = |cut: &[InstanceId]| {
+            let chance: f64 = cut
+                .iter()
+                .map(|instance| Some(self.bounds.as_ref()?.of_instances[*instance]))
+                .product::<Option<f64>>()?;
+            Some(if self.request.mission.is_some() { significant(chance, 3) } else { yearly(chance) })
         };
         let more = self
-            .down
+            .bounds
             .as_ref()
             .map(|_| if self.request.mission.is_some() { ">Chance" } else { ">Down together, a year" });
         self.sets("Minimal cuts", lead, &self.cuts, more, downtime)
@@ -86,7 +83,7 @@ impl Anatomy {
         meaning: &str,
         sets: &Sets,
         column: Option<&str>,
-        cell: impl Fn(&[UnitId]) -> Option<String>,
+        cell: impl Fn(&[InstanceId]) -> Option<String>,
     ) -> Section {
         let (all, listed) = (how_many(sets.count), sets.listed.len());
         let which = if self.request.order.is_empty() { "smallest" } else { "first" };
@@ -101,7 +98,7 @@ impl Anatomy {
                 listed.min(MOST_ROWS)
             ),
         };
-        let row = |set: &Vec<UnitId>| {
+        let row = |set: &Vec<InstanceId>| {
             [set.len().to_string(), shortened(&self.names(set), MOST_NAMES)].into_iter().chain(cell(set)).collect()
         };
         Section::new(heading, format!("{meaning} {extent}"))
@@ -124,7 +121,7 @@ impl Anatomy {
 
     /// After each step, the most and the least that the chance of failure can be.
     fn steps(&self) -> Vec<[f64; 2]> {
-        let Some([by_paths, by_cuts]) = &self.bounds else { return Vec::new() };
+        let Some(Bounds { by_paths, by_cuts, .. }) = &self.bounds else { return Vec::new() };
         let at =
             |chances: &[f64], step: usize, at_first| chances.get(step).or(chances.last()).copied().unwrap_or(at_first);
         (0..by_paths.len().max(by_cuts.len())).map(|step| [at(by_paths, step, 1.0), at(by_cuts, step, 0.0)]).collect()
@@ -152,7 +149,7 @@ impl Anatomy {
 
     /// Why there are no bounds.
     fn gaps(&self) -> Vec<String> {
-        let sentence = |(gap, parts): (Gap, Vec<String>)| {
+        let sentence = |(gap, parts): (&Gap, &Vec<String>)| {
             let parts = list(parts);
             match gap {
                 Gap::Restart => format!("After a host's failure, it leaves out the repair of {parts}."),
@@ -163,8 +160,6 @@ impl Anatomy {
                 Gap::State => format!("It knows only one working and one failed state of {parts}."),
             }
         };
-        let kinds = self.gaps.chunk_by(|a, b| a.0 == b.0);
-        let kinds = kinds.map(|kind| (kind[0].0, kind.iter().map(|(_, part)| without_copies(part)).unique().collect()));
         let other = match &self.failure {
             _ if self.bounds.is_some() => None,
             _ if self.request.mission.is_some_and(|mission| mission.repair) => {
@@ -176,7 +171,7 @@ impl Anatomy {
             }
             _ => Some("It needs the exact availability of each part, and those are not known."),
         };
-        kinds.map(sentence).chain(other.map(str::to_owned)).collect()
+        self.gaps.iter().map(sentence).chain(other.map(str::to_owned)).collect()
     }
 
     fn equivalents(&self) -> Option<Section> {
@@ -196,7 +191,7 @@ impl Anatomy {
         Some(Section::new("As one block", lead).table(columns, self.equivalents.iter().map(row)))
     }
 
-    fn json(&self) -> Json {
+    fn json(&self, system: &str) -> Json {
         let sets = |sets: &Sets| sets.listed.iter().map(|set| self.names(set)).collect_vec();
         let total = |sets: &Sets| if sets.count < 9e15 { json!(sets.count as u64) } else { json!(sets.count) };
         let step = |(step, [most, least]): (usize, [f64; 2])| {
@@ -210,10 +205,10 @@ impl Anatomy {
             record
         };
         let mut whole = json!({
-            "system": self.system,
+            "system": system,
             "measure": if self.request.mission.is_some() { "reliability" } else { "availability" },
             "held_down": self.names(&self.request.held_down),
-            "works": self.works,
+            "works": self.works(),
             "single_points": self.names(&self.single_points),
             "cut_count": total(&self.cuts),
             "cuts": sets(&self.cuts),
@@ -238,7 +233,7 @@ fn shortened(names: &[&str], most: usize) -> String {
 
 fn how_many(number: f64) -> String {
     match number {
-        ..1e12 => count(number as usize, "set").split(' ').next().unwrap_or_default().to_owned(),
+        ..1e12 => grouped(number as usize),
         f64::INFINITY => "more than 1e308".to_owned(),
         _ => format!("about {}", significant(number, 2)),
     }

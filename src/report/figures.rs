@@ -1,10 +1,12 @@
 //! Numbers in the units that people think in, with no more digits than are known.
 
 use crate::solve::Value;
-pub(super) use crate::words::without_copies;
+use crate::syntax::unit::{Dimension, HOURS_A_YEAR, Unit};
 use crate::words::{count, significant};
 
-const UNKNOWN: &str = "unknown";
+pub(super) const UNKNOWN: &str = "unknown";
+/// A microsecond; nobody can picture less.
+pub(super) const LEAST_HOURS: f64 = 1.0 / 3.6e9;
 
 /// An availability with enough digits to show three of what is missing from 100 %.
 pub(super) fn percentage(unavailability: f64) -> String {
@@ -57,11 +59,26 @@ pub(super) fn duration(hours: f64) -> String {
         _ if hours.is_nan() => UNKNOWN.to_owned(),
         0.0 => "none".to_owned(),
         f64::INFINITY => "for ever".to_owned(),
-        17_520.0.. => format!("{} years", significant(hours / 8760.0, 3)),
+        17_520.0.. => format!("{} years", significant(hours / HOURS_A_YEAR, 3)),
         2_400.0.. => count((hours / 24.0).round() as usize, "day"),
         48.0.. => pair(hours, 24, "day", "hour"),
         1.0.. => pair(60.0 * hours, 60, "hour", "minute"),
-        _ => fine_duration(&Value::exact(hours), 3),
+        LEAST_HOURS.. => fine_duration(&Value::exact(hours), 3),
+        _ => "under a microsecond".to_owned(),
+    }
+}
+
+/// The time a year that a share of it makes.
+pub(super) fn yearly(share: f64) -> String {
+    duration(HOURS_A_YEAR * share)
+}
+
+/// What follows a number in this unit, with its space.
+pub(super) fn suffix(unit: Option<Unit>) -> String {
+    match unit {
+        Some(Unit::HOUR) => " h".to_owned(),
+        Some(unit) if unit.dimension != Dimension::Ratio => format!(" {}", unit.name()),
+        _ => String::new(),
     }
 }
 

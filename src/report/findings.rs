@@ -6,10 +6,9 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::table::write_table;
+use crate::diagnostic::{Caveats, Notes, wrapped};
 use crate::spreadsheet::escaped;
 use crate::words::one_line;
-
-const LINE_WIDTH: usize = 100;
 
 /// What a study found. It displays as text for people.
 #[derive(Debug, Default)]
@@ -22,8 +21,7 @@ pub struct Findings {
     pub(crate) records: &'static str,
     /// An SVG picture.
     pub(crate) chart: Option<String>,
-    /// What was assumed and ignored, as text.
-    pub(crate) notes: String,
+    pub(crate) notes: Notes,
 }
 
 #[derive(Debug, Default)]
@@ -56,6 +54,11 @@ impl Section {
 }
 
 impl Findings {
+    pub(crate) fn with(mut self, Caveats { notes, json }: Caveats) -> Self {
+        self.json["diagnostics"] = json.into();
+        Self { notes, ..self }
+    }
+
     /// The findings as a JSON object.
     pub fn to_json(&self) -> String {
         format!("{:#}\n", self.json)
@@ -104,8 +107,7 @@ impl Display for Findings {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", one_line(&self.title))?;
         for Section { heading, lead, rows, right_aligned } in &self.sections {
-            let indented = textwrap::Options::new(LINE_WIDTH).initial_indent("  ").subsequent_indent("  ");
-            let lead = (!lead.is_empty()).then(|| textwrap::fill(&one_line(lead), indented));
+            let lead = (!lead.is_empty()).then(|| wrapped(lead, "  ", "  "));
             let opening =
                 Some(one_line(heading)).filter(|heading| !heading.is_empty()).into_iter().chain(lead).join("\n");
             if rows.len() > 1 {
@@ -114,6 +116,6 @@ impl Display for Findings {
                 writeln!(f, "\n{opening}")?;
             }
         }
-        f.write_str(&self.notes)
+        self.notes.fmt(f)
     }
 }

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use crate::expr::{Comparison, Condition, Notation, Number, PLAIN};
-use crate::study::{Structure, UnitId};
+use crate::study::{InstanceId, Structure};
 
-type Works = Condition<UnitId>;
+type Works = Condition<InstanceId>;
 
 impl Structure {
     /// `a and (b or c) and atleast(2, d, e, f)`.
@@ -18,8 +18,8 @@ impl Structure {
         self.in_arithmetic(&self.works)
     }
 
-    fn name(&self, unit: UnitId) -> String {
-        let name = &self.names[unit];
+    fn name(&self, instance: InstanceId) -> String {
+        let name = &self.names[instance];
         if name.chars().all(|c| c.is_alphanumeric() || "_.[]".contains(c)) { name.clone() } else { format!("'{name}'") }
     }
 
@@ -51,28 +51,31 @@ impl Structure {
                 format!("1 - {}", any.iter().map(|each| format!("(1 - {})", factor(each))).join(" * "))
             }
             (_, Some((least, voters))) => format!("[{} >= {least}]", voters.iter().map(factor).join(" + ")),
-            _ if sole_unit(condition).is_some() => self.comparison(condition),
+            _ if sole_instance(condition).is_some() => self.comparison(condition),
             _ => format!("[{}]", self.comparison(condition)),
         }
     }
 
     fn comparison(&self, condition: &Works) -> String {
-        let notation =
-            Notation { syntax: &PLAIN, variable: &|unit: &UnitId| self.name(*unit), parameter: &|_| String::new() };
-        sole_unit(condition).map_or_else(|| notation.condition(condition), |unit| self.name(unit))
+        let notation = Notation {
+            syntax: &PLAIN,
+            variable: &|instance: &InstanceId| self.name(*instance),
+            parameter: &|_| String::new(),
+        };
+        sole_instance(condition).map_or_else(|| notation.condition(condition), |instance| self.name(instance))
     }
 }
 
-fn sole_unit(condition: &Works) -> Option<UnitId> {
+fn sole_instance(condition: &Works) -> Option<InstanceId> {
     let Condition::Compare(Comparison::AtLeast, sides) = condition else { return None };
-    if let [Number::Variable(unit), least] = &**sides { least.is(1.0).then_some(*unit) } else { None }
+    if let [Number::Variable(instance), least] = &**sides { least.is(1.0).then_some(*instance) } else { None }
 }
 
 /// How many of which conditions must hold, if that is what a comparison says.
 fn vote(condition: &Works) -> Option<(f64, Vec<Works>)> {
     let Condition::Compare(Comparison::AtLeast, sides) = condition else { return None };
     let [Number::Sum(terms), least] = &**sides else { return None };
-    let voter = |term: &Number<UnitId>| {
+    let voter = |term: &Number<InstanceId>| {
         matches!(term, Number::Variable(_) | Number::Indicator(_)).then(|| term.clone().nonzero())
     };
     Some((least.as_literal()?, terms.iter().map(voter).collect::<Option<_>>()?))

@@ -3,12 +3,14 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::chart::bars;
-use super::figures::{availability, duration, number, without_copies};
+use super::chart::{self, Bar};
+use super::figures::{UNKNOWN, number, yearly};
 use super::findings::{Findings, Section};
+use super::headline::standing;
+use super::json::put;
 use crate::solve::Value;
-use crate::study::{HOURS_A_YEAR, Importance, Importances, Mission};
-use crate::words::{count, quote, significant};
+use crate::study::{Importance, Importances};
+use crate::words::{count, quote, significant, without_copies};
 
 const MOST_ROWS: usize = 40;
 
@@ -22,14 +24,12 @@ const INDICES: [(&str, Index); 4] = [
 ];
 
 impl Importances {
-    pub(crate) fn findings(&self) -> Findings {
+    pub(crate) fn findings(&self, system: &str) -> Findings {
         let rows = self.rows();
         let sections = vec![Section::new("", self.summary()), self.shares(&rows), self.indices(&rows)];
-        let title = format!("{}: what each part matters", self.system);
-        let bar = |(name, part): &(String, &Importance)| (name.clone(), part.share.value, percent(&part.share));
-        let known = rows.iter().filter(|(_, part)| part.share.value.is_finite());
-        let chart = bars(&known.take(MOST_ROWS).map(bar).collect_vec());
-        Findings { title, sections, chart, json: self.json(), records: "parts", ..Findings::default() }
+        let title = format!("{system}: how much each part matters");
+        let chart = chart::bars(self.bars().into_iter().take(MOST_ROWS));
+        Findings { title, sections, chart, json: self.json(system), records: "parts", ..Findings::default() }
     }
 
     /// Copies that matter alike share a row, which is named without their numbers.
@@ -43,24 +43,15 @@ impl Importances {
         named.collect()
     }
 
-    /// Each row's name and share, and the share in words.
-    pub(super) fn bars(&self) -> Vec<(String, f64, String)> {
-        self.rows().into_iter().map(|(name, part)| (name, part.share.value, percent(&part.share))).collect()
+    /// The shares that are known.
+    pub(super) fn bars(&self) -> Vec<Bar> {
+        let known = self.rows().into_iter().filter(|(_, part)| part.share.value.is_finite());
+        known.map(|(name, part)| Bar { name, length: part.share.value, text: percent(&part.share) }).collect()
     }
 
     fn summary(&self) -> String {
-        let (state, loss) = match self.mission {
-            None => {
-                let downtime = duration(HOURS_A_YEAR * self.failure.value);
-                (
-                    format!("Availability is {}; the downtime a year is {downtime}.", availability(&self.failure)),
-                    "downtime",
-                )
-            }
-            Some(mission) => {
-                (format!("{} is {}.", reliability(mission), availability(&self.failure)), "risk of an outage")
-            }
-        };
+        let state = standing(&self.failure, self.mission);
+        let loss = if self.mission.is_some() { "risk of an outage" } else { "downtime" };
         let Some(first) = self.parts.first().filter(|first| first.share.value > 0.0) else { return state };
         format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(&first.share))
     }
@@ -80,8 +71,8 @@ impl Importances {
         let row = |(name, part): &(String, &Importance)| {
             let relief = part.share.times(self.failure.value);
             let saved = match self.mission {
-                None if relief.value < 0.0 => format!("loses {}", duration(-HOURS_A_YEAR * relief.value)),
-                None => duration(HOURS_A_YEAR * relief.value),
+                None if relief.value < 0.0 => format!("loses {}", yearly(-relief.value)),
+                None => yearly(relief.value),
                 Some(_) => percent(&relief),
             };
             vec![name.clone(), part.instances.to_string(), percent(&part.share), saved]
@@ -120,7 +111,7 @@ impl Importances {
         INDICES.map(|(_, index)| self.parts.iter().filter_map(index).map(|each| each.value).fold(0.0, f64::max))
     }
 
-    fn json(&self) -> Json {
+    fn json(&self, system: &str) -> Json {
         let greatest = self.greatest();
         let part = |part: &Importance| {
             let mut record = json!({ "name": part.name, "instances": part.instances, "cost": part.cost });
@@ -133,7 +124,7 @@ impl Importances {
             record
         };
         let mut whole = json!({
-            "system": self.system,
+            "system": system,
             "measure": self.measure(),
             "time": self.mission.map(|mission| mission.hours),
             "repair": self.mission.is_none_or(|mission| mission.repair),
@@ -145,19 +136,6 @@ impl Importances {
     }
 }
 
-/// Adds a value to a record, with its confidence interval if it has one.
-pub(super) fn put(record: &mut Json, key: &str, value: Option<&Value>) {
-    record[key] = json!(value.map(|value| value.value));
-    if let Some([low, high]) = value.and_then(|value| value.interval) {
-        (record[format!("{key}_low")], record[format!("{key}_high")]) = (json!(low), json!(high));
-    }
-}
-
-pub(super) fn reliability(Mission { hours, repair }: Mission) -> String {
-    let repair = if repair { "" } else { ", without repair," };
-    format!("The chance of no outage in {} hours{repair}", significant(hours, 6))
-}
-
 /// An index, with no more digits than rounding has left it.
 fn index(value: &Value) -> String {
     match value.error {
@@ -167,5 +145,5 @@ fn index(value: &Value) -> String {
 }
 
 fn percent(share: &Value) -> String {
-    if share.value.is_nan() { "unknown".to_owned() } else { format!("{} %", number(share, 100.0, 3)) }
+    if share.value.is_nan() { UNKNOWN.to_owned() } else { format!("{} %", number(share, 100.0, 3)) }
 }

@@ -3,15 +3,15 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::solve::{Algorithm, Grounds, How, Value};
-use crate::study::{Analysis, Figure, HOURS_A_YEAR, Moment, PartFigures};
-use crate::syntax::unit::Dimension;
+use crate::study::{Analysis, Figure, Moment, PartFigures};
+use crate::syntax::unit::{Dimension, HOURS_A_YEAR};
 use crate::system::Meaning;
 
 impl Analysis {
     /// The results as a JSON object.
     pub fn to_json(&self) -> String {
         let mut measures = Map::new();
-        for Figure { name, meaning, value } in &self.figures {
+        for Figure { name, meaning, value, .. } in &self.figures {
             let unit = match meaning {
                 _ if self.is_of_net => None,
                 Meaning::Downtime => Some("h/year"),
@@ -29,15 +29,16 @@ impl Analysis {
             "measures": measures,
             "transient": self.moments.iter().map(|each| self.moment(each)).collect::<Json>(),
             "parts": self.parts.iter().map(part).collect::<Json>(),
-            "groups": self.groups.iter().flatten().map(group).collect::<Json>(),
+            "down_states": self.down_states().into_iter().map(down_state).collect::<Json>(),
+            "groups": self.groups.values().map(group).collect::<Json>(),
             "assumptions": self.assumptions,
-            "diagnostics": self.diagnostics,
+            "diagnostics": self.caveats.json,
         });
         format!("{whole:#}\n")
     }
 
     fn measure(&self, value: &Value, unit: Option<&str>) -> Json {
-        let solved = value.groups.iter().filter_map(|group| match self.groups[group.index()].as_ref()?.how {
+        let solved = value.groups.iter().filter_map(|group| match self.groups.get(group)?.how {
             How::Numerically { states, algorithm, .. } => Some((states, algorithm)),
             How::BySimulation { .. } => None,
         });
@@ -106,6 +107,12 @@ fn part(part: &PartFigures) -> Json {
     entry
 }
 
+fn down_state((name, share): (&str, &Value)) -> Json {
+    let mut entry = json!({ "name": name });
+    put(&mut entry, "downtime", Some(&share.times(HOURS_A_YEAR)));
+    entry
+}
+
 fn group(Grounds { parts, how }: &Grounds) -> Json {
     match how {
         How::Numerically { states, algorithm: used, error } => {
@@ -114,5 +121,13 @@ fn group(Grounds { parts, how }: &Grounds) -> Json {
         How::BySimulation { reason, firings } => {
             json!({ "parts": parts, "method": "simulation", "firings": firings, "reason": reason })
         }
+    }
+}
+
+/// Adds a value to a record, with its confidence interval if it has one.
+pub(super) fn put(record: &mut Json, key: &str, value: Option<&Value>) {
+    record[key] = json!(value.map(|value| value.value));
+    if let Some([low, high]) = value.and_then(|value| value.interval) {
+        (record[format!("{key}_low")], record[format!("{key}_high")]) = (json!(low), json!(high));
     }
 }

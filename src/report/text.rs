@@ -5,80 +5,39 @@ use std::fmt::{self, Display, Formatter};
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::figures::{availability, duration, fine_duration, number, without_copies};
+use super::figures::{availability, fine_duration, number, yearly};
 use super::table::write_table;
 use crate::solve::{Algorithm, How, Value};
-use crate::study::{Analysis, Figure, HOURS_A_YEAR, Moment, PartFigures};
+use crate::study::{Analysis, Figure, Moment, PartFigures};
 use crate::syntax::unit::Dimension;
 use crate::system::Meaning;
-use crate::words::{count, one_line, significant};
+use crate::words::{count, one_line, significant, without_copies};
 
 const MOST_ROWS: usize = 60;
-/// The measures that the first lines give in words.
-const IN_HEADLINE: [&str; 4] = ["failure_frequency", "mean_up_time", "mean_down_time", "mttf"];
+const MOST_STATES: usize = 12;
 
 impl Display for Analysis {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", one_line(if self.name.is_empty() { "The system" } else { &self.name }))?;
-        let headline = self.headline().into_iter().map(|(label, text)| vec![label.to_owned(), text]).collect_vec();
+        write!(f, "{}", one_line(if self.title.is_empty() { "The system" } else { &self.title }))?;
+        let headline = self.headline().iter().map(|line| vec![line.label.to_owned(), line.text()]).collect_vec();
         if headline.is_empty() {
             writeln!(f)?;
         }
         write_table(f, "", headline, &[])?;
         write_table(f, "Parts", self.part_rows(), &[2])?;
+        write_table(f, "States that take the system down", self.down_state_rows(), &[1, 2])?;
         write_table(f, "Measures", self.measure_rows(), &[])?;
         write_table(f, "Over time, from the initial state", self.moment_rows(), &[0])?;
         write_table(f, &format!("Method\n  {}", self.method()), self.group_rows(), &[1])?;
-        f.write_str(&self.notes)
+        self.caveats.notes.fmt(f)
     }
 }
 
 impl Analysis {
-    pub(super) fn headline(&self) -> Vec<(&'static str, String)> {
-        let Some(down) = self.figure("unavailability").filter(|_| !self.is_of_net) else { return Vec::new() };
-        let nines = self.value("nines").filter(|nines| nines.is_finite()).map(|nines| format!("  ({nines:.2} nines)"));
-        let hours = HOURS_A_YEAR * down.value;
-        let in_hours =
-            (hours >= 48.0 || down.interval.is_some()).then(|| format!("  ({} hours)", number(&down, HOURS_A_YEAR, 4)));
-        let mut lines = vec![
-            ("Availability", availability(&down) + &nines.unwrap_or_default()),
-            ("Downtime", format!("{} a year{}", duration(hours), in_hours.unwrap_or_default())),
-        ];
-        let built_in =
-            |name: &str| self.figures.iter().find(|figure| figure.name == name && self.is_in_headline(figure));
-        if let [Some(frequency), Some(up), Some(down), _] = IN_HEADLINE.map(built_in)
-            && frequency.value.value > 0.0
-        {
-            let often = match frequency.value.value * HOURS_A_YEAR {
-                1.0.. => format!("{} a year", number(&frequency.value, HOURS_A_YEAR, 3)),
-                _ => format!("one in {}", duration(up.value.value + down.value.value)),
-            };
-            lines.push(("Outages", format!("{often}, lasting {} on average", duration(down.value.value))));
-        }
-        if let Some(Figure { value, meaning: Meaning::Described { description, .. }, .. }) = built_in("mttf") {
-            let proviso = description.split_once(',').map(|(_, proviso)| format!(",{proviso}")).unwrap_or_default();
-            let when = match value.value {
-                0.0 => "at the very start".to_owned(),
-                hours => format!("after {} on average{proviso}  (MTTF {})", duration(hours), fine_duration(value, 6)),
-            };
-            lines.push(("First outage", when));
-        }
-        lines
-    }
-
-    fn is_in_headline(&self, figure: &Figure) -> bool {
-        !self.is_of_net
-            && IN_HEADLINE.contains(&figure.name.as_str())
-            && matches!(figure.meaning, Meaning::Described { .. })
-            && (figure.name == "mttf" || self.value("failure_frequency") > Some(0.0))
-            && figure.value.value.is_finite()
-    }
-
     pub(super) fn part_rows(&self) -> Vec<Vec<String>> {
         let has_several = self.parts.iter().any(|part| part.capacity.is_some());
         let row = |part: &PartFigures, name: String| {
-            let mut row =
-                vec![name, availability(&part.unavailability), duration(HOURS_A_YEAR * part.unavailability.value)];
+            let mut row = vec![name, part.availability(), yearly(part.unavailability.value)];
             let up = |share: &Value| {
                 format!(
                     "{} needed, {} of {} up on average",
@@ -97,8 +56,8 @@ impl Analysis {
             let is_first = seen.insert(vec![general.clone()]);
             let is_new =
                 seen.insert(row(part, general.clone())) && (is_first || part.unavailability.interval.is_none());
-            let own_name = general.rsplit_once('.').filter(|_| part.depth > 0).map_or(&*general, |(_, name)| name);
-            is_new.then(|| row(part, "  ".repeat(part.depth) + &one_line(if is_first { own_name } else { &part.path })))
+            is_new
+                .then(|| row(part, "  ".repeat(part.depth) + &one_line(if is_first { &part.name } else { &part.path })))
         };
         let mut rows = self.parts.iter().filter_map(distinct).collect_vec();
         if rows.len() > MOST_ROWS {
@@ -108,6 +67,19 @@ impl Analysis {
         let headings = &["", "Availability", "Downtime a year", "Instances"][..3 + usize::from(has_several)];
         rows.splice(..0, rows.first().map(|_| headings.iter().map(|heading| (*heading).to_owned()).collect()));
         rows
+    }
+
+    /// Nothing if there is only one such state, or if the system ends up in them for good.
+    pub(super) fn down_state_rows(&self) -> Vec<Vec<String>> {
+        let states = self.down_states();
+        let Some(down) = self.value("unavailability").filter(|_| states.len() > 1 && !self.gets_stuck()) else {
+            return Vec::new();
+        };
+        let row = |(name, share): &(&str, &Value)| {
+            vec![one_line(name), yearly(share.value), format!("{} %", number(share, 100.0 / down, 3))]
+        };
+        let headings = ["", "Time a year", "Of the downtime"].map(str::to_owned).to_vec();
+        [headings].into_iter().chain(states.iter().take(MOST_STATES).map(row)).collect()
     }
 
     pub(super) fn measure_rows(&self) -> Vec<Vec<String>> {
@@ -157,19 +129,19 @@ impl Analysis {
 
     /// One sentence on how the figures came about.
     pub(super) fn method(&self) -> String {
-        let groups = self.groups.iter().flatten();
+        let groups = self.groups.values();
         let errors = groups
             .clone()
             .filter_map(|group| if let How::Numerically { error, .. } = group.how { Some(error) } else { None });
         let digits = (-errors.clone().fold(1e-10, f64::max).log10()).floor();
-        let apart = Some(groups.clone().count()).filter(|groups| *groups > 1);
-        let apart = apart.map(|groups| format!(" as {}", count(groups, "independent group"))).unwrap_or_default();
         let intervals =
             format!("± is a {} % confidence interval (seed {})", significant(100.0 * self.confidence, 6), self.seed);
         let at_moments = self.moments.iter().flat_map(Moment::values);
         match errors.count() {
-            0 => format!("Simulated{apart}; {intervals}."),
-            solved if solved < groups.count() => format!("Solved{apart}, some of them by simulation; {intervals}."),
+            0 => format!("Simulated; {intervals}."),
+            solved if solved < groups.count() => {
+                format!("Solved in part numerically, and in part by simulation; {intervals}.")
+            }
             _ if self
                 .figures
                 .iter()
@@ -177,16 +149,16 @@ impl Analysis {
                 .chain(at_moments)
                 .any(|value| value.interval.is_some()) =>
             {
-                format!("Solved numerically{apart}, to {digits} digits or better, except where {intervals}.")
+                format!("Solved numerically, to {digits} digits or better, except where {intervals}.")
             }
-            _ => format!("Solved numerically{apart}, to {digits} digits or better."),
+            _ => format!("Solved numerically, to {digits} digits or better."),
         }
     }
 
     /// A row for each kind of group.
     pub(super) fn group_rows(&self) -> Vec<Vec<String>> {
         let mut kinds: Vec<(Vec<String>, [String; 2], usize)> = Vec::new();
-        for group in self.groups.iter().flatten() {
+        for group in self.groups.values() {
             let parts = group.parts.iter().map(|part| one_line(&without_copies(part))).unique().take(20).collect_vec();
             let how = match &group.how {
                 How::Numerically { states, algorithm: Algorithm::Regenerative, .. } => {
@@ -218,5 +190,12 @@ impl Analysis {
             vec![parts.join(", "), if copies > 1 { format!("{copies} × {size}") } else { size }, method]
         };
         kinds.into_iter().map(row).collect()
+    }
+}
+
+impl PartFigures {
+    /// A figure would pass a part without failure data off as a flawless one.
+    pub(super) fn availability(&self) -> String {
+        if self.can_fail { availability(&self.unavailability) } else { "never fails".to_owned() }
     }
 }

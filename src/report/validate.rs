@@ -2,17 +2,17 @@
 
 use serde_json::{Value as Json, json};
 
-use super::figures::{availability, duration, percentage};
+use super::figures::{availability, duration, percentage, yearly};
 use super::findings::{Findings, Section};
-use super::importance::put;
-use crate::study::{HOURS_A_YEAR, Validation};
+use super::json::put;
+use crate::study::Validation;
 use crate::words::{count, significant};
 
 impl Validation {
-    pub(crate) fn findings(&self) -> Findings {
+    pub(crate) fn findings(&self, system: &str) -> Findings {
         let sections = vec![Section::new("", self.verdict() + self.caveat()), self.side_by_side(), self.ranges()];
-        let title = format!("{}: the model against the log", self.system);
-        Findings { title, sections, json: self.json(), records: "intervals", ..Findings::default() }
+        let title = format!("{system}: the model against the log");
+        Findings { title, sections, json: self.json(system), records: "intervals", ..Findings::default() }
     }
 
     fn intervals(&self) -> impl Iterator<Item = (&'static str, [f64; 2])> {
@@ -35,8 +35,8 @@ impl Validation {
 
     /// Many short outages and a few long ones can make the same availability.
     fn caveat(&self) -> &'static str {
-        let Some(between) = &self.model_times[0] else { return "" };
-        let expected = self.total.up / between.value;
+        let Some(between) = self.mean_up_time else { return "" };
+        let expected = self.total.up / between;
         // The root of a Poisson count has a standard deviation of a half.
         match expected.sqrt() - (self.cycles as f64).sqrt() {
             2.0.. => " The model has far more outages than the log: perhaps short ones are not logged.",
@@ -48,16 +48,14 @@ impl Validation {
     fn side_by_side(&self) -> Section {
         let lead =
             format!("The log has {} in {}.", count(self.cycles, "outage"), duration(self.total.up + self.total.down));
-        let a_year = |share: f64| duration(HOURS_A_YEAR * share);
-        let mean = |name: &str, total: f64, which: usize| {
-            let model = self.model_times[which].as_ref().map_or(f64::NAN, |time| time.value);
-            vec![name.to_owned(), duration(total / self.cycles as f64), duration(model)]
+        let mean = |name: &str, total: f64, model: Option<f64>| {
+            vec![name.to_owned(), duration(total / self.cycles as f64), duration(model.unwrap_or(f64::NAN))]
         };
         let rows = [
             vec!["Availability".to_owned(), percentage(self.observed()), availability(&self.model)],
-            vec!["Downtime a year".to_owned(), a_year(self.observed()), a_year(self.model.value)],
-            mean("Mean time between outages", self.total.up, 0),
-            mean("Mean length of an outage", self.total.down, 1),
+            vec!["Downtime a year".to_owned(), yearly(self.observed()), yearly(self.model.value)],
+            mean("Mean time between outages", self.total.up, self.mean_up_time),
+            mean("Mean length of an outage", self.total.down, self.mean_down_time),
         ];
         Section::new("Observed and modelled", lead).table(["", "Log", "Model"], rows)
     }
@@ -80,10 +78,13 @@ impl Validation {
         Section::new("What the log allows", lead).table(["", "From", "To", "The model is"], self.intervals().map(row))
     }
 
-    fn json(&self) -> Json {
-        let interval = |(method, interval @ [least, most]): (&str, [f64; 2])| json!({ "method": method, "low": 1.0 - most, "high": 1.0 - least, "contains_model": self.contains_model(interval) });
+    fn json(&self, system: &str) -> Json {
+        let interval = |(method, interval @ [least, most]): (&str, [f64; 2])| {
+            let contains_model = self.contains_model(interval);
+            json!({ "method": method, "low": 1.0 - most, "high": 1.0 - least, "contains_model": contains_model })
+        };
         let mut whole = json!({
-            "system": self.system,
+            "system": system,
             "agrees": self.intervals().all(|(_, interval)| self.contains_model(interval)),
             "cycles": self.cycles,
             "up_time": self.total.up,

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use insta::assert_snapshot;
 
 use crate::annotate::{Overrides, annotate};
-use crate::diagnostic::to_text;
+use crate::diagnostic::{Detail, to_text};
 use crate::elaborate::{Choices, elaborate};
 use crate::model::Model;
 use crate::syntax::unit::Unit;
@@ -28,7 +28,7 @@ fn elaborated_xmi(bytes: &[u8]) -> (Model, System) {
     let model = xmi::read(path, &files, &mut sources, &mut diagnostics).unwrap();
     let annotations = annotate(&model, &Overrides::default(), &mut diagnostics);
     let system = elaborate(&model, &annotations, &Choices { time_unit: Unit::HOUR }, &mut diagnostics);
-    (model, system.unwrap_or_else(|_| panic!("{}", to_text(&diagnostics, &sources, false))))
+    (model, system.unwrap_or_else(|_| panic!("{}", to_text(&diagnostics, &sources, Detail::Full, false))))
 }
 
 fn assert_stages(name: &str, (model, system): (Model, System)) {

@@ -6,7 +6,7 @@ use crate::expr::Number;
 use crate::syntax::unit::Unit;
 use crate::words::{fold, significant};
 
-const MOST_POINTS: usize = 1_000_000;
+pub(super) const MOST_POINTS: usize = 1_000_000;
 /// The annotations that take whole numbers only.
 const COUNTS: [&str; 4] = ["multiplicity", "required", "repairCrews", "population"];
 
@@ -15,12 +15,12 @@ pub(crate) struct Axis {
     pub name: String,
     /// As it was written; perhaps empty.
     pub unit: String,
-    pub extent: Extent,
+    pub(super) extent: Extent,
     pub is_logarithmic: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Extent {
+pub(super) enum Extent {
     Range { from: f64, to: f64, points: Option<usize> },
     List(Vec<f64>),
 }
@@ -45,7 +45,7 @@ impl Axis {
         let unit = written.iter().rev().map(|(_, unit)| *unit).find(|unit| !unit.is_empty()).unwrap_or_default();
         let numbers: Vec<f64> = written
             .iter()
-            .map(|(number, own)| Some(number * factor(own, unit)?))
+            .map(|(number, own)| Some(number * ratio(own, unit)?))
             .collect::<Option<_>>()
             .ok_or("its units do not fit together")?;
         let extent = match numbers[..] {
@@ -76,12 +76,21 @@ impl Axis {
         }
     }
 
+    /// The ends of a range as they were written, or the least and the greatest of a longer list.
+    pub(super) fn ends(&self) -> [f64; 2] {
+        match self.extent {
+            Extent::Range { from, to, .. } => [from, to],
+            Extent::List(ref values) if let [from, to] = values[..] => [from, to],
+            Extent::List(ref values) => values.iter().copied().minmax().into_option().unwrap_or_default().into(),
+        }
+    }
+
     fn is_count(&self) -> bool {
         self.name.rsplit_once('.').is_some_and(|(_, last)| COUNTS.iter().any(|count| fold(count) == fold(last)))
     }
 
     /// Evenly spaced values, without the noise in their last digits.
-    pub fn spread(&self, from: f64, to: f64, points: usize) -> Vec<f64> {
+    pub(super) fn spread(&self, from: f64, to: f64, points: usize) -> Vec<f64> {
         let at =
             |share: f64| if self.is_logarithmic { from * (to / from).powf(share) } else { from + (to - from) * share };
         let tidy = |value: f64| significant(value, 12).parse().unwrap_or(value);
@@ -114,13 +123,12 @@ fn number_and_unit(text: &str) -> Option<(f64, &str)> {
 }
 
 /// How many of the unit `to` make one of `from`.
-fn factor(from: &str, to: &str) -> Option<f64> {
+fn ratio(from: &str, to: &str) -> Option<f64> {
     if from.is_empty() || from == to {
         return Some(1.0);
     }
     let [from, to] = [Unit::parse(from)?, Unit::parse(to)?];
-    let size = |unit: Unit| unit.convert(Number::<()>::ONE).as_literal();
-    (from.dimension == to.dimension).then_some(size(from)? / size(to)?)
+    (from.dimension == to.dimension).then(|| from.size() / to.size())
 }
 
 #[cfg(test)]

@@ -1,7 +1,10 @@
 //! Architectures ranked by cost against downtime (Magno 2015).
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
+use crate::diagnostic::Caveats;
 use crate::solve::Value;
 
 /// One architecture, ready to be compared.
@@ -11,6 +14,8 @@ pub struct Candidate {
     pub(crate) cost: f64,
     /// Hours a year.
     pub(crate) downtime: Value,
+    /// Those of its model, which all its designs share.
+    pub(crate) caveats: Arc<Caveats>,
 }
 
 pub(crate) struct Ranked {

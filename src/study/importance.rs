@@ -6,22 +6,16 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::structure::{Logic, Structure, is_coherent, with_deep_stack};
-use super::{Subject, failure};
+use super::Holdable;
+use super::measure::failure;
+use super::mission::{Mission, explain_failure};
+use super::structure::{is_coherent, is_plain_block, roles};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::Condition;
-use crate::solve::{Period, Solver, Value, Variant};
-use crate::system::{Machine, PartId, System};
-
-/// The time without an outage that reliability is about.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Mission {
-    pub hours: f64,
-    pub repair: bool,
-}
+use crate::solve::{Period, Settings, Solver, Value, Variant};
+use crate::system::PartId;
 
 pub(crate) struct Importances {
-    pub system: String,
     /// None if it is availability that the parts matter for.
     pub mission: Option<Mission>,
     /// The unavailability, or the chance of an outage during the mission.
@@ -45,19 +39,20 @@ pub(crate) struct Importance {
     pub cost_weighted: Option<Value>,
 }
 
-/// The subject's system must have its holds.
-pub(crate) fn rank_parts(
-    subject: Subject,
-    system: &System,
+pub(crate) fn importances(
+    Holdable { system, net }: &Holdable,
+    settings: &Settings,
     mission: Option<Mission>,
-) -> Result<(Importances, Vec<Diagnostic>), Diagnostic> {
-    let mut notes = Vec::new();
-    let by_structure = with_deep_stack(|| by_structure(system)).unwrap_or_else(|error| {
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Importances, Diagnostic> {
+    let by_structure = roles(system).unwrap_or_else(|error| {
         notes.push(Diagnostic::new(Code::Ignored, format!("There is no structural index, because {}.", error.message)));
         HashMap::default()
     });
     let instances = |part: PartId| system.all_instances(part).value(&system.parameters);
     let parts = system.machines().map(|(part, _)| part).filter(|part| instances(*part) > 0.0).collect_vec();
+
+    let is_single_point = |part: &PartId| by_structure.get(part).is_some_and(|role| role.is_single_point);
 
     // Copies of one part have the same declarations all the way out.
     let mut classes = HashMap::default();
@@ -65,14 +60,13 @@ pub(crate) fn rank_parts(
         let (hold, next) = (&system.holds[part], classes.len());
         let declarations = system.outward(*part).map(|outer| system.parts[outer].element).collect_vec();
         let class = *classes.entry(declarations).or_insert(next);
-        let is_single_point = by_structure.get(part).is_some_and(|(_, is_single)| *is_single);
-        [(hold.down, 1.0, is_single_point), (hold.up, 1.0, false), (hold.up, instances(*part), false)]
+        [(hold.down, 1.0, is_single_point(part)), (hold.up, 1.0, false), (hold.up, instances(*part), false)]
             .map(|(parameter, value, is_certain)| Variant { parameter, value, class, is_certain })
     };
     let variants = parts.iter().flat_map(&mut variants).collect_vec();
-    let mut solver = Solver::new(subject.net, subject.settings);
-    let down = failure(subject.net).unwrap_or(Condition::FALSE);
-    let is_lasting = || system.machines().all(|(_, machine)| is_plain_block(machine)) && is_coherent(system);
+    let mut solver = Solver::new(net, settings);
+    let down = failure(net).unwrap_or(Condition::FALSE);
+    let is_lasting = || system.machines().all(|(part, _)| is_plain_block(&system.parts[part])) && is_coherent(system);
     let period = match mission {
         None => Period::LongRun,
         Some(Mission { hours, repair: false }) if is_lasting() => Period::LastingWithin(hours),
@@ -93,7 +87,7 @@ pub(crate) fn rank_parts(
             instances: instances(part) as usize,
             share: as_share(all_up),
             criticality: as_share(one_up),
-            structural: by_structure.get(&part).map(|(structural, _)| *structural),
+            structural: by_structure.get(&part).map(|role| role.importance),
             cost: cost(part),
             cost_weighted: weight.map(|weight| birnbaum.times(weight)),
             birnbaum,
@@ -101,27 +95,13 @@ pub(crate) fn rank_parts(
     };
     let parts = parts.into_iter().enumerate().map(importance);
     let parts = parts.sorted_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling)).collect();
+    notes.extend(mission.and_then(|_| explain_failure(&contrasts.chance, &down, &mut solver)));
     notes.extend(solver.into_notes());
-    Ok((Importances { system: system.name.clone(), mission, failure: contrasts.chance, parts }, notes))
+    Ok(Importances { mission, failure: contrasts.chance, parts })
 }
 
 /// A key by which larger values come first, unknown ones last, and rounding decides nothing.
 fn falling(value: &Value) -> i64 {
     let magnitude = (1e8 * (value.value.abs().ln() + 800.0).max(0.0)).round() * value.value.signum();
     if value.value.is_nan() { i64::MAX } else { -magnitude as i64 }
-}
-
-/// For each leaf: the structural importance of an instance, and whether one is a single point of failure.
-fn by_structure(system: &System) -> Result<HashMap<PartId, (f64, bool)>, Diagnostic> {
-    let structure = Structure::of(system)?;
-    let logic = Logic::of(&structure)?;
-    let (structural, single_points) = (logic.structural_importance(), logic.single_points());
-    let firsts = system.machines().filter_map(|(part, _)| Some((part, structure.units(part).next()?)));
-    let is_sure = is_coherent(system);
-    Ok(firsts.map(|(part, unit)| (part, (structural[unit], single_points[unit] && is_sure))).collect())
-}
-
-/// Whether it only fails, once it is not repaired.
-fn is_plain_block(machine: &Machine) -> bool {
-    machine.states.len() == 3 && machine.states.iter().all(|state| state.element == machine.states[0].element)
 }

@@ -7,13 +7,17 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::designs::{Choice, Designs};
-use super::{HOURS_A_YEAR, Subject};
+use super::designs::{Design, Designs};
+use super::measure::own_measure;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::solve::Memory;
-use crate::words::{list, without_copies};
+use crate::syntax::unit::HOURS_A_YEAR;
+use crate::system::{Part, System};
+use crate::words::{list, quote, without_copies};
 
-pub(crate) const MOST_STEPS: usize = 50;
+const MOST_STEPS: usize = 50;
+/// In one design: a multiplicity and a `required` for each step.
+pub(crate) const MOST_SETTINGS: usize = 2 * MOST_STEPS;
 /// A step must take at least this share off the downtime.
 const LEAST_GAIN: f64 = 1e-3;
 
@@ -27,7 +31,6 @@ pub(crate) struct Improvement {
     pub target: Option<f64>,
     /// Whether the parts have costs; if not, each instance counts as 1.
     pub has_costs: bool,
-    pub notes: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +48,58 @@ pub(crate) struct Step {
     pub after: Standing,
 }
 
+impl Standing {
+    /// Hours of downtime saved for each unit of cost, on the way to another standing.
+    fn worth_of(self, after: Standing) -> f64 {
+        (self.downtime - after.downtime) / (after.cost - self.cost)
+    }
+}
+
+/// The first of the designs must be the system as it is.
+pub(crate) fn improve(
+    system: Option<&System>,
+    designs: &Designs,
+    budget: Option<f64>,
+    availability: Option<f64>,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Improvement, Diagnostic> {
+    let has = |name: &&str| own_measure(&designs.first.net, name).is_some();
+    let Some(system) = system.filter(|_| has(&"downtime")) else {
+        let message = "there are no parts that fail, so there is nothing to add to";
+        return Err(Diagnostic::new(Code::NothingToAnalyse, message));
+    };
+    let measures = ["downtime", "acquisition_cost"].into_iter().filter(has).map(str::to_owned).collect_vec();
+    let base = designs.measure(&designs.first.design, &measures, &Memory::default())?;
+    notes.extend(base.notes);
+    let start = Standing { cost: 0.0, downtime: base.values[0].value };
+    let target = availability.map(|availability| HOURS_A_YEAR * (1.0 - availability));
+    let mut planner = Planner {
+        designs,
+        roles: system.parts.iter().map(|part| Role::of(part, system)).unique_by(|role| role.path.clone()).collect(),
+        measures,
+        base_cost: base.values.get(1).map(|cost| cost.value),
+        budget: budget.unwrap_or(f64::INFINITY),
+        target,
+        memory: base.memory,
+        known: HashMap::default(),
+        is_simulated: base.values[0].interval.is_some(),
+    };
+
+    let mut options = planner.options(notes);
+    options.sort_by(|a, b| start.worth_of(b.after).total_cmp(&start.worth_of(a.after)));
+    let [thrifty, bold] = [Greed::ForTheMoney, Greed::ForGain].map(|greed| planner.plan(start, greed));
+    let badness = |plan: &[Step]| {
+        let end = plan.last().map_or(start, |step| step.after);
+        [end.downtime.max(target.unwrap_or(0.0)), end.cost]
+    };
+    let plan = if badness(&bold) < badness(&thrifty) { bold } else { thrifty };
+    if planner.is_simulated {
+        let message = "some designs were simulated, so gains within their relative error are chance";
+        notes.push(Diagnostic::new(Code::Imprecise, message).hint("lower `--relative-error`"));
+    }
+    Ok(Improvement { start, options, plan, budget, target, has_costs: planner.base_cost.is_some() })
+}
+
 /// A part in all copies of its composite.
 struct Role {
     path: String,
@@ -52,148 +107,130 @@ struct Role {
     required: f64,
 }
 
+impl Role {
+    fn of(part: &Part, system: &System) -> Self {
+        let [instances, required] = [&part.instances, &part.required].map(|count| count.value(&system.parameters));
+        Self { path: without_copies(&part.path), instances, required }
+    }
+}
+
 /// How many instances each role gets added.
 type Additions = Vec<u32>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Greed {
+    ForTheMoney,
+    ForGain,
+}
 
 struct Planner<'a> {
     designs: &'a Designs<'a>,
     roles: Vec<Role>,
     /// The downtime, and the cost if there is one.
     measures: Vec<String>,
-    base_cost: f64,
+    base_cost: Option<f64>,
+    budget: f64,
+    target: Option<f64>,
     memory: Memory,
-    known: HashMap<Additions, Option<Standing>>,
+    /// With the reason, for a design that cannot be compiled or solved.
+    known: HashMap<Additions, Result<Standing, String>>,
     is_simulated: bool,
 }
 
-pub(crate) fn improve(
-    subject: Subject,
-    designs: &Designs,
-    budget: Option<f64>,
-    availability: Option<f64>,
-) -> Result<Improvement, Diagnostic> {
-    let has = |name: &str| subject.net.measures.iter().any(|measure| measure.name == name);
-    let Some(system) = subject.system.filter(|_| has("downtime")) else {
-        return Err(Diagnostic::new(
-            Code::NothingToAnalyse,
-            "there are no parts that fail, so there is nothing to add to",
-        ));
-    };
-    let role = |part: &crate::system::Part| Role {
-        path: without_copies(&part.path),
-        instances: part.instances.value(&system.parameters),
-        required: part.required.value(&system.parameters),
-    };
-    let roles = system.parts.iter().map(role).unique_by(|role| role.path.clone()).collect_vec();
-    let measures =
-        ["downtime", "acquisition_cost"].into_iter().filter(|name| has(name)).map(str::to_owned).collect_vec();
-    let base = designs.measure(&Choice::new(), &measures, &Memory::default())?;
-    let (start, none) = (Standing { cost: 0.0, downtime: base.values[0].value }, vec![0; roles.len()]);
-    let (base_cost, has_costs) = (base.values.get(1).map_or(0.0, |cost| cost.value), measures.len() > 1);
-    let is_simulated = base.values[0].interval.is_some();
-    let mut planner =
-        Planner { designs, roles, measures, base_cost, memory: base.memory, known: HashMap::default(), is_simulated };
-
-    let mut options = planner.steps_from(&none);
-    let mut notes = base.notes;
-    let mut note_on = |is_meant: &dyn Fn(usize) -> bool, reason: &str| {
-        let paths = (0..none.len()).filter(|role| is_meant(*role)).map(|role| &planner.roles[role].path).collect_vec();
-        notes
-            .extend((!paths.is_empty()).then(|| {
-                Diagnostic::new(Code::Ignored, format!("No instance is added to {}: {reason}.", list(paths)))
-            }));
-    };
-    note_on(
-        &|role| options.iter().all(|(other, _)| *other != role),
-        "the model does not allow one more, or cannot be solved with it",
-    );
-    note_on(&|role| options.iter().any(|(other, step)| *other == role && step.after.cost <= 0.0), "no `cost` is given");
-    options.retain(|(_, step)| step.after.cost > 0.0);
-
-    let target = availability.map(|availability| HOURS_A_YEAR * (1.0 - availability));
-    let plans =
-        [true, false].map(|for_the_money| planner.plan(start, budget.unwrap_or(f64::INFINITY), target, for_the_money));
-    let badness = |plan: &Vec<Step>| {
-        let end = plan.last().map_or(start, |step| step.after);
-        [end.downtime.max(target.unwrap_or(0.0)), end.cost]
-    };
-    let plan = plans
-        .into_iter()
-        .min_by(|a, b| badness(a).partial_cmp(&badness(b)).unwrap_or(std::cmp::Ordering::Equal))
-        .unwrap_or_default();
-    if planner.is_simulated {
-        let warning = Diagnostic::new(
-            Code::Imprecise,
-            "some designs were simulated, so gains within their relative error are chance",
-        );
-        notes.push(warning.hint("lower `--relative-error`"));
-    }
-    let worth = |step: &Step| (start.downtime - step.after.downtime) / step.after.cost;
-    let options = options.into_iter().map(|(_, step)| step).sorted_by(|a, b| worth(b).total_cmp(&worth(a))).collect();
-    Ok(Improvement { start, options, plan, budget, target, has_costs, notes })
-}
-
 impl Planner<'_> {
-    fn choice(&self, additions: &Additions) -> Choice {
+    fn design(&self, additions: &Additions) -> Design {
         let settings = |(role, added): (&Role, &u32)| {
             [("multiplicity", role.instances + f64::from(*added)), ("required", role.required)]
                 .map(|(annotation, value)| (format!("{}.{annotation}", role.path), value.to_string()))
         };
-        self.roles.iter().zip(additions).filter(|(_, added)| **added > 0).flat_map(settings).collect()
+        Design(self.roles.iter().zip(additions).filter(|(_, added)| **added > 0).flat_map(settings).collect())
     }
 
-    /// One more instance of each role that allows it.
-    fn steps_from(&mut self, additions: &Additions) -> Vec<(usize, Step)> {
+    /// For each role, the step to one more instance of it.
+    fn steps_from(&mut self, additions: &Additions) -> Vec<Result<Step, String>> {
         let one_more = |role: usize| {
             additions.iter().enumerate().map(|(other, added)| added + u32::from(other == role)).collect_vec()
         };
-        let new = (0..additions.len()).map(one_more).filter(|each| !self.known.contains_key(each)).collect_vec();
-        let choices = new.iter().map(|each| self.choice(each)).collect_vec();
-        for (additions, result) in new.into_iter().zip(self.designs.measure_all(&choices, &self.measures, &self.memory))
-        {
-            let standing = result.ok().map(|measured| {
-                self.is_simulated |= measured.values[0].interval.is_some();
-                let count = f64::from(additions.iter().sum::<u32>());
-                Standing {
-                    cost: measured.values.get(1).map_or(count, |cost| cost.value - self.base_cost),
-                    downtime: measured.values[0].value,
-                }
-            });
-            self.known.insert(additions, standing.filter(|standing| standing.downtime.is_finite()));
-        }
+        self.solve((0..additions.len()).map(one_more).filter(|each| !self.known.contains_key(each)).collect());
         let step = |(index, role): (usize, &Role)| {
             let instances = role.instances + f64::from(additions[index] + 1);
-            Some((index, Step { part: role.path.clone(), instances, after: self.known[&one_more(index)]? }))
+            Ok(Step { part: role.path.clone(), instances, after: self.known[&one_more(index)].clone()? })
         };
-        self.roles.iter().enumerate().filter_map(step).collect()
+        self.roles.iter().enumerate().map(step).collect()
     }
 
-    fn plan(&mut self, mut now: Standing, budget: f64, target: Option<f64>, for_the_money: bool) -> Vec<Step> {
+    fn solve(&mut self, all: Vec<Additions>) {
+        let designs = all.iter().map(|additions| self.design(additions)).collect_vec();
+        let results = self.designs.measure_all(&designs, &self.measures, &self.memory);
+        for (additions, result) in all.into_iter().zip(results) {
+            let standing = result.map_err(|error| error.message).and_then(|measured| {
+                let (downtime, count) = (&measured.values[0], f64::from(additions.iter().sum::<u32>()));
+                self.is_simulated |= downtime.interval.is_some();
+                let cost = self.base_cost.map_or(count, |base| measured.values[1].value - base);
+                let standing = downtime.value.is_finite().then_some(Standing { cost, downtime: downtime.value });
+                standing.ok_or_else(|| "the downtime is unknown".to_owned())
+            });
+            self.known.insert(additions, standing);
+        }
+    }
+
+    /// The first step with each role that has one, and notes on the others.
+    fn options(&mut self, notes: &mut Vec<Diagnostic>) -> Vec<Step> {
+        let (mut options, mut free) = (Vec::new(), Vec::new());
+        for (step, role) in self.steps_from(&vec![0; self.roles.len()]).into_iter().zip(&self.roles) {
+            match step {
+                Ok(step) if step.after.cost > 0.0 => options.push(step),
+                Ok(_) => free.push(&role.path),
+                Err(reason) => {
+                    let note = format!("No instance is added to {}: with one more, {reason}.", quote(&role.path));
+                    notes.push(Diagnostic::new(Code::Ignored, note));
+                }
+            }
+        }
+        if !free.is_empty() {
+            let note = format!("No instance is added to {}: no `cost` is given.", list(free));
+            notes.push(Diagnostic::new(Code::Ignored, note));
+        }
+        options
+    }
+
+    fn plan(&mut self, mut now: Standing, greed: Greed) -> Vec<Step> {
         let (mut additions, mut plan) = (vec![0; self.roles.len()], Vec::new());
-        let is_reached = |standing: Standing| target.is_some_and(|target| standing.downtime <= target);
-        while plan.len() < MOST_STEPS && !is_reached(now) {
-            let is_sensible = |(_, Step { after, .. }): &(usize, Step)| {
-                after.cost > now.cost
-                    && after.cost <= budget * (1.0 + 1e-12)
-                    && (is_reached(*after) || after.downtime < (1.0 - LEAST_GAIN) * now.downtime)
-            };
-            // Of the steps that reach the target, the cheapest is the best.
-            let merit = |(_, Step { after, .. }): &(usize, Step)| match (
-                now.downtime - after.downtime,
-                after.cost - now.cost,
-            ) {
-                (_, cost) if is_reached(*after) => (!for_the_money, (now.downtime - target.unwrap_or(0.0)) / cost),
-                (gain, cost) => (false, if for_the_money { gain / cost } else { gain }),
-            };
-            let steps = self.steps_from(&additions).into_iter().filter(is_sensible).rev();
-            let Some((role, step)) =
-                steps.max_by(|a, b| merit(a).0.cmp(&merit(b).0).then(merit(a).1.total_cmp(&merit(b).1)))
-            else {
+        while plan.len() < MOST_STEPS && !self.is_reached(now) {
+            let steps = self.steps_from(&additions).into_iter().enumerate();
+            let rated = steps.filter_map(|(role, step)| {
+                let step = step.ok().filter(|step| self.is_sensible(now, step.after))?;
+                Some((self.merit(now, step.after, greed), role, step))
+            });
+            let Some((_, role, step)) = rated.reduce(|best, next| if next.0 > best.0 { next } else { best }) else {
                 break;
             };
-            (additions[role], now) = (additions[role] + 1, step.after);
+            additions[role] += 1;
+            now = step.after;
             plan.push(step);
         }
         plan
+    }
+
+    fn is_reached(&self, standing: Standing) -> bool {
+        self.target.is_some_and(|target| standing.downtime <= target)
+    }
+
+    fn is_sensible(&self, now: Standing, after: Standing) -> bool {
+        after.cost > now.cost
+            && after.cost <= self.budget * (1.0 + 1e-12)
+            && (self.is_reached(after) || after.downtime < (1.0 - LEAST_GAIN) * now.downtime)
+    }
+
+    /// Whether a step goes before all that miss the target, and then what it gains.
+    fn merit(&self, now: Standing, after: Standing, greed: Greed) -> (bool, f64) {
+        match self.target {
+            // A gain beyond the target counts for nothing, so the cheapest step that reaches it is the best.
+            Some(downtime) if self.is_reached(after) => {
+                (greed == Greed::ForGain, now.worth_of(Standing { downtime, ..after }))
+            }
+            _ if greed == Greed::ForTheMoney => (false, now.worth_of(after)),
+            _ => (false, now.downtime - after.downtime),
+        }
     }
 }

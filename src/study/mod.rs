@@ -1,6 +1,9 @@
 //! What is asked of a model, put to the solver and taken back into the designer's names.
+//!
+//! Each study gives its result or the error that stopped it, and adds its warnings and notes to a list.
 
 mod analysis;
+mod analyst;
 mod axis;
 mod compare;
 mod curves;
@@ -9,39 +12,41 @@ mod designs;
 mod importance;
 mod improve;
 mod measure;
+mod mission;
 mod optimize;
 mod requirement;
 mod sensitivity;
+mod states;
 mod structure;
 mod sweep;
 mod validate;
 
 pub use analysis::Analysis;
-pub(crate) use analysis::{Figure, Moment, PartFigures, Request, analyze};
-pub(crate) use axis::{Axis, Extent};
+pub(crate) use analysis::{Figure, Moment, Outcome, PartFigures, StateFigure, Verdict};
+pub(crate) use analyst::{Request, analyze};
+pub(crate) use axis::Axis;
 pub use compare::Candidate;
 pub(crate) use compare::{Ranked, rank};
-pub(crate) use curves::{Curves, curves};
-pub(crate) use cuts::{Anatomy, CutsRequest, Equivalent, dissect};
-pub(crate) use designs::{Choice, Designs};
-pub(crate) use importance::{Importance, Importances, Mission, rank_parts};
-pub(crate) use improve::{Improvement, MOST_STEPS, Standing, Step, improve};
-pub(crate) use measure::known_measures;
+pub(crate) use curves::{Curve, Curves, curves};
+pub(crate) use cuts::{Anatomy, Bounds, CutsRequest, Equivalent, cuts};
+pub(crate) use designs::{Compiled, Design, Designs, Point};
+pub(crate) use importance::{Importance, Importances, importances};
+pub(crate) use improve::{Improvement, MOST_SETTINGS, Standing, Step, improve};
+pub(crate) use measure::{OUTAGES, find_measure, known_measures};
+pub(crate) use mission::Mission;
 pub use optimize::Aim;
 pub(crate) use optimize::{Optimum, optimize};
 pub(crate) use requirement::Requirement;
 pub use sensitivity::{Index, Ranking};
-pub(crate) use sensitivity::{Row, Sensitivity, sensitivity};
-pub(crate) use structure::{Gap, Sets, Structure, UnitId};
-pub(crate) use sweep::{Point, Sweep, choice, sweep};
+pub(crate) use sensitivity::{Interaction, Row, Sensitivity, SensitivityRequest, sensitivity};
+pub(crate) use states::{down_states, with_states};
+pub(crate) use structure::{Gap, InstanceId, Sets, Structure, is_plain_block};
+pub(crate) use sweep::{Shard, Sweep, sweep};
 pub(crate) use validate::{Validation, validate};
 
-use crate::expr::{Condition, Number, Statistic};
-use crate::net::{Guard, Net};
+use crate::net::Net;
 use crate::solve::Settings;
 use crate::system::System;
-
-pub(crate) const HOURS_A_YEAR: f64 = 8760.0;
 
 /// A net to be studied, and the system that it stands for, unless it was read from a file.
 #[derive(Clone, Copy)]
@@ -51,11 +56,9 @@ pub(crate) struct Subject<'a> {
     pub settings: &'a Settings,
 }
 
-/// The condition under which the system is down, if the net's measures say.
-fn failure(net: &Net) -> Option<Guard> {
-    let condition = |name: &str| match &net.measures.iter().find(|measure| measure.name == name)?.formula {
-        Number::Variable(Statistic::Probability(condition)) => Some(condition.clone()),
-        formula => [false, true].into_iter().find(|holds| formula.is(f64::from(*holds))).map(Condition::Always),
-    };
-    condition("unavailability").or_else(|| condition("availability").map(|available| !available))
+/// A system whose instances can be held up or down, and its net. That is not reduced, since a
+/// reduction need not hold once they are.
+pub(crate) struct Holdable {
+    pub system: System,
+    pub net: Net,
 }

@@ -2,11 +2,16 @@
 
 use itertools::Itertools;
 
-use super::Analysis;
+use super::analysis::{Analysis, Outcome, Verdict};
+use super::measure::find_measure;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::expr::{Condition, Number, Parameters};
+use crate::net::Net;
 use crate::syntax::condition::Expression;
-use crate::words::{fold, list, quote, significant};
+use crate::words::{quote, significant};
+
+/// Of so many simulated measures, every combination of the ends of their intervals is tried.
+const MOST_INTERVALS: usize = 12;
 
 pub(crate) struct Requirement {
     condition: Condition<String>,
@@ -15,64 +20,79 @@ pub(crate) struct Requirement {
 }
 
 impl Requirement {
-    /// `measures` are the names that it may use.
-    pub fn parse(text: &str, span: Span, measures: &[&str]) -> Result<Self, Diagnostic> {
-        let fault = |code, reason: String| {
-            Diagnostic::new(code, format!("the requirement is {}, but {reason}", quote(text))).at(span)
+    pub fn parse(text: &str, span: Span, net: &Net) -> Result<Self, Diagnostic> {
+        let fault = |cause: Diagnostic| {
+            Diagnostic { message: format!("the requirement is {}, but {}", quote(text), cause.message), ..cause }
+                .at(span)
         };
-        let usage = "compare measures with numbers, as in `availability >= 0.999 and downtime < 8`";
-        let expression =
-            Expression::parse(text).map_err(|malformed| fault(Code::InvalidCondition, malformed.reason).hint(usage))?;
-        let written = condition(&expression)
-            .ok_or_else(|| fault(Code::InvalidCondition, "it is no comparison of measures".to_owned()).hint(usage))?;
+        let malformed = |reason: &str| {
+            let usage =
+                "compare measures with numbers, as in `availability >= 99.9% and downtime < 8`; times are in hours";
+            fault(Diagnostic::new(Code::InvalidCondition, reason).hint(usage))
+        };
+        let expression = Expression::parse(&without_percentages(text)).map_err(|error| malformed(&error.reason))?;
+        let written = condition(&expression).ok_or_else(|| malformed("it is no comparison of measures"))?;
         let mut unknown = None;
         let condition = written.substitute(&mut |name| {
-            let known = measures
-                .iter()
-                .find(|measure| **measure == name)
-                .or_else(|| measures.iter().find(|measure| fold(measure) == fold(name)));
-            unknown = unknown.take().or_else(|| known.is_none().then(|| name.clone()));
-            Number::Variable(known.copied().unwrap_or_default().to_owned())
+            Number::Variable(find_measure(name, net).unwrap_or_else(|error| {
+                unknown.get_or_insert(error);
+                String::new()
+            }))
         });
-        match unknown {
-            Some(name) => Err(fault(Code::UnknownName, format!("there is no measure {}", quote(&name)))
-                .hint(format!("the measures are {}", list(measures)))
-                .suggest(&name, measures.iter().copied())),
-            None => Ok(Self { condition, text: text.to_owned(), span }),
-        }
+        unknown.map_or(Ok(Self { condition, text: text.to_owned(), span }), |error| Err(fault(error)))
     }
 
     pub fn measures(&self) -> Vec<String> {
         let mut names = Vec::new();
         self.condition.each_variable(&mut |name| names.push(name.clone()));
-        names
+        names.into_iter().unique().collect()
     }
 
-    /// An error if the analysis misses the requirement, and a warning if a simulation leaves that in doubt.
-    pub fn judge(&self, analysis: &Analysis) -> Option<Diagnostic> {
-        let holds = |value: &dyn Fn(&String) -> f64| self.condition.holds(&Parameters::new(), &value);
-        let value = |name: &String| analysis.value(name).unwrap_or(f64::NAN);
-        let bound = |side: usize, name: &String| {
-            analysis
-                .figure(name)
-                .and_then(|figure| figure.interval)
-                .map_or_else(|| value(name), |interval| interval[side])
-        };
-        let (code, verdict) = if !holds(&value) || self.measures().iter().any(|name| value(name).is_nan()) {
-            (Code::RequirementUnmet, "is not met")
-        } else if (0..2).any(|side| !holds(&|name| bound(side, name))) {
-            (Code::Imprecise, "is met by the estimate, but not by its whole confidence interval")
-        } else {
-            return None;
-        };
+    /// Notes an error if the analysis misses the requirement, and a warning if a simulation leaves that in doubt.
+    pub fn judge(&self, analysis: &Analysis, notes: &mut Vec<Diagnostic>) -> Verdict {
         let shown = |name: &String| analysis.value(name).map_or("unknown".to_owned(), |value| significant(value, 10));
-        let values = self.measures().iter().unique().map(|name| format!("{name} is {}", shown(name))).join(", ");
-        Some(
-            Diagnostic::new(code, format!("the requirement {} {verdict}", quote(&self.text)))
-                .at(self.span)
-                .hint(values),
-        )
+        let values = self.measures().iter().map(|name| format!("{name} is {}", shown(name))).join(", ");
+        let outcome = self.outcome(analysis);
+        let code = match outcome {
+            Outcome::Met => None,
+            Outcome::Doubtful => Some(Code::Imprecise),
+            Outcome::Missed => Some(Code::RequirementUnmet),
+        };
+        let message = format!("the requirement {} {}", quote(&self.text), outcome.predicate());
+        notes.extend(code.map(|code| Diagnostic::new(code, message).at(self.span).hint(&values)));
+        Verdict { requirement: self.text.clone(), outcome, values }
     }
+
+    fn outcome(&self, analysis: &Analysis) -> Outcome {
+        let names = self.measures();
+        let holds_with = |moved: &[(&String, f64)]| {
+            let value = |name: &String| {
+                let end = moved.iter().find(|(own, _)| *own == name).map(|(_, end)| *end);
+                end.or(analysis.value(name)).unwrap_or(f64::NAN)
+            };
+            self.condition.holds(&Parameters::new(), &value)
+        };
+        if names.iter().any(|name| analysis.value(name).is_none()) || !holds_with(&[]) {
+            return Outcome::Missed;
+        }
+        let intervals = names.iter().filter_map(|name| Some(analysis.figure(name)?.interval?.map(|end| (name, end))));
+        let mut corners = intervals.take(MOST_INTERVALS).multi_cartesian_product();
+        if corners.all(|corner| holds_with(&corner)) { Outcome::Met } else { Outcome::Doubtful }
+    }
+}
+
+/// Results are shown as percentages, so `99.9 %` stands for `99.9e-2`, except within braces or quotes.
+fn without_percentages(text: &str) -> String {
+    let (mut plain, mut is_in_name) = (String::new(), false);
+    for character in text.chars() {
+        is_in_name ^= matches!(character, '\'' | '{' | '}');
+        if character == '%' && !is_in_name && plain.trim_end().ends_with(|last: char| last.is_ascii_digit()) {
+            plain = format!("{}e-2", plain.trim_end());
+        } else {
+            plain.push(character);
+        }
+    }
+    plain
 }
 
 fn condition(expression: &Expression) -> Option<Condition<String>> {

@@ -1,47 +1,52 @@
 //! Measures over a grid of parameter values.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
-use super::axis::Axis;
-use super::designs::{Choice, Designs, of_design};
+use super::axis::{Axis, MOST_POINTS};
+use super::designs::{Design, Designs, Point};
 use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::solve::{Memory, Value};
+use crate::solve::Memory;
 use crate::words::count;
-
-const MOST_POINTS: usize = 1_000_000;
 
 pub(crate) struct Sweep {
     pub axes: Vec<Axis>,
     pub measures: Vec<String>,
+    /// The last axis varies fastest.
     pub points: Vec<Point>,
-    /// How many points the whole grid has.
+    /// How many points of the whole grid come before these, and how many it has.
+    pub skipped: usize,
     pub size: usize,
-    pub notes: Vec<Diagnostic>,
 }
 
-pub(crate) struct Point {
-    /// Its place in the whole grid, in which the last axis varies fastest.
+/// One of some equal stretches of a grid.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    /// Counting from 0.
     pub number: usize,
-    pub coordinates: Vec<f64>,
-    /// None if the design could not be solved.
-    pub values: Option<Vec<Value>>,
+    pub of: usize,
 }
 
-pub(crate) fn choice(axes: &[Axis], coordinates: &[f64]) -> Choice {
-    axes.iter().zip(coordinates).map(|(axis, value)| (axis.name.clone(), axis.setting(*value))).collect()
+impl Shard {
+    pub const WHOLE: Self = Self { number: 0, of: 1 };
+
+    fn within(self, size: usize) -> Range<usize> {
+        let boundary = |number: usize| (size as u128 * number as u128 / self.of as u128) as usize;
+        boundary(self.number)..boundary(self.number + 1)
+    }
 }
 
-/// Works out the `shard`th of so many equal stretches of the grid, counting from 0.
 pub(crate) fn sweep(
     designs: &Designs,
-    axes: Vec<Axis>,
-    measures: Vec<String>,
-    (shard, shards): (usize, usize),
+    axes: &[Axis],
+    measures: &[String],
+    shard: Shard,
+    notes: &mut Vec<Diagnostic>,
 ) -> Result<Sweep, Diagnostic> {
     let values = axes.iter().map(Axis::values).collect_vec();
     let size = values.iter().fold(1, |size: usize, values| size.saturating_mul(values.len()));
-    let boundary = |shard: usize| (size as u128 * shard as u128 / shards as u128) as usize;
-    let numbers = boundary(shard)..boundary(shard + 1);
+    let numbers = shard.within(size);
     if numbers.len() > MOST_POINTS || size == usize::MAX {
         let error = Diagnostic::new(Code::TooLarge, format!("the sweep has more than {}", count(MOST_POINTS, "point")));
         return Err(error.hint("take fewer points, or split it with `--shard`"));
@@ -51,26 +56,26 @@ pub(crate) fn sweep(
         (0..axes.len()).map(|axis| values[axis][number / stride(axis) % values[axis].len()]).collect_vec()
     };
     let grid = numbers.clone().map(coordinates).collect_vec();
-    let choices = grid.iter().map(|coordinates| choice(&axes, coordinates)).collect_vec();
-    let results = designs.measure_all(&choices, &measures, &Memory::default());
+    let all = grid.iter().map(|coordinates| Design::at(axes, coordinates)).collect_vec();
+    let results = designs.measure_all(&all, measures, &Memory::default());
 
     let is_hopeless = results.iter().all(Result::is_err);
-    let (mut points, mut notes) = (Vec::new(), Vec::new());
-    for (number, coordinates, choice, result) in itertools::izip!(numbers, grid, &choices, results) {
+    let mut points = Vec::new();
+    for (coordinates, design, result) in itertools::izip!(grid, &all, results) {
         let values = match result {
             Ok(measured) => {
-                let of_point =
-                    |note: Diagnostic| if note.severity() == Severity::Note { note } else { of_design(choice, note) };
-                notes.extend(measured.notes.into_iter().map(of_point));
+                let located =
+                    |note: Diagnostic| if note.severity() == Severity::Note { note } else { design.blame(note) };
+                notes.extend(measured.notes.into_iter().map(located));
                 Some(measured.values)
             }
-            Err(error) if is_hopeless || !error.code.is_analysis_failure() => return Err(of_design(choice, error)),
+            Err(error) if is_hopeless || !error.code.is_analysis_failure() => return Err(design.blame(error)),
             Err(error) => {
-                notes.push(Diagnostic { code: Code::Imprecise, ..of_design(choice, error) });
+                notes.push(Diagnostic { code: Code::Imprecise, ..design.blame(error) });
                 None
             }
         };
-        points.push(Point { number, coordinates, values });
+        points.push(Point { coordinates, values });
     }
-    Ok(Sweep { axes, measures, points, size, notes })
+    Ok(Sweep { axes: axes.to_vec(), measures: measures.to_vec(), points, skipped: numbers.start, size })
 }

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use statrs::distribution::{Beta, ContinuousCDF, Normal};
 
-use super::Analysis;
+use super::analysis::Analysis;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::outages::Cycle;
 use crate::solve::Value;
@@ -20,7 +20,6 @@ const MOST_DRAWS: usize = 200_000_000;
 
 /// Shares of time are of the time down, which keeps their digits.
 pub(crate) struct Validation {
-    pub system: String,
     pub cycles: usize,
     /// The sums over all cycles.
     pub total: Cycle,
@@ -31,8 +30,9 @@ pub(crate) struct Validation {
     pub confidence: f64,
     pub seed: u64,
     pub model: Value,
-    /// The model's mean time up and mean time down, if they are known.
-    pub model_times: [Option<Value>; 2],
+    /// The model's, if they are known.
+    pub mean_up_time: Option<f64>,
+    pub mean_down_time: Option<f64>,
 }
 
 impl Validation {
@@ -47,7 +47,11 @@ impl Validation {
     }
 }
 
-pub(crate) fn validate(analysis: &Analysis, cycles: &[Cycle]) -> Result<(Validation, Vec<Diagnostic>), Diagnostic> {
+pub(crate) fn validate(
+    analysis: &Analysis,
+    cycles: &[Cycle],
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Validation, Diagnostic> {
     let model = analysis.figure("unavailability").or_else(|| Some(analysis.figure("availability")?.complement()));
     let model = model.ok_or_else(|| {
         Diagnostic::new(Code::NothingToAnalyse, "the model has no availability to set beside the log")
@@ -56,7 +60,6 @@ pub(crate) fn validate(analysis: &Analysis, cycles: &[Cycle]) -> Result<(Validat
     let (total, confidence, seed) = (sum(cycles.iter()), analysis.confidence, analysis.seed);
     let resamples = (MOST_DRAWS / cycles.len()).clamp(200, RESAMPLES);
     let validation = Validation {
-        system: analysis.name.clone(),
         cycles: cycles.len(),
         total,
         keesee: keesee(total, cycles.len(), confidence),
@@ -65,17 +68,18 @@ pub(crate) fn validate(analysis: &Analysis, cycles: &[Cycle]) -> Result<(Validat
         confidence,
         seed,
         model,
-        model_times: ["mean_up_time", "mean_down_time"].map(|name| analysis.figure(name)),
+        mean_up_time: analysis.value("mean_up_time"),
+        mean_down_time: analysis.value("mean_down_time"),
     };
-    let few = (cycles.len() < FEW_CYCLES).then(|| {
-        let consequence = if validation.bootstrap.is_some() {
-            "the bootstrap interval is likely too narrow"
-        } else {
-            "there is no bootstrap interval"
+    if cycles.len() < FEW_CYCLES {
+        let consequence = match validation.bootstrap {
+            Some(_) => "the bootstrap interval is likely too narrow",
+            None => "there is no bootstrap interval",
         };
-        Diagnostic::new(Code::Assumption, format!("With only {}, {consequence}.", count(cycles.len(), "outage")))
-    });
-    Ok((validation, Vec::from_iter(few)))
+        let note = format!("With only {}, {consequence}.", count(cycles.len(), "outage"));
+        notes.push(Diagnostic::new(Code::Assumption, note));
+    }
+    Ok(validation)
 }
 
 fn sum<'a>(cycles: impl Iterator<Item = &'a Cycle>) -> Cycle {
@@ -83,7 +87,7 @@ fn sum<'a>(cycles: impl Iterator<Item = &'a Cycle>) -> Cycle {
 }
 
 /// For exponential times, the ratio of the time down to the time up is its true value times a variable
-/// that has the law F(2n, 2n) (Keesee 1965).
+/// that has the distribution F(2n, 2n) (Keesee 1965).
 fn keesee(total: Cycle, cycles: usize, confidence: f64) -> [f64; 2] {
     let (n, level) = (cycles as f64, 0.5 + confidence / 2.0);
     let factor = match Beta::new(n, n) {

@@ -17,7 +17,7 @@ impl System {
             let outermost =
                 || machine.states[MACHINE].regions.iter().take(1).flat_map(|region| machine.resting(*region));
             let count = |state| match state == MACHINE {
-                true => instances.widen() - Number::sum(outermost().map(within)),
+                true => instances.widen() - Number::sum(outermost().chain(machine.terminations()).map(within)),
                 false => within(state),
             };
             self.measures.extend(states.map(|(id, state)| Measure {

@@ -291,3 +291,18 @@ fn a_model_that_uses_the_profile_is_read() {
     assert_close(measure(&json, "outage_cost"), 500.0 * 8760.0 * (1.0 - availability));
     assert_close(measure(&json, "acquisition_cost"), 2700.0);
 }
+
+#[test]
+fn writing_a_sheet_again_loses_no_figures() {
+    let folder = Folder::new();
+    folder.succeed("sheet pump.uml --explain -o figures.csv");
+    let blank = folder.read("figures.csv");
+    let filled = blank.replace(",900,", ",400,");
+    folder.save("figures.csv", &filled);
+
+    folder.succeed("sheet pump.uml --explain --sheet figures.csv -o figures.csv");
+    assert!(folder.read("figures.csv") == filled && !folder.path("figures.old.csv").exists());
+    assert!(folder.run("sheet pump.uml --explain -o figures.csv").err.contains("kept as `figures.old.csv`"));
+    assert_eq!([folder.read("figures.csv"), folder.read("figures.old.csv")], [blank, filled]);
+    assert!(folder.succeed("analyze pump.uml --sheet figures.old.csv").contains("80.0000 %"));
+}

@@ -278,3 +278,29 @@ fn the_outages_of_a_system_that_is_hardly_ever_up_keep_their_digits() {
     let availability = 1.0 / (1.0 + 1e7) * 2.0 / (2.0 + 1e8) * 0.8;
     assert_near(crate::value(sketch, "failure_frequency"), availability * 1.75, 1e-10);
 }
+
+#[test]
+fn a_range_is_read_in_the_unit_that_its_parameter_has_in_the_model() {
+    // The unavailability is t / (600 + t), with t in minutes.
+    let model = "block Pump | «GaAnalysisContext» {in$t = 30} {MTTF = 10 h, MTTR = $t min}";
+    for range in ["10..60 min", "10..60", "600..3600 s"] {
+        let ranking = Ranking::default().index(Index::Range).of("unavailability").vary("t", range);
+        let results = found(open(model, Options::default()), |project| project.sensitivity(&ranking));
+        assert_near(index_of(&results, "t"), 1.0 - (10.0 / 610.0) / (60.0 / 660.0), 1e-8);
+    }
+}
+
+#[test]
+fn a_tiny_availability_has_its_derivatives() {
+    // The availability is (1 / 1001)^4.
+    let model = "block Site\n  part lamp type=Lamp many=4 | {required = all}\nblock Lamp | {MTTF = 1, MTTR = 1000}";
+    let results = found(open(model, Options::default()), |project| project.sensitivity(&Ranking::default()));
+    assert_near(index_of(&results, "Lamp.MTTF"), 4.0 * 1000.0 / 1001.0, 1e-6);
+}
+
+#[test]
+fn a_comparison_says_what_its_models_assume() {
+    let candidates = site().candidates("site", &[("gate.multiplicity", "1,2")], "acquisition_cost").unwrap();
+    let text = Findings::compare(&candidates, 0.5, 0.5).to_string();
+    assert_eq!(text.matches("while 1 of its 3 instances").count(), 1, "{text}");
+}

@@ -49,6 +49,15 @@ const QUEUE: &str = "
       work -> e
       lane Clerk nodes=work | {poolSize = 1}";
 
+const LISTED_AND_DRAWN: &str = "<uml:Model xmlns:uml='http://www.omg.org/spec/UML/20131001' xmlns:xmi='http://www.omg.org/spec/XMI/20131001'>
+<packagedElement xmi:type='uml:Class' xmi:id='Fan' name='Fan'><ownedComment xmi:id='c' body='{MTTF = 900 h, MTTR = 1 h}'/></packagedElement>
+<packagedElement xmi:type='uml:Class' xmi:id='Rack' name='Rack'>
+<ownedAttribute xmi:id='listed' name='fan' type='Fan' aggregation='composite'/></packagedElement>
+<packagedElement xmi:type='uml:Association' xmi:id='a' memberEnd='part whole'>
+<ownedEnd xmi:id='part' name='cooler' type='Fan' aggregation='composite' association='a'/>
+<ownedEnd xmi:id='whole' type='Rack' association='a'/></packagedElement>
+</uml:Model>";
+
 fn pnml(arc_target: &str) -> Case {
     let arcs = format!("<arc id='a' source='p' target='{arc_target}'/>");
     file(
@@ -158,6 +167,7 @@ block Machine
     invalid_standby: model("block Spare | «hot standby» {MTTF = 2000 h, MTTR = 4 h, failover = 1 min, failback = 1 min}");
     left_out: site("block Router | {MTTF = 9000 h, MTTR = 1 h}");
     never_fails: model(&format!("{SERVER}\nblock Cable\nblock Site\n  part web type=Server\n  part link type=Cable"));
+    repeated_part: file("model.uml", LISTED_AND_DRAWN);
 
     missing_time: machine("Up -> Down on=jam\nDown -> Up name=repair | {MTTR = 2 h}");
     no_initial_state: model(&format!("machine Pump\n  state Up | {{available}}\n  state Down\n{}", textwrap::indent(CYCLE, "  ")));
@@ -174,6 +184,7 @@ block Machine
     timeless_loop: machine("Up -> Down\nDown -> Up\nUp -> Down name=fail | {MTTF = 100 h}");
     unreachable_state: machine(&format!("{CYCLE}\nstate Spare\nSpare -> Up | {{hostDemand = 1 h}}"));
     trapping_state: machine("Up -> Down name=fail | {MTTF = 100 h}");
+    timeless_outage: machine("Up -> Down name=fail | {MTTF = 100 h}\nDown -> Up name=repair");
     fixed_lifetime: machine("Up -> Down name=fail | {hostDemand = 100 h}\nDown -> Up name=repair | {MTTR = 2 h}");
     implicit_merge: model("
         activity Serve | {pattern = closed(population=1)}
@@ -267,4 +278,26 @@ fn repeats_are_grouped() {
     assert!(project.check().is_err() && project.errors() == 500);
     let text = project.diagnostics(false);
     assert!(text.lines().count() < 30 && text.contains("499 more of out-of-range"), "{text}");
+}
+
+#[test]
+fn errors_come_last_and_flaws_of_the_export_are_counted_for_one_who_wants_results() {
+    let links: String = (0..9).map(|number| format!("<packagedElement href='lost{number}.uml#p'/>")).collect();
+    let model = sketch::xmi(&format!(
+        "{SERVER}
+block Site
+  part web type=Server many=1..*"
+    ));
+    let model = model.replace("</uml:Model>", &format!("{links}</uml:Model>"));
+    let mut project = open_files(&[("sketch.uml", model.as_bytes())], Options::default());
+    assert!(project.check().is_err());
+    let [full, brief] = [project.diagnostics(false), project.brief_diagnostics(false)];
+    for text in [&full, &brief] {
+        assert!(
+            text.split_once("error[").is_some_and(|(before, _)| before.contains("warning[missing-file]")),
+            "{text}"
+        );
+        assert!(text.contains("sketch.uml:3"), "{text}");
+    }
+    assert!(full.contains("lost8") && !brief.contains("lost8") && brief.contains("8 more"), "{brief}");
 }

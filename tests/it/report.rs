@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use sysml2dspn::{Disk, Method, Options, Project, Ranking};
 
-use crate::{open, open_files, sketch};
+use crate::{analysis_of, assert_close, open, open_files, sketch};
 
 const PAIR: &str = "
 block Site | {downtimeCost = 10}
@@ -100,7 +100,7 @@ fn what_would_take_more_simulation_is_left_out_until_it_is_asked_for() {
     let brief = page(PAIR, options.clone());
     assert_says(&brief, "answer", &["±", "confidence interval"]);
     assert_says(&brief, "machines", &["±"]);
-    assert_says(&brief, "downtime", &["sysml2dspn importance"]);
+    assert_says(&brief, "answer", &["Parts that matter most", "write exp(2 h)"]);
     assert_says(&brief, "sensitivity", &["--index range"]);
     assert_says(&brief, "over-time", &["--at TIME"]);
     assert_says(&page(PAIR, options.at(2000)), "over-time", &["Reliability (%)", "It was simulated", "2000 h"]);
@@ -219,8 +219,51 @@ block Pump | {MTTF = 1000, MTTR = det(1) h, repairCrews = 1}";
     let precise: serde_json::Value = serde_json::from_str(&precise).unwrap();
     let words = words(&page(farm, Options::default()), "sensitivity");
     for row in precise["parameters"].as_array().unwrap() {
-        let shown = words.rsplit_once(row["name"].as_str().unwrap()).unwrap().1.split(' ').nth(2).unwrap();
+        let shown = words.rsplit_once(row["name"].as_str().unwrap()).unwrap().1.split(' ').nth(3).unwrap();
         let ratio = shown.parse::<f64>().unwrap() / row["value"].as_f64().unwrap();
         assert!((ratio - 1.0).abs() < 1e-3, "{row} and {words}");
     }
+}
+
+#[test]
+fn a_sole_machine_has_its_downtime_by_state() {
+    let pump = "
+machine Pump
+  state Up | {available, initial}
+  state Jammed
+  state Leaking
+  Up -> Jammed on=jam | {MTTF = 100 h}
+  Up -> Leaking on=leak | {MTTF = 200 h}
+  Jammed -> Up | {MTTR = 5 h}
+  Leaking -> Up | {MTTR = 40 h}";
+    // Up, jammed and leaking stand as 1 : 0.05 : 0.2.
+    let page = page(pump, Options::default());
+    assert_says(
+        &page,
+        "answer",
+        &["States that take the system down", "Leaking 58 days 10 hours", "Jammed 14 days 14 hours"],
+    );
+    assert_says(&page, "downtime", &["Leaking 58 days 10 hours 80 %"]);
+    assert_says(&page, "machines", &["on jam mean 100 h"]);
+    let json: serde_json::Value = serde_json::from_str(&analysis_of(open(pump, Options::default())).to_json()).unwrap();
+    assert_close(json["down_states"][1]["downtime"].as_f64().unwrap(), 8760.0 * 0.04);
+}
+
+#[test]
+fn a_system_that_gets_stuck_is_judged_by_its_first_outage() {
+    let fuse = "machine Fuse\n  state Whole | {available, initial}\n  terminate blown\n  Whole -> blown name=blow | {MTTF = 30 h}";
+    let page = page(fuse, Options::default());
+    assert_says(
+        &page,
+        "answer",
+        &["First outage 30 hours", "it gets stuck", "the time to the first outage", "1 % more"],
+    );
+    assert_says(&page, "machines", &["blown no 100 %"]);
+    assert!(!words(&page, "machines").contains("in a transition") && !words(&page, "answer").contains("Downtime"));
+}
+
+#[test]
+fn a_part_without_figures_is_not_passed_off_as_flawless() {
+    let page = page(&PAIR.replace("MTTF = 950, MTTR = 50, ", ""), Options::default());
+    assert_says(&page, "structure", &["valve never fails"]);
 }

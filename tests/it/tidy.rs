@@ -3,6 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 fn files_under(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect(),
@@ -37,6 +41,48 @@ fn imports_point_one_way() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+/// The paths that a `use` names, with its braces multiplied out.
+fn paths_of(tree: &str) -> Vec<String> {
+    let Some((start, rest)) = tree.split_once('{') else { return vec![tree.trim().to_owned()] };
+    let mut depth = 0;
+    let branches = rest.trim_end().strip_suffix('}').unwrap().split(|character| {
+        depth += i32::from(character == '{') - i32::from(character == '}');
+        character == ',' && depth == 0
+    });
+    branches.flat_map(paths_of).map(|path| format!("{}{path}", start.trim())).collect()
+}
+
+/// A module may use what its parent defines, but no two modules beside each other may need each other.
+#[test]
+fn modules_form_no_cycles() {
+    let is_source =
+        |file: &PathBuf| file.extension().is_some_and(|kind| kind == "rs") && !file.to_string_lossy().contains("test");
+    let mut uses = Vec::new();
+    for file in files_under(Path::new("src")).into_iter().filter(is_source) {
+        let (text, stem) = (fs::read_to_string(&file).unwrap(), file.with_extension(""));
+        let own: Vec<_> =
+            stem.iter().skip(1).map(|step| step.to_str().unwrap()).filter(|step| *step != "mod").collect();
+        let trees = text.split("#[cfg(test)]\nmod tests {").next().unwrap().split("\nuse ").skip(1);
+        for path in trees.flat_map(|tree| paths_of(tree.split(';').next().unwrap())) {
+            let steps: Vec<_> = path.split("::").collect();
+            let used = match steps.iter().take_while(|step| **step == "super").count() {
+                0 if steps[0] == "crate" => steps[1..].to_vec(),
+                0 => continue,
+                levels => [&own[..own.len() - levels], &steps[levels..]].concat(),
+            };
+            if let Some(fork) = own.iter().zip(&used).position(|(own, used)| own != used) {
+                uses.push((own[..=fork].join("::"), used[..=fork].join("::")));
+            }
+        }
+    }
+    let modules = uses.iter().flat_map(|(user, used)| [user, used]).sorted().dedup().collect_vec();
+    let number = |module| modules.binary_search(&module).unwrap() as u32;
+    let graph = DiGraph::<(), ()>::from_edges(uses.iter().map(|(user, used)| (number(user), number(used))));
+    let cycles = kosaraju_scc(&graph).into_iter().filter(|cycle| cycle.len() > 1);
+    let cycles = cycles.map(|cycle| cycle.iter().map(|node| modules[node.index()]).join(", ")).collect_vec();
+    assert!(uses.len() > 300 && cycles.is_empty(), "{cycles:#?}");
 }
 
 #[test]

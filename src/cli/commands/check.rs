@@ -3,6 +3,7 @@
 use clap::{Args, ValueEnum};
 use sysml2dspn::{Error, Options, Project};
 
+use crate::cli::output::wants_colour;
 use crate::cli::task::{Attempt, Task};
 
 #[derive(Args)]
@@ -34,8 +35,9 @@ impl Task for Check {
         }])
     }
 
-    fn shows_diagnostics(&self) -> bool {
-        self.format == Format::Text
+    fn diagnostics(&self, project: &Project) -> String {
+        // The other formats have them in the result.
+        if self.format == Format::Text { project.diagnostics(wants_colour()) } else { String::new() }
     }
 
     fn finds_fault(&self, project: &Project) -> bool {

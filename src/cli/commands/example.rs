@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use crate::cli::examples::{ALL, Shipped};
-use crate::cli::output::complain;
+use crate::cli::output::tell;
 use crate::cli::status::{Failure, deliver, wrong_usage};
 
 #[derive(Args)]
@@ -59,11 +59,11 @@ fn write(example: &Shipped, target: &Path) -> Result<(), Failure> {
         // If this fails, so does writing the file, which says why.
         let _ = path.parent().map(std::fs::create_dir_all);
         deliver(Some(path), text)?;
-        complain(&format!("Wrote {}\n", path.display()));
+        tell(&format!("Wrote {}\n", path.display()));
     }
     if example.is_model() {
         let model = files[0].0.display();
-        complain(&format!("Try:  sysml2dspn analyze {model}\n      sysml2dspn report {model} -o report.html\n"));
+        tell(&format!("Try:  sysml2dspn analyze {model}\n      sysml2dspn report {model} -o report.html\n"));
     }
     Ok(())
 }

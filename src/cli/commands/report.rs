@@ -1,12 +1,14 @@
 //! `report`: the HTML page.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sysml2dspn::Error;
 
+use crate::cli::output::{Delivery, tell};
 use crate::cli::shared_options::{AnalysisOptions, Common};
+use crate::cli::status::{Failure, deliver};
 use crate::cli::task::{Attempt, Task};
 use crate::cli::values::{assignment, borrowed};
 
@@ -29,5 +31,11 @@ impl Task for Report {
             return Err("the report is a page for a browser; name its file, as in `-o report.html`");
         }
         Ok(vec![common.output_file()])
+    }
+
+    fn deliver(&self, _: &Common, path: Option<&Path>, text: &str) -> Result<Delivery, Failure> {
+        let delivery = deliver(path, text)?;
+        path.inspect(|path| tell(&format!("Wrote `{}`; open it in a browser.\n", path.display())));
+        Ok(delivery)
     }
 }

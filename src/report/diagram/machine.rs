@@ -9,9 +9,10 @@ use super::MOST_ELEMENTS;
 use super::layers::{Edge, graph};
 use super::shapes::{Drawing, Symbol, Text, path, point, rectangle};
 use super::wording::{Wording, share};
+use crate::model::messages;
 use crate::solve::Value;
 use crate::system::{Act, Branch, MACHINE, Machine, RegionId, Route, StateId, StateKind, Trigger};
-use crate::words::{count, significant};
+use crate::words::{count, fold, significant};
 use crate::write::xml::{Element, element};
 
 const MARGIN: f64 = 14.0;
@@ -147,6 +148,11 @@ impl Painter<'_> {
         let (wording, is_from_state) = (self.wording, self.machine.leaves_a_state(route));
         // A transition without a name is called after its ends, which the arrow shows.
         let name = Some(route.name.as_str()).filter(|name| !name.contains("->"));
+        let drawn = wording.model.as_transition(route.element).into_iter().map(|id| &wording.model[id].triggers);
+        let signals = drawn.flat_map(|triggers| messages(triggers));
+        let signals = signals.filter(|signal| !signal.is_empty() && name.is_none_or(|name| fold(name) != fold(signal)));
+        let signals =
+            Some(signals.format(" or ").to_string()).filter(|all| !all.is_empty()).map(|all| format!("on {all}"));
         let time = match &route.trigger {
             Trigger::Immediate { .. } => is_from_state.then(|| "at once".to_owned()),
             _ => route.time().map(|time| wording.time(time)),
@@ -169,8 +175,11 @@ impl Painter<'_> {
             (route.sources.len() > 1).then(|| "as one join".to_owned()),
             (branch.targets.len() > 1).then(|| "as one fork".to_owned()),
         ];
-        let text =
-            Text::default().with("plain", name).with("guard", wording.guard(&branch.guard)).with("guard", active);
+        let text = Text::default()
+            .with("plain", name)
+            .with("plain", signals)
+            .with("guard", wording.guard(&branch.guard))
+            .with("guard", active);
         text.with("detail", details.into_iter().flatten())
             .with("detail", branch.effects.iter().map(|act| self.act(act)))
     }

@@ -8,7 +8,9 @@ const LINE: f64 = 15.0;
 const PADDING: Point = Point { x: 12.0, y: 7.0 };
 /// The most characters in a line, and the most lines of one text.
 const COLUMNS: usize = 28;
-const MOST_LINES: usize = 5;
+const MOST_LINES: usize = 8;
+/// A word that is longer still is broken.
+const LONGEST_WORD: usize = 48;
 
 /// Something drawn from the corner at 0, 0.
 pub(super) struct Drawing {
@@ -59,7 +61,7 @@ impl Text {
     pub fn with(mut self, class: &'static str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         for text in texts {
             let text = one_line(&text.as_ref().chars().take(2 * COLUMNS * MOST_LINES).collect::<String>());
-            let lines = textwrap::wrap(&text, COLUMNS);
+            let lines = textwrap::wrap(&text, textwrap::Options::new(columns(&text)));
             let cut = (lines.len() > MOST_LINES).then(|| "…".to_owned());
             let kept = lines.iter().take(MOST_LINES).filter(|line| !line.is_empty()).map(ToString::to_string);
             self.0.extend(kept.chain(cut).map(|line| (line, class)));
@@ -99,6 +101,10 @@ impl Text {
         let ground = (!self.0.is_empty()).then(|| rectangle(size, 3.0, "ground"));
         Drawing { element: element("g").children(ground).children(self.below(point(size.x / 2.0, 0.0))), size }
     }
+}
+
+fn columns(text: &str) -> usize {
+    text.split(' ').map(|word| word.chars().count()).max().unwrap_or(0).clamp(COLUMNS, LONGEST_WORD)
 }
 
 /// A generous width of a character in the usual sans-serif fonts, at 12 pixels.

@@ -6,7 +6,6 @@ use super::shapes::{Drawing, Text, coordinates, path, point};
 use super::wording::Wording;
 use crate::expr::{Comparison, Condition, Number};
 use crate::model::Role;
-use crate::report::figures::availability;
 use crate::study::PartFigures;
 use crate::system::{AssemblyId, Guard, Observed, PartId};
 use crate::write::xml::{Element, element};
@@ -134,11 +133,7 @@ impl Painter<'_> {
                 .then(|| format!("runs on {}", part.hosts.iter().map(|host| name(*host)).join(", "))),
             part.active.map(|active| format!("spare of {}", name(active))),
         ];
-        let figure = self
-            .figures
-            .get(id.index())
-            .filter(|_| condition.is_none())
-            .map(|figures| availability(&figures.unavailability));
+        let figure = self.figures.get(id.index()).filter(|_| condition.is_none()).map(PartFigures::availability);
         let text = Text::default().with("name", [name(id)]).with("detail", block).with("guard", condition);
         let class = if part.copies().is_empty() { "action" } else { "composite" };
         text.with("guard", roles.into_iter().flatten()).with("figure", figure).boxed(4.0, class).into()

@@ -51,10 +51,11 @@ impl<'a> Wording<'a> {
             Duration::Exponential { rate } if self.value(rate) == 0.0 => "never".to_owned(),
             Duration::Exponential { rate } => format!("mean {}", hours(self.value(rate).recip())),
             Duration::Fixed { delay } => format!("exactly {}", hours(self.value(delay))),
-            Duration::General(law) => {
-                let argument = |(at, value)| if law.family.is_time(at) { hours(value) } else { significant(value, 4) };
-                let mut arguments = law.values(&self.system.parameters).into_iter().enumerate().map(argument);
-                format!("{}({})", law.family.name(), arguments.join(", "))
+            Duration::General(distribution) => {
+                let argument =
+                    |(at, value)| if distribution.family.is_time(at) { hours(value) } else { significant(value, 4) };
+                let mut arguments = distribution.values(&self.system.parameters).into_iter().enumerate().map(argument);
+                format!("{}({})", distribution.family.name(), arguments.join(", "))
             }
         }
     }

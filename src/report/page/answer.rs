@@ -2,13 +2,16 @@
 
 use itertools::Itertools;
 
-use super::Contents;
 use super::blocks::Prose;
-use crate::diagnostic::{Code, Severity};
-use crate::report::figures::{duration, number};
-use crate::study::{HOURS_A_YEAR, Row};
+use super::{Contents, LeftOut};
+use crate::diagnostic::Severity;
+use crate::report::chart::Bar;
+use crate::report::figures::{number, yearly};
+use crate::report::headline::Line;
+use crate::solve::Value;
+use crate::study::{Analysis, Figure, Outcome, Verdict};
 use crate::system::Meaning;
-use crate::words::{count, quote, significant};
+use crate::words::{count, grouped, quote};
 
 const MOST_TILES: usize = 6;
 const MOST_DRIVERS: usize = 5;
@@ -17,19 +20,22 @@ pub(super) struct Answer {
     pub tiles: Vec<Tile>,
     /// Each with its class.
     pub verdicts: Vec<(&'static str, Prose)>,
-    /// How many warnings there are, in words.
+    /// How many warnings there are about the model, and how many about its export, in words.
     pub warnings: Option<String>,
-    pub rankings: Vec<Ranking>,
+    pub flaws: Option<String>,
+    pub shortlists: Vec<Shortlist>,
+    /// Why there is no shortlist of the parameters, if there could have been one.
+    pub left_out: Vec<Prose>,
     pub method: String,
 }
 
 pub(super) struct Tile {
     pub label: String,
     pub value: String,
-    pub note: String,
+    pub note: Prose,
 }
 
-pub(super) struct Ranking {
+pub(super) struct Shortlist {
     pub title: &'static str,
     pub note: Prose,
     pub drivers: Vec<Driver>,
@@ -44,87 +50,90 @@ pub(super) struct Driver {
 
 impl Answer {
     pub fn of(contents: &Contents) -> Self {
-        let warnings = contents.diagnostics.count(Severity::Warning);
+        let flaws = contents.diagnostics.sorted().into_iter().filter(|each| each.code.is_flaw_of_export()).count();
+        let warnings = contents.diagnostics.count(Severity::Warning) - flaws;
+        let left_out = contents.sensitivity.iter().filter_map(|found| found.as_ref().err());
         Self {
-            tiles: tiles(contents),
-            verdicts: contents.requirements.iter().map(|requirement| verdict(contents, requirement)).collect(),
+            tiles: tiles(contents.analysis),
+            verdicts: contents.analysis.verdicts.iter().map(verdict).collect(),
             warnings: (warnings > 0).then(|| count(warnings, "warning")),
-            rankings: [parts(contents), parameters(contents)].into_iter().flatten().collect(),
+            flaws: (flaws > 0).then(|| count(flaws, "flaw")),
+            shortlists: parts(contents)
+                .or_else(|| states(contents.analysis))
+                .into_iter()
+                .chain(parameters(contents))
+                .collect(),
+            left_out: left_out.map(|LeftOut(reason)| reason.into()).collect(),
             method: contents.analysis.method(),
         }
     }
 }
 
-fn tiles(Contents { analysis, .. }: &Contents) -> Vec<Tile> {
-    let tile =
-        |label: &str, value: &str, note: &str| Tile { label: label.into(), value: value.into(), note: note.into() };
-    let of_line = |(label, line): (&str, String)| {
-        let (main, aside) =
-            line.split_once("  (").map_or((&*line, ""), |(main, aside)| (main, aside.trim_end_matches(')')));
-        let end = [" a year", ",", " on average"].iter().filter_map(|mark| main.find(mark)).min().unwrap_or(main.len());
-        let note =
-            [main[end..].trim_start_matches([',', ' ']), aside].into_iter().filter(|it| !it.is_empty()).join("; ");
-        tile(label, main[..end].trim_start_matches("after "), &note)
+fn tiles(analysis: &Analysis) -> Vec<Tile> {
+    let of_line = |Line { label, figure, after, aside, .. }| {
+        let after = Some(after.trim_start_matches([',', ' '])).filter(|after| !after.is_empty());
+        Tile { label: label.into(), value: figure, note: after.into_iter().chain(aside.as_deref()).join("; ").into() }
     };
-    let mut tiles = analysis.headline().into_iter().map(of_line).collect_vec();
-    if tiles.is_empty() {
-        let of_row = |row: &Vec<String>| tile(&row[0], &row[1], &row[2]);
+    let headline = analysis.headline();
+    if headline.is_empty() {
+        let of_row = |row: &Vec<String>| Tile { label: row[0].clone(), value: row[1].clone(), note: (&row[2]).into() };
         return analysis.measure_rows().iter().take(MOST_TILES).map(of_row).collect();
     }
-    for figure in analysis.figures.iter().filter(|figure| figure.name.ends_with("_cost")) {
-        if let Meaning::Described { description, .. } = &figure.meaning {
-            let amount = match figure.value.value {
-                amount @ 1000.0..1e15 if figure.value.interval.is_none() => {
-                    count(amount.round() as usize, "").replace(" s", "")
-                }
-                _ => number(&figure.value, 1.0, 4),
-            };
-            let label = figure.name.replace('_', " ");
-            let (first, rest) = label.split_at(label.ceil_char_boundary(1));
-            tiles.push(tile(&(first.to_uppercase() + rest), &amount, &description.replace('`', "")));
-        }
-    }
-    tiles
+    headline.into_iter().map(of_line).chain(analysis.figures.iter().filter_map(cost)).collect()
 }
 
-fn verdict(Contents { diagnostics, .. }: &Contents, requirement: &str) -> (&'static str, Prose) {
-    let start = format!("the requirement {} ", quote(requirement));
-    match diagnostics.sorted().into_iter().find(|each| each.message.starts_with(&start)) {
-        None => ("met", format!("The requirement {} is met.", quote(requirement)).into()),
-        Some(fault) => (
-            if fault.code == Code::RequirementUnmet { "missed" } else { "doubtful" },
-            format!("T{}: {}.", &fault.message[1..], fault.hint.as_deref().unwrap_or_default()).into(),
-        ),
-    }
-}
-
-/// Each driver is a name, a size and an effect; the largest come first.
-fn ranking(title: &'static str, note: &str, drivers: impl Iterator<Item = (String, f64, String)>) -> Option<Ranking> {
-    let drivers = drivers.filter(|(_, size, _)| *size > 0.0).take(MOST_DRIVERS).collect_vec();
-    let largest = drivers.first()?.1;
-    let drivers = drivers.into_iter().map(|(name, size, effect)| Driver {
-        name,
-        length: (100.0 * size / largest).ceil() as u8,
-        effect,
-    });
-    Some(Ranking { title, note: note.into(), drivers: drivers.collect() })
-}
-
-fn parts(contents: &Contents) -> Option<Ranking> {
-    let drivers = contents.shares.as_ref()?.as_ref().ok()?.bars().into_iter();
-    ranking("Parts that matter most", "The share of the downtime that would go if the part never failed", drivers)
-}
-
-fn parameters(contents: &Contents) -> Option<Ranking> {
-    let found = contents.sensitivity.as_ref()?.as_ref().ok()?;
-    let is_of_downtime = found.measure == "availability" && contents.design.is_some();
-    let driver = |Row { factor, index, .. }: &Row| {
-        let (change, amount) = match -0.01 * HOURS_A_YEAR * found.nominal.value * index {
-            hours if is_of_downtime => (hours, duration(hours.abs())),
-            _ => (*index, format!("{} %", significant(index.abs(), 3))),
-        };
-        (factor.name.clone(), index.abs(), format!("{amount} {}", if change < 0.0 { "less" } else { "more" }))
+fn cost(Figure { name, meaning, value }: &Figure) -> Option<Tile> {
+    let Meaning::Described { description, .. } = meaning else { return None };
+    let kind = name.strip_suffix("_cost")?;
+    let (first, rest) = kind.split_at(kind.ceil_char_boundary(1));
+    let amount = match value.value {
+        amount @ 1000.0..1e15 if value.interval.is_none() => grouped(amount.round() as usize),
+        _ => number(value, 1.0, 4),
     };
-    let measure = if is_of_downtime { "a year's downtime".to_owned() } else { quote(&found.measure) };
-    ranking("Parameters that matter most", &format!("What 1 % more does to {measure}"), found.rows.iter().map(driver))
+    Some(Tile { label: format!("{}{rest} cost", first.to_uppercase()), value: amount, note: description.into() })
+}
+
+fn verdict(Verdict { requirement, outcome, values }: &Verdict) -> (&'static str, Prose) {
+    let class = match outcome {
+        Outcome::Met => "met",
+        Outcome::Doubtful => "doubtful",
+        Outcome::Missed => "missed",
+    };
+    (class, format!("The requirement {} {}: {values}.", quote(requirement), outcome.predicate()).into())
+}
+
+/// The bars must come longest first.
+fn shortlist(title: &'static str, note: &str, bars: impl Iterator<Item = Bar>) -> Option<Shortlist> {
+    let bars = bars.filter(|bar| bar.length > 0.0).take(MOST_DRIVERS).collect_vec();
+    let longest = bars.first()?.length;
+    let driver =
+        |bar: Bar| Driver { name: bar.name, length: (100.0 * bar.length / longest).ceil() as u8, effect: bar.text };
+    Some(Shortlist { title, note: note.into(), drivers: bars.into_iter().map(driver).collect() })
+}
+
+/// That a sole part has all the downtime is no news.
+fn parts(contents: &Contents) -> Option<Shortlist> {
+    let importances = contents.importances.as_ref()?.as_ref().ok().filter(|found| found.parts.len() > 1)?;
+    let note = "The share of the downtime that would go if the part never failed";
+    shortlist("Parts that matter most", note, importances.bars().into_iter())
+}
+
+fn states(analysis: &Analysis) -> Option<Shortlist> {
+    let bar = |(name, share): (&str, &Value)| Bar { name: name.into(), length: share.value, text: yearly(share.value) };
+    let (title, note) = match analysis.gets_stuck() {
+        true => ("States that it ends up in", "The time a year in each, in the long run"),
+        false => ("States that take the system down", "The time a year in each"),
+    };
+    shortlist(title, note, analysis.down_states().into_iter().map(bar))
+}
+
+fn parameters(contents: &Contents) -> Option<Shortlist> {
+    let found = contents.sensitivity.as_ref()?.as_ref().ok()?;
+    let measure = match found.measure.as_str() {
+        _ if found.downtime_per_index().is_some() => "a year's downtime".to_owned(),
+        "mttf" => "the time to the first outage".to_owned(),
+        name => quote(name),
+    };
+    let bars = found.bars().map(|bar| Bar { length: bar.length.abs(), ..bar });
+    shortlist("Parameters that matter most", &format!("What 1 % more does to {measure}"), bars)
 }

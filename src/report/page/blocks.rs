@@ -2,7 +2,7 @@
 
 use super::LeftOut;
 use crate::report::findings::{Findings, Section};
-use crate::words::{count, one_line};
+use crate::words::{count, list, one_line};
 
 /// A longer table is cut.
 const MOST_ROWS: usize = 500;
@@ -23,7 +23,12 @@ pub(super) struct Prose(pub Vec<(String, bool)>);
 
 impl<T: AsRef<str>> From<T> for Prose {
     fn from(text: T) -> Self {
-        Self(one_line(text.as_ref()).split('`').map(str::to_owned).zip([false, true].into_iter().cycle()).collect())
+        let text = one_line(text.as_ref());
+        // One that nothing closes is part of a name.
+        if text.matches('`').count() % 2 == 1 {
+            return Self(vec![(text, false)]);
+        }
+        Self(text.split('`').map(str::to_owned).zip([false, true].into_iter().cycle()).collect())
     }
 }
 
@@ -37,6 +42,11 @@ pub(super) struct Figure {
 }
 
 impl Figure {
+    pub fn diagram(title: String, caption: &str, svg: Option<String>) -> Self {
+        let caption = if svg.is_some() { caption.into() } else { format!("{caption} It is too large to draw.").into() };
+        Self { title, caption, svg: svg.unwrap_or_default(), table: None }
+    }
+
     pub fn chart(svg: String, caption: &str) -> Block {
         Block::Figures(vec![Figure { svg, caption: caption.into(), ..Figure::default() }])
     }
@@ -51,7 +61,7 @@ pub(super) struct Table {
 }
 
 pub(super) struct Cell {
-    pub text: String,
+    pub text: Prose,
     pub is_number: bool,
     /// How deep it lies in a tree, which the text shows by pairs of spaces.
     pub depth: usize,
@@ -64,7 +74,7 @@ impl Table {
         let cell = |(column, text): (usize, String)| Cell {
             is_number: right_aligned.contains(&column),
             depth: (text.len() - text.trim_start().len()) / 2,
-            text: one_line(&text),
+            text: text.into(),
         };
         let mut rows = rows.into_iter().take(MOST_ROWS + 1).map(|row| row.into_iter().enumerate().map(cell).collect());
         Self { head: rows.next().unwrap_or_default(), rows: rows.collect(), rest }
@@ -88,6 +98,15 @@ impl Block {
 
     pub fn left_out(LeftOut(reason): &LeftOut) -> Self {
         Self::LeftOut(reason.into())
+    }
+
+    /// Names what has no picture, if anything has none. `instead` ends the sentence.
+    pub fn undrawn<T: AsRef<str>>(names: impl Iterator<Item = T>, instead: &str) -> Option<Self> {
+        let mut names = names.peekable();
+        names
+            .peek()
+            .is_some()
+            .then(|| Self::LeftOut(format!("There is no picture of {}{instead}.", list(names)).into()))
     }
 
     /// The chart goes with the first section.

@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::Contents;
 use super::blocks::{Block, Prose, Table};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::diagnostic::{Diagnostic, Notes, Severity};
+use crate::expr::{Parameter, ParameterId};
+use crate::report::figures::suffix;
 use crate::words::{count, significant};
 
 const MOST_ITEMS: usize = 100;
@@ -17,16 +19,14 @@ pub(super) fn assumptions(Contents { analysis, diagnostics, sources, .. }: &Cont
         let hint = each.hint.as_ref().map(|hint| format!(": {hint}"));
         format!("{}{}{} [{}]", each.message, place.unwrap_or_default(), hint.unwrap_or_default(), each.code.name())
     };
-    let notes = |is_wanted: fn(Code) -> bool| {
-        all.iter()
-            .filter(move |each| each.severity() == Severity::Note && is_wanted(each.code))
-            .map(|each| each.message.clone())
-    };
-    let standing = analysis.assumptions.iter().map(ToString::to_string);
+    let warnings = all.iter().filter(|each| each.severity() == Severity::Warning);
+    let (flaws, warnings): (Vec<_>, Vec<_>) = warnings.partition(|each| each.code.is_flaw_of_export());
+    let Notes { assumed, ignored } = Notes::new(&analysis.assumptions, diagnostics);
     let lists = [
-        ("Warnings", all.iter().filter(|each| each.severity() == Severity::Warning).map(warning).collect_vec()),
-        ("Assumed", standing.chain(notes(|code| code != Code::Ignored)).collect()),
-        ("Ignored", notes(|code| code == Code::Ignored).collect()),
+        ("Warnings", warnings.into_iter().map(warning).collect_vec()),
+        ("Assumed", assumed),
+        ("Ignored", ignored),
+        ("Flaws of the export", flaws.into_iter().map(warning).collect()),
     ];
     let blocks = |(heading, items): (&str, Vec<String>)| {
         let rest = (items.len() > MOST_ITEMS)
@@ -39,28 +39,24 @@ pub(super) fn assumptions(Contents { analysis, diagnostics, sources, .. }: &Cont
     lists.into_iter().filter(|(_, items)| !items.is_empty()).flat_map(blocks).collect()
 }
 
-pub(super) fn inputs(Contents { design, net, sources, .. }: &Contents) -> Vec<Block> {
-    let given =
-        sources.iter().filter(|source| source.is_file || !source.text.is_empty()).map(|source| match source.is_file {
-            true => {
-                vec!["File".to_owned(), format!("{} ({})", source.title(), count(source.text.lines().count(), "line"))]
-            }
-            false => vec![source.name.clone(), source.text.to_string()],
-        });
-    // A sweep names its values in its own chapter.
-    let given = given.filter(|row| row[0] != "--vary").unique();
-    let format = design.map(|(model, _)| vec!["Format".to_owned(), model.dialect.clone()]);
-    let parameters = net.parameters.iter().map(|each| vec![each.name.clone(), significant(each.value, 8)]);
-    let mut blocks = Vec::from_iter(Table::of(&[], format.into_iter().chain(given)).map(Block::Table));
-    if let Some(table) = Table::of(&["Parameter", ">Value"], parameters) {
-        let units = if design.is_some() {
-            "Times are in hours and rates per hour, but a `$name` is in the unit that stands where it is used. "
-        } else {
-            ""
-        };
-        blocks
-            .push(Block::paragraph(format!("{units}`--set NAME=VALUE` changes a parameter, and `--vary` sweeps it.")));
-        blocks.push(Block::Table(table));
+pub(super) fn inputs(Contents { design, net, sources, options, .. }: &Contents) -> Vec<Block> {
+    let row = |label: &str, text: String| vec![label.to_owned(), text];
+    let files = sources.iter().filter(|source| source.is_file);
+    let files =
+        files.map(|file| row("File", format!("{} ({})", file.title(), count(file.text.lines().count(), "line"))));
+    let format = design.map(|(model, _)| row("Format", model.dialect.clone()));
+    let given = format.into_iter().chain(files).chain(options.iter().map(|option| row("Option", option.clone())));
+    let mut blocks = Vec::from_iter(Table::of(&[], given.unique()).map(Block::Table));
+
+    let parameter = |(id, parameter): (ParameterId, &Parameter)| {
+        let unit = design.and_then(|(_, system)| system.units.get(&id).copied());
+        row(&parameter.name, significant(parameter.value, 8) + &suffix(unit))
+    };
+    if let Some(table) = Table::of(&["Parameter", ">Value"], net.parameters.iter_enumerated().map(parameter)) {
+        blocks.extend([
+            Block::paragraph("`--set NAME=VALUE` changes a parameter, and `--vary` sweeps it."),
+            Block::Table(table),
+        ]);
     }
     blocks
 }

@@ -3,10 +3,12 @@
 //! Each chapter is put together as [`Block`]s of plain text, which the template escapes. Only the
 //! pictures go in as markup, and their writers escape what is in them.
 
+mod activities;
 mod answer;
-mod behavior;
 mod blocks;
 mod grounds;
+mod machines;
+mod nets;
 mod over_time;
 mod results;
 
@@ -21,8 +23,11 @@ use crate::study::{Analysis, Curves, Importances, Sensitivity};
 use crate::system::System;
 use crate::words::one_line;
 use answer::Answer;
-pub(crate) use behavior::drawn_machines;
 use blocks::Block;
+pub(crate) use machines::drawn_machines;
+
+/// Of one kind.
+const MOST_PICTURES: usize = 40;
 
 /// What the page is made of.
 pub(crate) struct Contents<'a> {
@@ -31,10 +36,9 @@ pub(crate) struct Contents<'a> {
     pub design: Option<(&'a Model, &'a System)>,
     pub net: &'a Net,
     pub analysis: &'a Analysis,
-    pub requirements: &'a [String],
-    /// Whether the reliability is with repairs.
-    pub is_repaired: bool,
-    pub shares: Option<Result<Importances, LeftOut>>,
+    /// Those that are not at their defaults.
+    pub options: Vec<String>,
+    pub importances: Option<Result<Importances, LeftOut>>,
     pub sensitivity: Option<Result<Sensitivity, LeftOut>>,
     pub curves: Option<Curves>,
     pub sweep: Option<Findings>,
@@ -76,16 +80,16 @@ pub(crate) fn page(contents: &Contents) -> Result<String, Diagnostic> {
         ("sensitivity", "Sensitivity", results::sensitivity(contents)),
         ("over-time", "Over time", over_time::chapter(contents)),
         ("sweep", "Sweep", contents.sweep.iter().flat_map(Block::of_findings).collect()),
-        ("machines", "State machines", behavior::machines(contents)),
-        ("activities", "Activities", behavior::activities(contents)),
-        ("nets", "Petri nets", behavior::nets(contents)),
+        ("machines", "State machines", machines::chapter(contents)),
+        ("activities", "Activities", activities::chapter(contents)),
+        ("nets", "Petri nets", nets::chapter(contents)),
         ("assumptions", "Assumptions and warnings", grounds::assumptions(contents)),
         ("inputs", "Inputs", grounds::inputs(contents)),
         ("methods", "Methods", grounds::methods(contents)),
     ];
     let chapters = chapters.into_iter().map(|(id, title, blocks)| Chapter { id, title, blocks });
     let page = Page {
-        title: one_line(if contents.net.name.is_empty() { contents.file } else { &contents.net.name }),
+        title: one_line(if contents.analysis.title.is_empty() { contents.file } else { &contents.analysis.title }),
         file: one_line(contents.file),
         program: concat!(env!("CARGO_PKG_NAME"), " ", env!("CARGO_PKG_VERSION")),
         style: include_str!("page.css"),

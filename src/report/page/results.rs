@@ -2,18 +2,16 @@
 
 use itertools::Itertools;
 
-use super::Contents;
 use super::blocks::{Block, Figure, Table};
-use crate::report::{self, chart, diagram};
+use super::{Contents, MOST_PICTURES};
+use crate::report::{chart, diagram};
 use crate::system::WHOLE;
-use crate::words::{count, list, quote, without_copies};
+use crate::words::{count, quote, without_copies};
 
-const MOST_COMPOSITES: usize = 40;
 const MOST_BARS: usize = 14;
 
 pub(super) fn measures(Contents { analysis, .. }: &Contents) -> Vec<Block> {
-    let plain = |row: Vec<String>| row.iter().map(|cell| cell.replace('`', "")).collect();
-    let rows = analysis.measure_rows().into_iter().map(plain);
+    let rows = analysis.measure_rows();
     Table::of(&["Measure", ">In the long run", "What it is"], rows).map(Block::Table).into_iter().collect()
 }
 
@@ -23,7 +21,7 @@ pub(super) fn structure(contents: &Contents) -> Vec<Block> {
     let composites = system.parts.iter().filter(|part| !part.copies().is_empty());
     let composites = composites.unique_by(|part| without_copies(&part.path)).collect_vec();
     let mut pictures: Vec<(String, Vec<String>)> = Vec::new();
-    for part in composites.iter().take(MOST_COMPOSITES) {
+    for part in composites.iter().take(MOST_PICTURES) {
         let (svg, copies) = (draw(part.copies()[0]), part.copies().len());
         let name = if copies > 1 {
             format!("{} (the first of {})", part.path, count(copies, "copy"))
@@ -37,30 +35,34 @@ pub(super) fn structure(contents: &Contents) -> Vec<Block> {
     }
     let figure = |(svg, names): (String, Vec<String>)| Figure { title: names.join(", "), svg, ..Figure::default() };
     let mut lead = format!(
-        "{} is available while there is a way from left to right through parts that are available. Each shows its own availability, and one that stands twice is the same part.",
-        quote(&system.name)
+        "{} is available while there is a way from left to right through parts that are available. \
+         Each box shows the availability of its part; a part that lies on several ways is drawn on each.",
+        quote(&contents.analysis.title)
     );
     lead.extend(
         (!composites.is_empty())
             .then_some(" A part with a heavy border is made of others, and has a picture of its own."),
     );
-    let rest = composites.iter().skip(MOST_COMPOSITES).map(|part| &part.path).collect_vec();
-    let rest = (!rest.is_empty()).then(|| {
-        Block::LeftOut(format!("There is no picture of {}; `--root` reports on one block alone.", list(rest)).into())
-    });
-    let figures = [(draw(WHOLE), vec![system.name.clone()])].into_iter().chain(pictures).map(figure).collect();
+    let rest = composites.iter().skip(MOST_PICTURES).map(|part| &part.path);
+    let rest = Block::undrawn(rest, "; `--root` reports on one block alone");
+    let figures =
+        [(draw(WHOLE), vec![contents.analysis.title.clone()])].into_iter().chain(pictures).map(figure).collect();
     [Block::paragraph(lead), Block::Figures(figures)].into_iter().chain(rest).collect()
 }
 
 pub(super) fn downtime(contents: &Contents) -> Vec<Block> {
-    let mut blocks = match &contents.shares {
+    let mut blocks = match &contents.importances {
         None => return Vec::new(),
         Some(Err(reason)) => vec![Block::left_out(reason)],
-        Some(Ok(ranking)) => {
-            let bars = ranking.bars().into_iter().take(MOST_BARS).collect_vec();
-            Block::of_section(&ranking.shares(&ranking.rows()), chart::bars(&bars))
+        Some(Ok(found)) if found.parts.len() < 2 => Vec::new(),
+        Some(Ok(found)) => {
+            Block::of_section(&found.shares(&found.rows()), chart::bars(found.bars().into_iter().take(MOST_BARS)))
         }
     };
+    let states = contents.analysis.down_state_rows();
+    if !states.is_empty() {
+        blocks.extend([Block::heading("States that take the system down"), Block::Table(Table::new(states, &[1, 2]))]);
+    }
     blocks.extend([
         Block::heading("Each part by itself"),
         Block::paragraph(
@@ -76,10 +78,13 @@ pub(super) fn sensitivity(contents: &Contents) -> Vec<Block> {
         None => Vec::new(),
         Some(Err(reason)) => vec![Block::left_out(reason)],
         Some(Ok(found)) => {
-            let rest = "Parameters that matter less than a ten-thousandth as much as the first are not listed; \
-                        `sysml2dspn sensitivity` has them all, with more digits.";
-            let blocks = Block::of_findings(&report::sensitivity(&contents.net.name, found));
-            blocks.into_iter().chain([Block::paragraph(rest)]).collect()
+            let rest = format!(
+                "The list leaves out {}, each with less than a ten-thousandth of the effect of the first; \
+                 `sysml2dspn sensitivity` has them all.",
+                count(found.negligible, "parameter")
+            );
+            let rest = (found.negligible > 0).then(|| Block::paragraph(rest));
+            Block::of_findings(&found.findings(&contents.net.name)).into_iter().chain(rest).collect()
         }
     }
 }

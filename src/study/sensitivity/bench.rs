@@ -3,34 +3,74 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Design, Factor, Row};
-use crate::diagnostic::Diagnostic;
-use crate::expr::Number;
-use crate::net::{Net, Quantity};
-use crate::solve::{Memory, Settings, Solver, Variation};
-use crate::study::measure::measure;
+use super::Row;
+use super::factorial::Factorial;
+use super::parameters::Varied;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::net::Net;
+use crate::solve::{Memory, Progress, Settings, Solver, Value, Variation};
+use crate::study::Subject;
+use crate::study::measure::{measure, own_measure};
 
 /// The nominal design, and what is needed to solve others near it.
 pub(super) struct Bench<'a> {
-    pub net: &'a Net,
-    pub settings: Settings,
+    net: &'a Net,
+    settings: Settings,
     /// The measure that is worked out, and whether the one that is ranked by is its complement.
-    pub names: [String; 1],
-    pub is_complement: bool,
-    pub memory: Memory,
+    names: [String; 1],
+    is_complement: bool,
+    /// The measure that is worked out, in the nominal design.
+    base: Value,
+    memory: Memory,
 }
 
-impl Bench<'_> {
-    /// The measure that is worked out, with some factors at other values.
-    fn with<'f>(&self, values: impl IntoIterator<Item = (&'f Factor, f64)>) -> Result<f64, Diagnostic> {
-        let mut net = self.net.clone();
-        values.into_iter().for_each(|(factor, value)| factor.set(&mut net, value));
-        Ok(measure(&net, &self.names, &self.settings, &self.memory)?.values[0].value)
+impl<'a> Bench<'a> {
+    /// Solves the nominal design. Of the availability and its complement, the smaller has the more digits.
+    pub fn new(
+        Subject { net, settings, .. }: Subject<'a>,
+        name: &str,
+        notes: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
+        let pair = ["unavailability", "availability"];
+        let is_paired = pair.contains(&name) && pair.iter().all(|name| own_measure(net, name).is_some());
+        let names = if is_paired { pair.map(str::to_owned).to_vec() } else { vec![name.to_owned()] };
+        // Differences of nearly equal values need more digits than a value does.
+        let settings = Settings { tolerance: settings.tolerance.min(1e-10), ..settings.clone() };
+        let mut nominal = measure(net, None, &names, &settings, &Memory::default())?;
+        let smaller = usize::from(is_paired && nominal.values[1].value < nominal.values[0].value);
+        let base = nominal.values.swap_remove(smaller);
+        // Nobody asked for the finer tolerance, so missing it is no fault.
+        notes.extend(nominal.notes.into_iter().filter(|note| base.interval.is_some() || note.code != Code::Imprecise));
+        Ok(Self {
+            net,
+            settings: Settings { progress: Progress::default(), ..settings },
+            is_complement: names[smaller] != name,
+            names: [names[smaller].clone()],
+            base,
+            memory: nominal.memory,
+        })
     }
 
-    /// The measure that is ranked by, given the one that is worked out; and the sign of the one's changes in the other.
-    pub fn ranked(&self, value: f64) -> (f64, f64) {
-        if self.is_complement { (1.0 - value, -1.0) } else { (value, 1.0) }
+    /// The measure that is ranked by, in the nominal design.
+    pub fn nominal(&self) -> Value {
+        if self.is_complement { self.base.complement() } else { self.base.clone() }
+    }
+
+    /// The measure that is worked out, with some parameters at other values.
+    fn with<'p>(&self, values: impl IntoIterator<Item = (&'p Varied, f64)>) -> Result<f64, Diagnostic> {
+        let mut net = self.net.clone();
+        values.into_iter().for_each(|(parameter, value)| parameter.set(&mut net, value));
+        Ok(measure(&net, None, &self.names, &self.settings, &self.memory)?.values[0].value)
+    }
+
+    /// The measure that is ranked by, given the one that is worked out.
+    fn ranked(&self, value: f64) -> f64 {
+        if self.is_complement { 1.0 - value } else { value }
+    }
+
+    /// The change of the measure that is ranked by, given that of the one that is worked out.
+    fn change(&self, change: f64) -> f64 {
+        if self.is_complement { -change } else { change }
     }
 
     pub fn each(
@@ -41,39 +81,35 @@ impl Bench<'_> {
         rows.par_iter().map(|row| index(self, row)).collect::<Vec<_>>().into_iter().collect()
     }
 
-    pub fn derivatives(&self, rows: &[Row], nominal: f64) -> Result<Vec<f64>, Diagnostic> {
-        let (value, sign) = self.ranked(nominal);
-        let formula =
-            self.net.measures.iter().find(|measure| measure.name == self.names[0]).map(|measure| &measure.formula);
-        let variations = rows.iter().map(|row| row.factor.variation.clone()).collect_vec();
+    pub fn derivatives(&self, rows: &[Row]) -> Result<Vec<f64>, Diagnostic> {
+        let by_differences =
+            |bench: &Self, Row { parameter, .. }: &Row| bench.derivative_at(parameter, parameter.value);
+        let Some(measure) = own_measure(self.net, &self.names[0]) else { return self.each(rows, by_differences) };
+        let variations = rows.iter().map(|row| row.parameter.variation.clone()).collect_vec();
         let mut solver = Solver::new(self.net, &self.settings).after(&self.memory);
-        let Some((formula, responses)) =
-            formula.zip(formula.map(|formula| solver.derivatives(formula, &variations)).transpose()?.flatten())
-        else {
-            return self.each(rows, |bench, row| bench.derivative_at(&row.factor, row.factor.value));
+        let Some(slopes) = solver.derivatives(&measure.formula, &variations)? else {
+            return self.each(rows, by_differences);
         };
-        let is_direct = |factor: &Factor, formula: &Quantity| {
-            factor.is_in_measures && Number::parameters(formula).contains(&factor.variation.parameter)
+        // The solver's slopes leave out what a parameter does in the arithmetic of the measure.
+        let direct = measure.formula.parameters();
+        let scaled = |(row, slope): (&Row, f64)| match &row.parameter {
+            own if own.is_in_measures && direct.contains(&own.variation.parameter) => by_differences(self, row),
+            own => Ok(self.change(slope) * own.leverage() / self.ranked(self.base.value)),
         };
-        let scaled = |(Row { factor, .. }, response): (&Row, f64)| match is_direct(factor, formula) {
-            true => self.derivative_at(factor, factor.value),
-            false => Ok(sign * response * factor.leverage() / value),
-        };
-        rows.iter().zip(responses).map(scaled).collect()
+        rows.iter().zip(slopes).map(scaled).collect()
     }
 
-    /// The scaled derivative, with the factor at the given value.
-    fn derivative_at(&self, factor: &Factor, value: f64) -> Result<f64, Diagnostic> {
+    /// The scaled derivative, with the parameter at the given value.
+    fn derivative_at(&self, parameter: &Varied, value: f64) -> Result<f64, Diagnostic> {
         // The steps of a probability must stay below 1.
-        let value = value.min(factor.within_range(f64::INFINITY) * (1.0 - 1e-4));
-        let step = factor.variation.step.min((factor.within_range(f64::INFINITY) / value).ln() / 4.0);
-        let at = |steps: f64| self.with([(factor, value * (steps * step).exp())]);
+        let value = value.min(parameter.within_range(f64::INFINITY) * (1.0 - 1e-4));
+        let step = parameter.variation.step.min((parameter.within_range(f64::INFINITY) / value).ln() / 4.0);
+        let at = |steps: f64| self.with([(parameter, value * (steps * step).exp())]);
         let (nominal, mut slope) = (at(0.0)?, 0.0);
         for (steps, weight) in Variation::STENCIL {
             slope += weight * (at(steps)? - nominal) / step;
         }
-        let (value, sign) = self.ranked(nominal);
-        Ok(sign * slope / value)
+        Ok(self.change(slope) / self.ranked(nominal))
     }
 
     fn band(row: &Row) -> impl Iterator<Item = f64> {
@@ -81,24 +117,23 @@ impl Bench<'_> {
     }
 
     pub fn spread(&self, row: &Row) -> Result<f64, Diagnostic> {
-        let values: Vec<f64> = Self::band(row).map(|value| self.with([(&row.factor, value)])).try_collect()?;
+        let values: Vec<f64> = Self::band(row).map(|value| self.with([(&row.parameter, value)])).try_collect()?;
         let (least, greatest) = values.into_iter().minmax_by(f64::total_cmp).into_option().unwrap_or_default();
-        Ok((greatest - least) / self.ranked(least).0.max(self.ranked(greatest).0))
+        let size = self.ranked(least).abs().max(self.ranked(greatest).abs());
+        Ok(if greatest == least { 0.0 } else { (greatest - least) / size })
     }
 
     pub fn averaged(&self, row: &Row) -> Result<f64, Diagnostic> {
-        Self::band(row).map(|value| Ok(self.derivative_at(&row.factor, value)? / 11.0)).sum()
+        Self::band(row).map(|value| Ok(self.derivative_at(&row.parameter, value)? / 11.0)).sum()
     }
 
     /// The result of each run, up to a constant.
-    pub fn factorial(&self, design: &Design, rows: &[Row]) -> Result<Vec<f64>, Diagnostic> {
+    pub fn factorial(&self, factorial: &Factorial, rows: &[Row]) -> Result<Vec<f64>, Diagnostic> {
         let result = |run: usize| {
-            let levels = rows
-                .iter()
-                .enumerate()
-                .map(|(factor, row)| (&row.factor, row.range[usize::from(design.is_high(run, factor))]));
-            self.with(levels).map(|value| self.ranked(value).1 * value)
+            let level = |factor: usize| rows[factor].range[usize::from(factorial.is_high(run, factor))];
+            let levels = rows.iter().enumerate().map(|(factor, row)| (&row.parameter, level(factor)));
+            self.with(levels).map(|value| self.change(value))
         };
-        (0..design.runs).into_par_iter().map(result).collect::<Vec<_>>().into_iter().collect()
+        (0..factorial.runs).into_par_iter().map(result).collect::<Vec<_>>().into_iter().collect()
     }
 }

@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-/// A design in which each factor's column is the product of some of the base columns.
-pub(crate) struct Design {
+/// A plan of runs in which each factor's column is the product of some of the base columns.
+pub(crate) struct Factorial {
     pub runs: usize,
     /// For each factor, one bit for each base column in its product.
     columns: Vec<usize>,
 }
 
-impl Design {
+impl Factorial {
     /// The full design if it has at most `most_runs` runs, and else the largest fraction that has, or
     /// the smallest that can tell the factors apart.
     pub fn new(factors: usize, most_runs: usize) -> Self {
@@ -51,7 +51,7 @@ mod tests {
     #[test]
     fn a_fraction_finds_main_effects_beside_an_interaction() {
         for (factors, most_runs, runs) in [(3, 4096, 8), (12, 32, 32), (40, 128, 128)] {
-            let design = Design::new(factors, most_runs);
+            let design = Factorial::new(factors, most_runs);
             assert!(design.runs == runs && design.keeps_pairs_apart() && design.is_full() == (factors == 3));
             let level = |run: usize, factor: usize| if design.is_high(run, factor) { 1.0 } else { -1.0 };
             let result = |run| {
@@ -62,6 +62,6 @@ mod tests {
             (0..factors).for_each(|factor| assert_eq!(design.effect(&[factor], &results), 2.0 * factor as f64));
             assert_eq!(design.effect(&[0, 1], &results), 14.0);
         }
-        assert!(!Design::new(12, 16).keeps_pairs_apart());
+        assert!(!Factorial::new(12, 16).keeps_pairs_apart());
     }
 }

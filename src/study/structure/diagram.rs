@@ -16,7 +16,6 @@ pub(crate) struct Diagram {
     pub nodes: IndexVec<NodeId, Node>,
     unique: HashMap<Node, NodeId>,
     choices: HashMap<[NodeId; 3], NodeId>,
-
     steps: usize,
 }
 

@@ -1,7 +1,7 @@
-//! What the availability conditions show by their form alone.
+//! What a system shows by its form alone.
 
 use crate::expr::{Comparison, Condition, Number, Operator};
-use crate::system::{Guard, Observed, System};
+use crate::system::{Guard, Observed, Part, System};
 
 /// Whether the form of the conditions shows that the loss of a part never brings the system back.
 pub(crate) fn is_coherent(system: &System) -> bool {
@@ -27,4 +27,10 @@ pub(crate) fn is_coherent(system: &System) -> bool {
     }
     let bound = |guard: &Guard| guard.bind(&system.parameters, &mut |observed| Number::Variable(*observed));
     system.assemblies.iter().all(|assembly| holds_with_more(&bound(&assembly.availability)))
+}
+
+/// Whether the part has just an MTTF and an MTTR, so that its machine holds nothing but up and down.
+pub(crate) fn is_plain_block(part: &Part) -> bool {
+    let states = part.machine().map(|machine| &machine.states);
+    states.is_some_and(|states| states.len() == 3 && states.iter().all(|state| state.element == part.element))
 }

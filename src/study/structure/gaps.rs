@@ -1,9 +1,13 @@
 //! What a model has that its structure does not show.
 
-use crate::expr::Number;
-use crate::system::{Act, Machine, Observed, Part, PartId, System};
+use std::collections::BTreeMap;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use itertools::Itertools;
+
+use crate::expr::Number;
+use crate::system::{Act, Machine, Observed, Part, System};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Gap {
     /// A guest needs its own repair after its host's.
     Restart,
@@ -19,8 +23,8 @@ pub(crate) enum Gap {
     State,
 }
 
-/// Each gap with a part that it concerns, in order. Without any, the instances fail independently.
-pub(crate) fn gaps(system: &System) -> Vec<(Gap, PartId)> {
+/// The paths of the parts that each gap concerns. Without any, the instances fail independently.
+pub(crate) fn gaps(system: &System) -> BTreeMap<Gap, Vec<String>> {
     let mut gaps = Vec::new();
     for (id, machine) in system.machines() {
         let instances = system.all_instances(id).value(&system.parameters);
@@ -35,7 +39,8 @@ pub(crate) fn gaps(system: &System) -> Vec<(Gap, PartId)> {
     }
     gaps.sort_unstable();
     gaps.dedup();
-    gaps
+    let paths = gaps.into_iter().map(|(gap, part)| (gap, system.parts[part].path.clone()));
+    paths.into_group_map().into_iter().collect()
 }
 
 fn of_leaf(part: &Part, machine: &Machine, instances: f64) -> impl Iterator<Item = Gap> {

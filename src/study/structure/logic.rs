@@ -1,11 +1,11 @@
-//! The structure as a decision diagram, in which a unit that is named twice is one variable.
+//! The structure as a decision diagram, in which an instance that is named twice is one variable.
 
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::diagram::{Diagram, NodeId, TooLarge};
-use super::{Structure, UnitId};
+use super::{InstanceId, Structure};
 use crate::expr::{Comparison, Condition, Number, Operator, Real};
 
 /// Sums that differ by less are equal but for rounding.
@@ -15,9 +15,9 @@ pub(crate) struct Logic {
     pub diagram: Diagram,
     /// That the system works.
     pub works: NodeId,
-    /// The unit of each level. They come as the structure names them, which keeps neighbours together.
-    pub units: Vec<UnitId>,
-    pub levels: IndexVec<UnitId, Option<u32>>,
+    /// The instance of each level. They come as the structure names them, which keeps neighbours together.
+    pub instances: Vec<InstanceId>,
+    pub levels: IndexVec<InstanceId, Option<u32>>,
 }
 
 /// A number, as the sum of the weights whose functions hold.
@@ -33,37 +33,37 @@ pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
 
 impl Logic {
     pub fn of(structure: &Structure) -> Result<Self, TooLarge> {
-        let (mut units, mut levels) = (Vec::new(), index_vec![None; structure.names.len()]);
-        structure.works.each_variable(&mut |unit| {
-            if levels[*unit].is_none() {
-                levels[*unit] = Some(units.len() as u32);
-                units.push(*unit);
+        let (mut instances, mut levels) = (Vec::new(), index_vec![None; structure.names.len()]);
+        structure.works.each_variable(&mut |instance| {
+            if levels[*instance].is_none() {
+                levels[*instance] = Some(instances.len() as u32);
+                instances.push(*instance);
             }
         });
-        let mut logic = Self { diagram: Diagram::new(), works: Diagram::TRUE, units, levels };
+        let mut logic = Self { diagram: Diagram::new(), works: Diagram::TRUE, instances, levels };
         logic.works = logic.function(&structure.works)?;
         Ok(logic)
     }
 
-    /// For each unit, whether the system is down when it alone is.
-    pub fn single_points(&self) -> IndexVec<UnitId, bool> {
+    /// For each instance, whether the system is down when it alone is.
+    pub fn single_points(&self) -> IndexVec<InstanceId, bool> {
         let if_all_work = self.diagram.fold([false, true], |_, [_, works]| *works);
         let (mut is_single, mut at) = (index_vec![false; self.levels.len()], self.works);
         while if_all_work[at] && at != Diagram::TRUE {
             let node = self.diagram.nodes[at];
-            is_single[self.units[node.level as usize]] = !if_all_work[node.branches[0]];
+            is_single[self.instances[node.level as usize]] = !if_all_work[node.branches[0]];
             at = node.branches[1];
         }
         is_single
     }
 
-    /// The chance that the system is down, if each unit is by its own chance, independently.
-    pub fn chance_of_failure(&self, down: impl Fn(UnitId) -> f64) -> f64 {
-        self.diagram.fold([1.0, 0.0], |level, branches| mix(down(self.units[level]), branches))[self.works]
+    /// The chance that the system is down, if each instance is by its own chance, independently.
+    pub fn chance_of_failure(&self, down: impl Fn(InstanceId) -> f64) -> f64 {
+        self.diagram.fold([1.0, 0.0], |level, branches| mix(down(self.instances[level]), branches))[self.works]
     }
 
-    /// For each unit, the share of the other units' states in which it decides (Birnbaum 1969).
-    pub fn structural_importance(&self) -> IndexVec<UnitId, f64> {
+    /// For each instance, the share of the other instances' states in which it decides (Birnbaum 1969).
+    pub fn structural_importance(&self) -> IndexVec<InstanceId, f64> {
         let halves = |_, [a, b]: [&[f64; 2]; 2]| [0, 1].map(|side| (a[side] + b[side]) / 2.0);
         let (chances, reached) =
             (self.diagram.fold([[1.0, 0.0], [0.0, 1.0]], halves), self.diagram.spread(self.works, [0.5; 2]));
@@ -72,12 +72,12 @@ impl Logic {
             let [failed, working] = node.branches.map(|branch| chances[branch]);
             // The smaller chances have the more digits.
             let decides = if working[1] < 0.5 { working[1] - failed[1] } else { failed[0] - working[0] };
-            importance[self.units[node.level as usize]] += reached * decides;
+            importance[self.instances[node.level as usize]] += reached * decides;
         }
         importance
     }
 
-    fn function(&mut self, condition: &Condition<UnitId>) -> Result<NodeId, TooLarge> {
+    fn function(&mut self, condition: &Condition<InstanceId>) -> Result<NodeId, TooLarge> {
         // From the last operand, so that each one is put on top of the others.
         match condition {
             Condition::Always(holds) => Ok(if *holds { Diagram::TRUE } else { Diagram::FALSE }),
@@ -105,10 +105,10 @@ impl Logic {
         }
     }
 
-    fn terms(&mut self, number: &Number<UnitId>) -> Result<Terms, TooLarge> {
+    fn terms(&mut self, number: &Number<InstanceId>) -> Result<Terms, TooLarge> {
         Ok(match number {
             Number::Literal(_) | Number::Parameter(_) => vec![(Diagram::TRUE, number.as_literal().unwrap_or(0.0))],
-            Number::Variable(unit) => vec![(self.diagram.variable(self.levels[*unit].unwrap_or(0)), 1.0)],
+            Number::Variable(instance) => vec![(self.diagram.variable(self.levels[*instance].unwrap_or(0)), 1.0)],
             Number::Indicator(condition) => vec![(self.function(condition)?, 1.0)],
             Number::Sum(terms) => terms.iter().map(|term| self.terms(term)).flatten_ok().try_collect()?,
             Number::Binary(operator, operands) => {
@@ -154,7 +154,7 @@ impl Logic {
     }
 }
 
-/// The chance at a node whose unit is down with the given chance.
+/// The chance at a node whose instance is down with the given chance.
 pub(super) fn mix(down: f64, [failed, working]: [&f64; 2]) -> f64 {
     down * failed + (1.0 - down) * working
 }

@@ -7,6 +7,7 @@ mod diagram;
 mod form;
 mod gaps;
 mod logic;
+mod roles;
 mod sets;
 
 use std::ops::Range;
@@ -14,10 +15,14 @@ use std::ops::Range;
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-pub(crate) use form::is_coherent;
-pub(crate) use gaps::{Gap, gaps};
-pub(crate) use logic::{Logic, with_deep_stack};
-pub(crate) use sets::{Kind, Sets};
+pub(super) use form::is_coherent;
+pub(crate) use form::is_plain_block;
+pub(crate) use gaps::Gap;
+pub(super) use gaps::gaps;
+pub(super) use logic::{Logic, with_deep_stack};
+pub(super) use roles::roles;
+pub(super) use sets::Kind;
+pub(crate) use sets::Sets;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Comparison, Condition, Number, Operator};
@@ -25,28 +30,28 @@ use crate::ids::ids;
 use crate::system::{Body, Observed, PartId, System, WHOLE};
 use crate::words::count;
 
-const MOST_UNITS: usize = 50_000;
+const MOST_INSTANCES: usize = 50_000;
 
 ids! {
     /// One instance of a leaf that can fail.
-    UnitId;
+    InstanceId;
 }
 
 pub(crate) struct Structure {
-    /// Over variables that are 1 for a unit that works, and else 0.
-    pub works: Condition<UnitId>,
-    pub names: IndexVec<UnitId, String>,
-    pub parts: HashMap<PartId, Range<usize>>,
+    /// Over variables that are 1 for an instance that works, and else 0.
+    pub works: Condition<InstanceId>,
+    pub names: IndexVec<InstanceId, String>,
+    parts: HashMap<PartId, Range<usize>>,
 }
 
 impl Structure {
     pub fn of(system: &System) -> Result<Self, Diagnostic> {
         let (mut names, mut parts) = (IndexVec::new(), HashMap::default());
         for (part, _) in system.machines() {
-            let (path, instances) =
-                (&system.parts[part].path, system.all_instances(part).value(&system.parameters) as usize);
-            if names.len() + instances > MOST_UNITS {
-                let message = format!("the system has more than {} that can fail", count(MOST_UNITS, "instance"));
+            let path = &system.parts[part].path;
+            let instances = system.all_instances(part).value(&system.parameters) as usize;
+            if names.len() + instances > MOST_INSTANCES {
+                let message = format!("the system has more than {} that can fail", count(MOST_INSTANCES, "instance"));
                 return Err(
                     Diagnostic::new(Code::TooManyStates, message).hint("examine one block of it, with `--root`")
                 );
@@ -60,19 +65,19 @@ impl Structure {
         Ok(Self { works, names, parts })
     }
 
-    pub fn units(&self, part: PartId) -> impl Iterator<Item = UnitId> + use<> {
-        self.parts.get(&part).cloned().unwrap_or_default().map(UnitId::new)
+    pub fn instances(&self, part: PartId) -> impl Iterator<Item = InstanceId> + use<> {
+        self.parts.get(&part).cloned().unwrap_or_default().map(InstanceId::new)
     }
 }
 
 struct Builder<'a> {
     system: &'a System,
     parts: &'a HashMap<PartId, Range<usize>>,
-    known: HashMap<Observed, Number<UnitId>>,
+    known: HashMap<Observed, Number<InstanceId>>,
 }
 
 impl Builder<'_> {
-    fn count(&mut self, observed: Observed) -> Number<UnitId> {
+    fn count(&mut self, observed: Observed) -> Number<InstanceId> {
         if let Some(known) = self.known.get(&observed) {
             return known.clone();
         }
@@ -87,7 +92,9 @@ impl Builder<'_> {
                     Body::Composite(copies) => {
                         Number::sum(copies.iter().map(|copy| self.count(Observed::Assembly(*copy))))
                     }
-                    Body::Machine(_) => Number::sum(self.parts[&part].clone().map(UnitId::new).map(Number::Variable)),
+                    Body::Machine(_) => {
+                        Number::sum(self.parts[&part].clone().map(InstanceId::new).map(Number::Variable))
+                    }
                     Body::Perfect => instances(part),
                 };
                 let is_leaf = system.parts[part].copies().is_empty();
@@ -110,23 +117,23 @@ impl Builder<'_> {
         count
     }
 
-    fn condition(&mut self, condition: &Condition<Observed>) -> Condition<UnitId> {
+    fn condition(&mut self, condition: &Condition<Observed>) -> Condition<InstanceId> {
         as_gates(condition.bind(&self.system.parameters, &mut |observed| self.count(*observed)))
     }
 }
 
 /// Turns "at least one" into `or` and "all" into `and`, and sets hosts beside their guests.
-fn as_gates(condition: Condition<UnitId>) -> Condition<UnitId> {
+fn as_gates(condition: Condition<InstanceId>) -> Condition<InstanceId> {
     let sides = match condition {
         Condition::All(all) => return Condition::all(all.into_iter().map(as_gates)),
         Condition::Any(any) => return Condition::any(any.into_iter().map(as_gates)),
         Condition::Compare(Comparison::AtLeast, sides) if sides[1].as_literal() >= Some(1.0) => *sides,
         other => return other,
     };
-    let is_bit = |term: &Number<UnitId>| matches!(term, Number::Variable(_) | Number::Indicator(_));
+    let is_bit = |term: &Number<InstanceId>| matches!(term, Number::Variable(_) | Number::Indicator(_));
     match sides {
-        [Number::Binary(Operator::Multiply, factors), least] if matches!(factors[0], Number::Indicator(_)) => {
-            let [hosted, working] = *factors;
+        [Number::Binary(Operator::Multiply, operands), least] if matches!(operands[0], Number::Indicator(_)) => {
+            let [hosted, working] = *operands;
             hosted.nonzero().and(as_gates(working.at_least(least)))
         }
         [Number::Sum(terms), least] if terms.iter().all(is_bit) && (least.is(1.0) || least.is(terms.len() as f64)) => {

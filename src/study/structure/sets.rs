@@ -5,29 +5,32 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 
-use super::UnitId;
+use super::InstanceId;
 use super::diagram::{Diagram, NodeId, TooLarge};
 use super::logic::{Logic, mix};
 
+/// Bounds the memory of a list whose sets are large.
+const MOST_MEMBERS: usize = 2_000_000;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
-    /// Units whose failure brings the system down.
+    /// Instances whose failure brings the system down.
     Cut = 0,
-    /// Units that keep it up.
+    /// Instances that keep it up.
     Path = 1,
 }
 
 pub(crate) struct Sets {
     /// How many there are in all.
     pub count: f64,
-    pub listed: Vec<Vec<UnitId>>,
+    pub listed: Vec<Vec<InstanceId>>,
 }
 
 /// The size of a set, and how unlikely it is.
 type Rank = (u32, i64);
 
 impl Logic {
-    /// Whether no unit's failure ever brings the system back. Only then are there minimal sets.
+    /// Whether no instance's failure ever brings the system back. Only then are there minimal sets.
     pub fn is_monotone(&mut self) -> Result<bool, TooLarge> {
         for (id, reached) in self.diagram.spread(self.works, [1.0; 2]).into_iter_enumerated() {
             let [failed, working] = self.diagram.nodes[id].branches;
@@ -39,7 +42,7 @@ impl Logic {
     }
 
     /// The smallest sets come first, and of one size the likeliest, by the `chance` of each member.
-    pub fn minimal(&self, kind: Kind, limit: usize, chance: impl Fn(UnitId) -> f64) -> Result<Sets, TooLarge> {
+    pub fn minimal(&self, kind: Kind, limit: usize, chance: impl Fn(InstanceId) -> f64) -> Result<Sets, TooLarge> {
         let mut families = Families {
             logic: self,
             kind,
@@ -51,19 +54,19 @@ impl Logic {
         let count = family.fold([0.0, 1.0], |_, [without, with]| without + with)[root];
 
         let plus = |(size, rarity): Rank, level: usize| {
-            (size + 1, rarity - (1e6 * chance(self.units[level]).max(1e-300).ln()) as i64)
+            (size + 1, rarity - (1e6 * chance(self.instances[level]).max(1e-300).ln()) as i64)
         };
         let best = family.fold([None, Some((0, 0))], |level, [without, with]| {
             without.iter().copied().chain(with.map(|rank| plus(rank, level))).min()
         });
         // Each set follows the best way down from a fork that an earlier one passed by.
-        let mut members: Vec<(UnitId, Option<usize>)> = Vec::new();
+        let mut members: Vec<(InstanceId, Option<usize>)> = Vec::new();
         let (mut forks, mut passed) = (BinaryHeap::from_iter(best[root].map(|rank| (Reverse(rank), 0, root, None))), 0);
         let mut listed = Vec::new();
         while let Some((Reverse(rank), _, mut at, mut last)) = forks.pop().filter(|_| listed.len() < limit) {
             while let Some(least) = best[at].filter(|_| at != Diagram::TRUE) {
                 let (level, [without, with]) = (family.nodes[at].level as usize, family.nodes[at].branches);
-                members.push((self.units[level], last));
+                members.push((self.instances[level], last));
                 let mut ways = [
                     (best[with].map(|rank| plus(rank, level)), with, Some(members.len() - 1)),
                     (best[without], without, last),
@@ -89,28 +92,25 @@ impl Logic {
 
     /// For each of the sets, the chance that the system is down if just that set and those before it
     /// counted. Each step adds one term of the sum of disjoint products. It stops early if that takes too long.
-    pub fn stepwise(&mut self, kind: Kind, sets: &[Vec<UnitId>], down: impl Fn(UnitId) -> f64) -> Vec<f64> {
+    pub fn stepwise(&mut self, kind: Kind, sets: &[Vec<InstanceId>], down: impl Fn(InstanceId) -> f64) -> Vec<f64> {
         let (side, ends) = (kind as usize, [Diagram::FALSE, Diagram::TRUE]);
         let (mut works, mut chances) = (ends[1 - side], index_vec::index_vec![1.0, 0.0]);
-        let step = |set: &Vec<UnitId>| {
-            let mut levels = Vec::from_iter(set.iter().filter_map(|unit| self.levels[*unit]));
+        let step = |set: &Vec<InstanceId>| {
+            let mut levels = Vec::from_iter(set.iter().filter_map(|instance| self.levels[*instance]));
             levels.sort_unstable_by_key(|level| Reverse(*level));
             let join = if kind == Kind::Path { [Diagram::and, Diagram::or] } else { [Diagram::or, Diagram::and] };
             let with = |rest, level| {
-                let unit = self.diagram.variable(level);
-                join[0](&mut self.diagram, unit, rest).ok()
+                let instance = self.diagram.variable(level);
+                join[0](&mut self.diagram, instance, rest).ok()
             };
             let own = levels.into_iter().try_fold(ends[side], with)?;
             works = join[1](&mut self.diagram, own, works).ok()?;
-            self.diagram.fold_on(&mut chances, |level, branches| mix(down(self.units[level]), branches));
+            self.diagram.fold_on(&mut chances, |level, branches| mix(down(self.instances[level]), branches));
             Some(chances[works])
         };
         sets.iter().map_while(step).collect()
     }
 }
-
-/// Bounds the memory of a list whose sets are large.
-const MOST_MEMBERS: usize = 2_000_000;
 
 /// Families of sets, in a diagram of their own whose nodes leave out what no set has.
 struct Families<'a> {
@@ -126,7 +126,7 @@ impl Families<'_> {
         if with == Diagram::FALSE { without } else { self.diagram.node(level, [without, with]) }
     }
 
-    /// A set needs the function's top unit only if it does not do without.
+    /// A set needs the function's top instance only if it does not do without.
     fn minimal(&mut self, function: NodeId) -> Result<NodeId, TooLarge> {
         if function <= Diagram::TRUE {
             return Ok(if function.index() == self.kind as usize { Diagram::TRUE } else { Diagram::FALSE });

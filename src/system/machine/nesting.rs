@@ -65,6 +65,11 @@ impl Machine {
         self.regions[region].states.iter().copied().filter(|state| self.states[*state].kind.is_state())
     }
 
+    /// The states of instances that are gone, which lie outside the machine.
+    pub fn terminations(&self) -> impl Iterator<Item = StateId> {
+        self.resting(OUTSIDE).filter(|state| self.states[*state].kind == StateKind::Terminated)
+    }
+
     /// The state and all the states within it, outermost first.
     pub fn subtree(&self, state: StateId) -> Vec<StateId> {
         let mut subtree = vec![state];
