@@ -1,6 +1,7 @@
 //! How names are compared, and how lists and numbers are put into sentences.
 
 use compact_str::CompactString;
+use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
 /// How many names a [`list`] shows.
@@ -69,6 +70,28 @@ pub(crate) fn one_line(text: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
+/// The lines of a label in a picture. A name that is too long for one is broken between its words, as in
+/// `TimeBased` and `Rejuvenation`. What does not fit in `most` lines is cut.
+pub(crate) fn label_lines(text: &str, columns: usize, most: usize) -> Vec<String> {
+    let text = one_line(&text[..text.floor_char_boundary(4 * columns * (most + 1))]);
+    let pieces = text.split(' ').flat_map(|word| pieces_of(word, columns)).join(" ");
+    let mut lines: Vec<String> = textwrap::wrap(&pieces, columns).into_iter().map(Into::into).collect();
+    if lines.len() > most {
+        lines.truncate(most);
+        lines[most - 1].push('…');
+    }
+    lines
+}
+
+fn pieces_of(word: &str, columns: usize) -> impl Iterator<Item = String> {
+    let characters = word.chars().collect_vec();
+    let is_seam = |before: &char, after: &char| "._/".contains(*before) || before.is_lowercase() && after.is_uppercase();
+    let parts = characters.chunk_by(|before, after| !is_seam(before, after)).map(String::from_iter).collect_vec();
+    parts.into_iter().coalesce(move |line, part| {
+        if line.chars().count() + part.chars().count() <= columns { Ok(line + &part) } else { Err((line, part)) }
+    })
+}
+
 /// "1 state", "2,048 states".
 pub(crate) fn count(n: usize, noun: &str) -> String {
     let number = grouped(n);
@@ -135,5 +158,14 @@ mod tests {
         assert_eq!(count(1_234_567, "activity"), "1,234,567 activities");
         assert_eq!(significant(0.000_012_345, 3), "1.23e-5");
         assert_eq!(significant(123.456, 4), "123.5");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_name_is_broken_between_its_words() {
+        assert_eq!(super::label_lines("TimeBasedRejuvenation isBusy", 18, 4), ["TimeBased", "Rejuvenation", "isBusy"]);
+        assert_eq!(super::label_lines("abcdefg hi jk", 5, 2), ["abcde", "fg hi…"]);
     }
 }

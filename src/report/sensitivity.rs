@@ -69,6 +69,10 @@ impl Sensitivity {
     fn explanation(&self) -> String {
         let name = quote(&self.measure);
         let index = match self.index {
+            Index::Derivative if self.downtime_per_index().is_some() => format!(
+                "If a parameter grows by 1 %, {name} grows by its index times 1 % of itself, and a year has so much more \
+                 or less downtime."
+            ),
             Index::Derivative => format!("If a parameter grows by 1 %, {name} grows by its index times 1 % of itself."),
             Index::Range => {
                 format!("The index is how far {name} moves over a parameter's range, as a share of its greatest value.")

@@ -1,6 +1,6 @@
 //! What every diagram is made of.
 
-use crate::words::one_line;
+use crate::words::label_lines;
 use crate::write::layout::Point;
 use crate::write::xml::{Element, element};
 
@@ -9,8 +9,6 @@ const PADDING: Point = Point { x: 12.0, y: 7.0 };
 /// The most characters in a line, and the most lines of one text.
 const COLUMNS: usize = 28;
 const MOST_LINES: usize = 8;
-/// A word that is longer still is broken.
-const LONGEST_WORD: usize = 48;
 
 /// Something drawn from the corner at 0, 0.
 pub(super) struct Drawing {
@@ -59,13 +57,8 @@ pub(super) struct Text(Vec<(String, &'static str)>);
 impl Text {
     /// Adds each of the texts, wrapped.
     pub fn with(mut self, class: &'static str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        for text in texts {
-            let text = one_line(&text.as_ref().chars().take(2 * COLUMNS * MOST_LINES).collect::<String>());
-            let lines = textwrap::wrap(&text, textwrap::Options::new(columns(&text)));
-            let cut = (lines.len() > MOST_LINES).then(|| "…".to_owned());
-            let kept = lines.iter().take(MOST_LINES).filter(|line| !line.is_empty()).map(ToString::to_string);
-            self.0.extend(kept.chain(cut).map(|line| (line, class)));
-        }
+        let lines = texts.into_iter().flat_map(|text| label_lines(text.as_ref(), COLUMNS, MOST_LINES));
+        self.0.extend(lines.filter(|line| !line.is_empty()).map(|line| (line, class)));
         self
     }
 
@@ -103,9 +96,6 @@ impl Text {
     }
 }
 
-fn columns(text: &str) -> usize {
-    text.split(' ').map(|word| word.chars().count()).max().unwrap_or(0).clamp(COLUMNS, LONGEST_WORD)
-}
 
 /// A generous width of a character in the usual sans-serif fonts, at 12 pixels.
 fn advance(character: char) -> f64 {

@@ -2,7 +2,7 @@
 
 use crate::expr::{Constant, Number};
 use crate::net::{Marked, Namer, Net, Node, Servers, Timing};
-use crate::words::{one_line, significant};
+use crate::words::{label_lines, significant};
 
 /// An average over the usual sans-serif fonts, at the picture's size.
 const CHARACTER: f64 = 5.9;
@@ -14,14 +14,7 @@ pub(super) fn width(text: &str) -> f64 {
 
 /// Lines within a width. What does not fit in `most` of them is cut.
 pub(super) fn wrapped(text: &str, width: f64, most: usize) -> Vec<String> {
-    let columns = (width / CHARACTER).round() as usize;
-    let text = one_line(&text[..text.floor_char_boundary(4 * columns * (most + 1))]);
-    let mut lines: Vec<String> = textwrap::wrap(&text, columns).into_iter().map(Into::into).collect();
-    if lines.len() > most {
-        lines.truncate(most);
-        lines[most - 1].push('…');
-    }
-    lines
+    label_lines(text, (width / CHARACTER).round() as usize, most)
 }
 
 /// The name of a node in the panel of `part`, which need not repeat the part's own.

@@ -152,18 +152,10 @@ fn simulation(folder: &Path) {
         let mut command = analyze(written(folder, model));
         // One round of about as many firings in all, whatever the number of parts.
         let batch = 300_000 / if host.is_empty() { parts + 1 } else { 1 };
-        command.args([
-            "--method",
-            "simulate",
-            "--batch-size",
-            &batch.to_string(),
-            "--max-firings",
-            "20000000",
-            "--relative-error",
-            "1",
-            "--min-firings",
-            "0",
-        ]);
+        // Each firing among many guests costs in proportion to their number.
+        let firings = if host.is_empty() { "20000000" } else { "500000" };
+        command.args(["--method", "simulate", "--batch-size", &batch.to_string(), "--max-firings", firings]);
+        command.args(["--relative-error", "1", "--min-firings", "0"]);
         let (seconds, text) = best_of(3, command.env("RAYON_NUM_THREADS", threads));
         let results: Value = serde_json::from_str(&text).unwrap();
         let firings: f64 =
