@@ -1,5 +1,7 @@
 //! When periodic things stay in step.
 
+use itertools::Itertools;
+
 /// Periods that need more beats than this to meet again count as incommensurate.
 const MOST_BEATS: f64 = 100_000.0;
 
@@ -15,11 +17,11 @@ pub(crate) fn common_beat(a: f64, b: f64) -> Option<f64> {
     (beats <= MOST_BEATS && !negligible_but_not_zero).then(|| longest / beats)
 }
 
-/// A time that divides all the delays, if there are any. Delays without a common beat may still add
-/// up to a period, so the first one then stands in.
-pub(crate) fn beat_of(mut delays: impl Iterator<Item = f64>) -> Option<f64> {
-    let first = delays.next()?;
-    Some(delays.try_fold(first, common_beat).unwrap_or(first))
+/// A time that divides all the delays. If there is none, any of them may set the period, so each stands in.
+pub(crate) fn beats_of(delays: impl Iterator<Item = f64>) -> Vec<f64> {
+    let delays = delays.unique_by(|delay| delay.to_bits()).collect_vec();
+    let common = delays.split_first().and_then(|(first, rest)| rest.iter().copied().try_fold(*first, common_beat));
+    common.map_or(delays, |beat| vec![beat])
 }
 
 /// How long two periods take to go through all their phases against each other. If they have no

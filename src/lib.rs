@@ -18,6 +18,7 @@
 
 // What the stages share.
 mod beat;
+mod clusters;
 mod decode;
 mod diagnostic;
 mod expr;

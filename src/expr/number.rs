@@ -229,6 +229,19 @@ impl<V> Number<V> {
         self.each_variable(&mut |_| constant = false);
         constant.then(|| self.substitute(&mut |_| Number::ZERO))
     }
+
+    /// Whether it is plainly zero or more, given the variables that are.
+    pub fn is_never_negative(&self, parameters: &Parameters, variable: &impl Fn(&V) -> bool) -> bool {
+        let holds = |operand: &Self| operand.is_never_negative(parameters, variable);
+        match self {
+            Number::Variable(own) => variable(own),
+            Number::Indicator(_) => true,
+            Number::Sum(terms) => terms.iter().all(holds),
+            Number::Binary(Operator::Max, either) => either.iter().any(holds),
+            Number::Binary(operator, both) if *operator != Operator::Subtract => both.iter().all(holds),
+            _ => self.as_constant().is_some_and(|constant| constant.value(parameters) >= 0.0),
+        }
+    }
 }
 
 impl<V> Add for Number<V> {

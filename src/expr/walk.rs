@@ -28,6 +28,13 @@ macro_rules! walks {
                 self.bind(parameters, &mut |variable| Number::Variable(variable.clone()))
             }
 
+            /// In size; 0 if there is none.
+            pub fn largest_literal(&self) -> f64 {
+                let mut largest: f64 = 0.0;
+                self.each_leaf(&mut |leaf| largest = largest.max(leaf.as_literal().map_or(0.0, f64::abs)));
+                largest
+            }
+
             pub fn each_variable<'a>(&'a self, visit: &mut dyn FnMut(&'a V)) {
                 self.each_leaf(&mut |leaf| {
                     if let Number::Variable(variable) = leaf {

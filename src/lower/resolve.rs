@@ -42,19 +42,19 @@ impl<'r, 's> Resolver<'r, 's> {
     }
 
     fn symbol(&mut self, symbol: &Symbol) -> Marked {
-        if let Symbol::Place(place) = symbol {
-            return Number::Variable(*place);
+        match symbol {
+            Symbol::Place(_) => self.define(*symbol),
+            _ if self.is_too_large() => Number::ZERO,
+            _ => {
+                if !self.known.contains_key(symbol) {
+                    let number = self.define(*symbol);
+                    let terms = number.size();
+                    self.known.insert(*symbol, (number, terms));
+                }
+                self.size += self.known[symbol].1;
+                self.known[symbol].0.clone()
+            }
         }
-        if self.is_too_large() {
-            return Number::ZERO;
-        }
-        if !self.known.contains_key(symbol) {
-            let number = self.define(*symbol);
-            let terms = number.size();
-            self.known.insert(*symbol, (number, terms));
-        }
-        self.size += self.known[symbol].1;
-        self.known[symbol].0.clone()
     }
 
     fn define(&mut self, symbol: Symbol) -> Marked {

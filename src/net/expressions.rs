@@ -1,7 +1,7 @@
 //! What the form of an expression tells.
 
-use super::{PlaceId, TransitionId};
-use crate::expr::{Number, Operator, Parameters, Statistic};
+use super::{Marked, PlaceId, TransitionId};
+use crate::expr::{Number, Parameters, Statistic};
 
 /// The places that a statistic is about, with repeats.
 pub(crate) fn places_in(statistic: &Statistic<PlaceId, TransitionId>) -> Vec<PlaceId> {
@@ -16,12 +16,11 @@ pub(crate) fn places_in(statistic: &Statistic<PlaceId, TransitionId>) -> Vec<Pla
 
 /// Whether a number is plainly zero or more, as its variables are.
 pub(crate) fn is_never_negative<V>(number: &Number<V>, parameters: &Parameters) -> bool {
-    let holds = |operand| is_never_negative(operand, parameters);
-    match number {
-        Number::Variable(_) | Number::Indicator(_) => true,
-        Number::Sum(terms) => terms.iter().all(holds),
-        Number::Binary(Operator::Max, either) => either.iter().any(holds),
-        Number::Binary(operator, both) if *operator != Operator::Subtract => both.iter().all(holds),
-        _ => number.as_constant().is_some_and(|constant| constant.value(parameters) >= 0.0),
-    }
+    number.is_never_negative(parameters, &|_| true)
+}
+
+/// The places whose tokens a number adds up, if it does nothing else.
+pub(crate) fn summed_places(number: &Marked) -> Option<Vec<PlaceId>> {
+    let terms = if let Number::Sum(terms) = number { terms } else { std::slice::from_ref(number) };
+    terms.iter().map(|term| if let Number::Variable(place) = term { Some(*place) } else { None }).collect()
 }

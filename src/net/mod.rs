@@ -25,7 +25,7 @@ use std::sync::Arc as Shared;
 
 use index_vec::IndexVec;
 
-pub(crate) use expressions::{is_never_negative, places_in};
+pub(crate) use expressions::{is_never_negative, places_in, summed_places};
 pub(crate) use namer::Namer;
 pub(crate) use parameters::Use;
 pub(crate) use partition::{Group, GroupId, Partition};

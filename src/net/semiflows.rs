@@ -1,10 +1,9 @@
 //! The minimal semiflows of an integer matrix, by Farkas's elimination (Colom and Silva 1991).
 
-use std::collections::BTreeMap;
-
 use itertools::{EitherOrBoth, Itertools};
 use num_integer::Integer;
-use petgraph::unionfind::UnionFind;
+
+use crate::clusters::clusters;
 
 /// There may be exponentially many semiflows. These limit the work on one connected block, and on all.
 const WORK_FOR_A_BLOCK: usize = 30_000_000;
@@ -76,13 +75,7 @@ pub(crate) fn semiflows(rows: &[Vector]) -> Semiflows {
 
 /// The rows, in sets that share no column.
 pub(crate) fn blocks(rows: &[Vector]) -> Vec<Vec<usize>> {
-    let (mut sets, mut first_in_column) = (UnionFind::new(rows.len()), foldhash::HashMap::default());
-    for (at, row) in rows.iter().enumerate() {
-        row.indices().for_each(|column| _ = sets.union(at, *first_in_column.entry(column).or_insert(at)));
-    }
-    let mut blocks: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    (0..rows.len()).for_each(|row| blocks.entry(sets.find_mut(row)).or_default().push(row));
-    blocks.into_values().collect()
+    clusters(rows, |row, share| row.indices().for_each(share))
 }
 
 /// A weighting of rows, and what they sum to in the columns that are left.

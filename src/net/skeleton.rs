@@ -32,7 +32,7 @@ impl Skeleton {
 
     /// With the parameters at their values.
     pub fn numeric(net: &Net) -> Self {
-        Self::new(net, |number| number.bind(&net.parameters, &mut |place| Number::Variable(*place)))
+        Self::new(net, |number| number.bound(&net.parameters))
     }
 
     fn new(net: &Net, prepare: impl Fn(&Marked) -> Marked) -> Self {

@@ -25,6 +25,7 @@ use crate::net::Net;
 use crate::options::Options;
 use crate::read::NetFile;
 use crate::report::Findings;
+use crate::solve::USE_A_MEAN;
 use crate::study::Subject;
 use crate::system::System;
 use crate::{sheet, write};
@@ -133,7 +134,13 @@ impl Project {
         findings.with(Caveats::new(&[], &self.diagnostics, &self.sources))
     }
 
-    fn fail(&mut self, error: Diagnostic) -> Error {
+    fn fail(&mut self, mut error: Diagnostic) -> Error {
+        // The solver knows no SysML.
+        if let Some(hint) = error.hint.as_mut().filter(|hint| hint.ends_with(USE_A_MEAN))
+            && self.model().is_some()
+        {
+            *hint += ". A plain time is a fixed one; write a mean as in `exp(2 h)`";
+        }
         let kind = if error.code.is_analysis_failure() { Error::Analysis } else { Error::Input };
         self.diagnostics.push(error);
         kind

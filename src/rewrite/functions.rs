@@ -16,13 +16,19 @@ pub(super) fn remove_functions_and_guards(net: &mut Net, abilities: &Abilities) 
     let mut gauges = Gauges::new(Editor::new(net));
     for id in gauges.editor.net.transitions.indices() {
         let mut transition = gauges.editor.turn_to(id);
-        if transition.timing.has_memory() && !transition.inputs.iter().all(|arc| is_plain(&arc.multiplicity)) {
-            let reason =
-                format!("is a timer whose input arc has a condition, which cannot be written for {}", abilities.tool);
+        if transition.timing.has_memory()
+            && !transition.inputs.iter().chain(&transition.inhibitors).all(|arc| is_plain(&arc.multiplicity))
+        {
+            let reason = format!(
+                "is a timer whose input or inhibitor arc has a condition, which cannot be written for {}",
+                abilities.tool
+            );
             return Err(refuse(&transition, &reason));
         }
         gauges.make_plain(&mut transition);
-        if !transition.timing.is_immediate() && !abilities.timed_guards {
+        // A guard over gauges may fail for an instant while they are set right, which would restart a timer.
+        let may_flicker = transition.timing.has_memory() && transition.guard != gauges.editor.net.transitions[id].guard;
+        if may_flicker || !transition.timing.is_immediate() && !abilities.timed_guards {
             remover.remove_guard(&mut transition, &mut gauges);
         }
         gauges.editor.net.transitions[id] = transition;
@@ -136,5 +142,39 @@ impl Gauges<'_> {
             Condition::All(all) => Condition::all(all.iter().map(|each| self.plain_condition(each))),
             Condition::Any(any) => Condition::any(any.iter().map(|each| self.plain_condition(each))),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::testing::{assert_close, deterministic, exponential, tokens};
+    use crate::rewrite::{ServerCounts, Throughputs, Timers};
+    use crate::solve::{Need, Question, Settings, Solver};
+
+    #[test]
+    fn a_timer_goes_on_while_the_gauges_of_its_guard_are_set_right() {
+        let mut net = Net::default();
+        let [a, b, up, down] =
+            [("a", 1), ("b", 0), ("up", 1), ("down", 0)].map(|(name, tokens)| net.place(name, tokens));
+        for (name, from, to) in [("ab", a, b), ("ba", b, a), ("mend", down, up)] {
+            net.transition(name, exponential(1.0), &[from], &[to]);
+        }
+        let timer = net.transition("fail", deterministic(5.0), &[up], &[down]);
+        net.transitions[timer].guard = tokens(a).max(tokens(b)).at_least(Number::ONE);
+        net.measure(Formula::mean(tokens(down)));
+        let (timers, servers, throughputs) = (Timers::Fixed, ServerCounts::Any, Throughputs::None);
+        let abilities = Abilities {
+            tool: "",
+            timers,
+            servers,
+            throughputs,
+            real_means: true,
+            functions: false,
+            timed_guards: true,
+        };
+        remove_functions_and_guards(&mut net, &abilities).unwrap();
+        let values = Solver::new(&net, &Settings::default()).long_run(&[Question::of(&net.measures[0], Need::Precise)]);
+        assert_close(values.unwrap()[0].value, 1.0 / 6.0, 1e-9);
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::gauges::Gauges;
 use crate::expr::{Comparison, Condition, Constant, Number, Parameters};
-use crate::net::{Arc, Guard, Marked, Net, PlaceId, Servers, Timing, Transition};
+use crate::net::{Arc, Guard, Net, PlaceId, Servers, Timing, Transition, summed_places};
 
 pub(super) struct GuardRemover {
     /// Some tools restart a timer when a token that it needs is taken and put back.
@@ -61,9 +61,7 @@ struct Limit {
 impl Limit {
     fn of(condition: &Guard, parameters: &Parameters) -> Option<Self> {
         let Condition::Compare(comparison, sides) = condition else { return None };
-        let terms = if let Number::Sum(terms) = &sides[0] { terms } else { &sides[..1] };
-        let place = |term: &Marked| if let Number::Variable(place) = term { Some(*place) } else { None };
-        let (places, bound) = (terms.iter().map(place).collect::<Option<_>>()?, sides[1].as_constant()?);
+        let (places, bound) = (summed_places(&sides[0])?, sides[1].as_constant()?);
         let (is_upper, tokens) = match comparison {
             Comparison::Less | Comparison::AtLeast => (*comparison == Comparison::Less, bound),
             Comparison::AtMost | Comparison::Greater => (*comparison == Comparison::AtMost, bound + Number::ONE),

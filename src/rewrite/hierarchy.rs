@@ -7,10 +7,10 @@
 use foldhash::HashMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
 
 use super::functions::{keep_plain_measures, remove_functions_and_guards};
 use super::{Abilities, fit_times_and_measures};
+use crate::clusters::clusters;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::{Comparison, Condition, Constant, Number, ParameterId, Statistic};
 use crate::ids::ids;
@@ -160,15 +160,10 @@ impl Planner<'_> {
 
     /// The conditions, in sets that share no group.
     fn clusters(&self, conditions: &[Guard]) -> Vec<Vec<Guard>> {
-        let (mut sets, mut first_user) = (UnionFind::new(conditions.len()), HashMap::default());
-        for (index, condition) in conditions.iter().enumerate() {
-            condition.each_variable(&mut |place| {
-                sets.union(index, *first_user.entry(self.partition.key(Node::Place(*place))).or_insert(index));
-            });
-        }
-        let mut by_set = (0..conditions.len()).into_group_map_by(|index| sets.find(*index)).into_values().collect_vec();
-        by_set.sort_unstable();
-        by_set.into_iter().map(|set| set.into_iter().map(|index| conditions[index].clone()).collect()).collect()
+        let sets = clusters(conditions, |condition, share| {
+            condition.each_variable(&mut |place| share(self.partition.key(Node::Place(*place))));
+        });
+        sets.into_iter().map(|set| set.into_iter().map(|index| conditions[index].clone()).collect()).collect()
     }
 
     /// Mercury's own k-out-of-n block takes only equal exponential parts, so this is a recurrence.

@@ -14,6 +14,7 @@ mod means;
 mod moments;
 mod phases;
 mod rates;
+mod running;
 mod terms;
 mod throughputs;
 mod timers;

@@ -3,7 +3,7 @@
 
 use super::editor::Editor;
 use super::moments::Moments;
-use super::timers::{interruptible, mismatch};
+use super::running::{interruptible, mismatch};
 use super::{refuse, sentence};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::expr::{Condition, Constant, Number};

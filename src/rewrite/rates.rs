@@ -47,7 +47,7 @@ fn is_positive(number: &Marked, transition: &Transition, parameters: &Parameters
     }
 }
 
-/// Tools agree on the number of busy servers only if the rate and the input arcs are fixed. In any
+/// Tools agree on the number of busy servers only if the rate and the input arcs are constant. In any
 /// other case, that number becomes a factor of the rate.
 pub(super) fn fit_servers(net: &mut Net, allowed: ServerCounts) {
     let mut editor = Editor::new(net);

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use index_vec::IndexVec;
 
 use super::moments::Moments;
-use super::timers::interruptible;
+use super::running::interruptible;
 use super::{Abilities, Throughputs, retain_measures};
 use crate::diagnostic::Diagnostics;
 use crate::expr::{Constant, Formula, Number};

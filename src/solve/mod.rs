@@ -32,6 +32,7 @@ mod tests;
 
 pub(crate) use groups::{Grounds, GroupId, How, Memory};
 pub(crate) use markov::Algorithm;
+pub(crate) use obstacle::USE_A_MEAN;
 #[cfg(feature = "benchmarks")]
 pub use questions::BareProcess;
 pub(crate) use questions::{Need, Period, Question, Reading, Solver, Survival, Term, Value, Variant, Variation};

@@ -33,8 +33,7 @@ pub(super) enum Obstacle {
     InvalidMarking(PlaceId),
 }
 
-const USE_A_MEAN: &str = "let it be simulated, with `--method auto`. A plain time is a fixed one; if a mean was meant, \
-                          write it as `exp(2 h)`";
+pub(crate) const USE_A_MEAN: &str = "let it be simulated, with `--method auto`, or make the time exponential";
 const DROP_FAST_STEPS: &str = "try `--method simulate`, or leave out the times of the very fastest steps";
 
 impl Obstacle {
@@ -119,7 +118,7 @@ impl Obstacle {
                 Code::NotSolvable,
                 format!("the time of {} is neither exponential nor fixed", rule(id).describe()),
                 rule(id).span,
-                "let it be simulated, with `--method auto`, or give its mean instead, as in `exp(2 h)`",
+                USE_A_MEAN,
             ),
             Obstacle::QueueWithoutCut => (
                 Code::NotSolvable,
@@ -146,7 +145,7 @@ impl Obstacle {
                 Code::IllFormed,
                 format!("{} can be reached when none of its branches is open", place(id).describe()),
                 place(id).span,
-                "add a branch with the guard `else`",
+                "add a branch that is open when no other is",
             ),
             Obstacle::Overloaded { queue, refused } => {
                 let served = refused
@@ -170,7 +169,7 @@ impl Obstacle {
             ),
             Obstacle::InvalidMarking(id) => (
                 Code::OutOfRange,
-                format!("the number of instances in {} is not a count", place(id).describe()),
+                format!("the count in {} is negative, too large or not whole", place(id).describe()),
                 place(id).span,
                 "check the values that it is computed from",
             ),

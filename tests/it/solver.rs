@@ -3,6 +3,7 @@
 use serde_json::Value;
 use sysml2dspn::{Disk, Error, Method, Options, Project};
 
+use crate::formats::{measure, net, open_text};
 use crate::{analysis_of, assert_close, open};
 
 const PAIR: &str = "block Site\n  part pair type=Unit many=2\nblock Unit | {MTTF = 1000, MTTR = 4}";
@@ -110,4 +111,53 @@ fn a_reliability_falls_all_the_way_to_zero() {
     let results = results(open(PAIR, Options::default().at(2e4).at(1e12).repair(false)));
     assert_close(results["transient"][0]["reliability"].as_f64().unwrap(), 2.0 * f64::exp(-20.0) - f64::exp(-40.0));
     assert_eq!(results["transient"][1]["reliability"], 0.0);
+}
+
+#[test]
+fn clocks_keep_in_step_whichever_way_a_coin_falls() {
+    let clock = |a: &str, b: &str, delay: f64| {
+        format!("{a}{b}: {a} -> {b}; delay {delay}\n{b}{a}: {b} -> {a}; delay {delay}\n")
+    };
+    let root = std::f64::consts::SQRT_2;
+    for toss in ["heads: s -> a; weight 1\ntails: s -> c; weight 1", "tails: s -> c; weight 1\nheads: s -> a; weight 1"]
+    {
+        let clocks = [clock("a", "b", 1.0), clock("c", "d", root), clock("x", "y", root)].concat();
+        let text = net(&format!("s = 1\nx = 1\n{toss}\n{clocks}measure both = P{{#a + #c > 0 and #x > 0}}"));
+        // In step it is a half, and out of step a quarter.
+        let analysis = analysis_of(open_text(&text, Options::default().relative_error(0.1)));
+        assert!(analysis.interval("both").unwrap().contains(&0.375), "{analysis}");
+    }
+}
+
+fn with_open_queue(lines: &str) -> String {
+    let mut net: Value = serde_json::from_str(&net(lines)).unwrap();
+    net["places"][0]["kind"] = "queue".into();
+    net.to_string()
+}
+
+#[test]
+fn a_queue_that_is_served_only_beyond_a_threshold_is_not_overloaded() {
+    let scaled =
+        "arrive: -> q; rate 2\nserve: q -> ; rate 1\nhelp: q -> ; rate 5; guard #q >= 100\nmeasure length = E{#q}";
+    // From 99, the probabilities fall by a half downwards and by a third upwards.
+    assert_close(measure(&with_open_queue(scaled), "length"), 99.0 + (0.75 - 2.0) / 2.5);
+}
+
+#[test]
+fn the_tail_of_a_queue_has_digits_of_its_own() {
+    let queue = with_open_queue("arrive: -> q; rate 0.001\nserve: q -> ; rate 1\nmeasure long = P{#q > 4}");
+    assert_close(measure(&queue, "long"), 1e-15);
+}
+
+#[test]
+fn a_division_by_zero_on_the_way_to_the_long_run_does_no_harm() {
+    let text = "s = 1\ngo: s -> a; rate 1\nab: a -> b; rate 1\nba: b -> a; rate 3\nmeasure share = E{#a / (#a + #b)}";
+    assert_close(measure(&net(text), "share"), 0.75);
+}
+
+#[test]
+fn a_negative_multiplicity_is_an_error() {
+    let text = net("a = 1\nc = 1\nab: a -> b c*#b-1; rate 1\nba: b -> a; rate 1\nmeasure left = E{#c}");
+    let mut project = open_text(&text, Options::default());
+    assert!(project.analyze().is_err() && project.diagnostics(false).contains("negative"));
 }

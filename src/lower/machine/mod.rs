@@ -45,7 +45,7 @@ pub(super) struct Fragment<'s> {
     extras: IndexVec<RegionId, Vec<Extra>>,
     /// For states that are left along with an orthogonal one: marked until their exit behaviour has its turn.
     owed_exits: HashMap<StateId, PlaceId>,
-    /// The exponential timers, which stand still while an instance is in transit.
+    /// The steps that wait for a mean time, and stand still while an instance is in transit.
     mean_timers: Vec<(RouteId, StepId)>,
     /// Where its signals wait to go out, in the order in which they do.
     pub outboxes: Vec<(HandshakeId, PlaceId)>,

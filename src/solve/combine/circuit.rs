@@ -60,6 +60,12 @@ impl Node {
     pub fn cells(&self) -> Range<usize> {
         self.first..self.first + self.values.len()
     }
+
+    /// Each with its cell and its probability. A division by zero does no harm where it never happens.
+    fn defined_values(&self, probabilities: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
+        let all = self.cells().zip(&self.values).map(|(cell, value)| (cell, *value, probabilities[cell]));
+        all.filter(|(_, value, probability)| value.is_finite() || *probability != 0.0)
+    }
 }
 
 impl Circuit {
@@ -85,9 +91,7 @@ impl Circuit {
     }
 
     fn mean_of(&self, probabilities: &[f64], reward: impl Fn(f64) -> f64) -> f64 {
-        let mean = |node: &Node| {
-            node.values.iter().zip(&probabilities[node.cells()]).map(|(v, p)| reward(*v) * p).sum::<f64>()
-        };
+        let mean = |node: &Node| node.defined_values(probabilities).map(|(_, v, p)| reward(v) * p).sum::<f64>();
         self.terms.iter().map(|(factor, node)| factor * mean(&self.nodes[*node])).sum::<f64>() + 0.0
     }
 
@@ -142,8 +146,9 @@ impl Circuit {
         let mut results: Tables = tables.iter().map(|table| vec![0.0; table.len()]).collect();
         let mut slopes = vec![0.0; probabilities.len()];
         for (factor, node) in &self.terms {
-            let Node { values, first, .. } = &self.nodes[*node];
-            slopes[*first..].iter_mut().zip(values).for_each(|(slope, value)| *slope += factor * value);
+            self.nodes[*node]
+                .defined_values(&probabilities)
+                .for_each(|(cell, value, _)| slopes[cell] += factor * value);
         }
         // One group moves a sum by no more than this, so slopes further from its likely values are never used.
         let addends = self.nodes.iter().filter(|node| !matches!(node.gate, Gate::Add { .. }));

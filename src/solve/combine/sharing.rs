@@ -3,22 +3,15 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use petgraph::unionfind::UnionFind;
 
 use super::atoms::Atom;
+use crate::clusters::clusters;
 use crate::expr::Number;
 
 /// The operands, in the smallest sets that share no group with each other.
 pub(super) fn independent_sets(operands: &[Number<Atom>]) -> Vec<Vec<&Number<Atom>>> {
-    let mut joined = UnionFind::new(operands.len());
-    let mut first_user: HashMap<usize, usize> = HashMap::default();
-    for (index, operand) in operands.iter().enumerate() {
-        operand.each_variable(&mut |atom| _ = joined.union(index, *first_user.entry(atom.group).or_insert(index)));
-    }
-    let mut sets = vec![Vec::new(); operands.len()];
-    operands.iter().enumerate().for_each(|(index, operand)| sets[joined.find_mut(index)].push(operand));
-    sets.retain(|set| !set.is_empty());
-    sets
+    let sets = clusters(operands, |operand, share| operand.each_variable(&mut |atom| share(atom.group)));
+    sets.iter().map(|set| set.iter().map(|position| &operands[*position]).collect()).collect()
 }
 
 /// The operands that name a group: the first, the last, and how many.

@@ -2,7 +2,7 @@
 
 use super::atoms::Atom;
 use super::outcomes::{Change, Outcomes};
-use crate::expr::{Comparison, Condition, Number, Operator};
+use crate::expr::{Comparison, Condition, Number, Operator, Parameters};
 
 /// What may happen to the expression. Both may, if nothing more can be told from its form.
 #[derive(Clone, Copy, Default)]
@@ -90,13 +90,7 @@ impl<'a> Trends<'a> {
     }
 
     fn is_never_negative(&self, number: &Number<Atom>) -> bool {
-        match number {
-            Number::Literal(value) => value.0 >= 0.0,
-            Number::Variable(atom) => self.outcomes[atom.group].iter().all(|outcome| outcome[atom.column] >= 0.0),
-            Number::Indicator(_) => true,
-            Number::Sum(terms) => terms.iter().all(|term| self.is_never_negative(term)),
-            Number::Parameter(_) | Number::Binary(Operator::Subtract, _) => false,
-            Number::Binary(_, operands) => operands.iter().all(|operand| self.is_never_negative(operand)),
-        }
+        let of_atom = |atom: &Atom| self.outcomes[atom.group].iter().all(|outcome| outcome[atom.column] >= 0.0);
+        number.is_never_negative(&Parameters::new(), &of_atom)
     }
 }

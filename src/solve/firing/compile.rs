@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{MOST_TOKENS, Role, Rule, RuleTiming, Rules, Test};
-use crate::expr::Number;
-use crate::net::{Arc, Net, PlaceId, Servers, Transition, TransitionId};
+use super::{MOST_TOKENS, Rule, RuleTiming, Rules, Test};
+use crate::expr::{Number, Operator, Real};
+use crate::net::{Arc, Marked, Net, PlaceId, Servers, Side, Transition, TransitionId};
 use crate::solve::obstacle::Obstacle;
 use crate::solve::slice::{RuleId, Slice};
 
@@ -34,6 +34,7 @@ impl Rules {
                 matches!(timing, RuleTiming::Deterministic { .. } | RuleTiming::General { .. })
             }),
             rules,
+            watched_level: 0,
         };
         let immediates = compiled.ids().filter(|id| matches!(compiled.timing(*id), RuleTiming::Immediate { .. }));
         compiled.immediates = immediates.sorted_by_key(|id| Reverse(compiled.priority(*id))).collect();
@@ -47,28 +48,23 @@ impl Rule {
         let local = &mut |place: &PlaceId| Number::Variable(slice.local(*place));
         let (mut inputs, mut inhibitors, mut varying) = (Vec::new(), Vec::new(), Vec::new());
         let mut effects: Vec<Arc<u32>> = Vec::new();
-        let arcs = [
-            (Role::Input, &transition.inputs),
-            (Role::Inhibitor, &transition.inhibitors),
-            (Role::Output, &transition.outputs),
-        ];
-        for (role, arc) in arcs.into_iter().flat_map(|(role, arcs)| arcs.iter().map(move |arc| (role, arc))) {
+        for (side, arc) in transition.arcs_with_sides().sorted_by_key(|(side, _)| *side == Side::Output) {
             let Some(place) = slice.find(arc.place) else { continue };
             let multiplicity = arc.multiplicity.bind(&net.parameters, local);
-            let Some(fixed) = multiplicity.as_literal() else {
-                varying.push((role, Arc { place, multiplicity }));
+            let Some(constant) = multiplicity.as_literal() else {
+                varying.push((side, Arc { place, multiplicity }));
                 continue;
             };
-            let multiplicity = as_count(fixed)?;
-            match (role, effects.iter_mut().find(|effect| effect.place == place)) {
-                (Role::Inhibitor, _) => inhibitors.push(Arc { place, multiplicity }),
-                (Role::Input, _) if multiplicity == 0 => {}
-                (Role::Input, _) => {
+            let multiplicity = as_count(constant)?;
+            match (side, effects.iter_mut().find(|effect| effect.place == place)) {
+                (Side::Inhibitor, _) => inhibitors.push(Arc { place, multiplicity }),
+                (Side::Input, _) if multiplicity == 0 => {}
+                (Side::Input, _) => {
                     inputs.push(Arc { place, multiplicity });
                     effects.push(Arc { place, multiplicity: multiplicity.wrapping_neg() });
                 }
-                (Role::Output, Some(effect)) => effect.multiplicity = effect.multiplicity.wrapping_add(multiplicity),
-                (Role::Output, None) => effects.push(Arc { place, multiplicity }),
+                (Side::Output, Some(effect)) => effect.multiplicity = effect.multiplicity.wrapping_add(multiplicity),
+                (Side::Output, None) => effects.push(Arc { place, multiplicity }),
             }
         }
         effects.retain(|effect| effect.multiplicity != 0);
@@ -90,10 +86,26 @@ impl Rule {
             },
             timing: RuleTiming::compile(&transition.timing, net, slice)?,
             counted,
+            threshold: Real(threshold(transition, net)),
             reads: reads.into(),
             changes: transition.changed().filter_map(|place| slice.find(place)).collect(),
         })
     }
+}
+
+fn threshold(transition: &Transition, net: &Net) -> f64 {
+    /// The factors of a rate are no thresholds.
+    fn within(number: &Marked) -> f64 {
+        match number {
+            Number::Sum(terms) => terms.iter().map(within).fold(0.0, f64::max),
+            Number::Binary(Operator::Multiply | Operator::Divide, both) => within(&both[0]).max(within(&both[1])),
+            Number::Binary(..) | Number::Indicator(_) => number.largest_literal(),
+            _ => 0.0,
+        }
+    }
+    let arcs = transition.arcs().map(|arc| arc.multiplicity.bound(&net.parameters).largest_literal());
+    let intensity = transition.timing.intensity().map(|intensity| within(&intensity.bound(&net.parameters)));
+    arcs.chain(intensity).fold(transition.guard.bound(&net.parameters).largest_literal(), f64::max)
 }
 
 fn as_count(value: f64) -> Option<u32> {

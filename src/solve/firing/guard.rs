@@ -1,8 +1,8 @@
 //! Guards, compiled. Nearly all of them bound sums of tokens, which needs no floats and no tree walk.
 
 use super::{Marking, evaluate};
-use crate::expr::{Comparison, Condition, Number};
-use crate::net::{Guard, Marked, PlaceId};
+use crate::expr::{Comparison, Condition};
+use crate::net::{Guard, Marked, PlaceId, summed_places};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::solve) enum Test {
@@ -33,9 +33,7 @@ impl Test {
     }
 
     fn total(comparison: Comparison, [sum, bound]: &[Marked; 2]) -> Option<Self> {
-        let terms = if let Number::Sum(terms) = sum { terms } else { std::slice::from_ref(sum) };
-        let place = |term: &Marked| if let Number::Variable(place) = term { Some(*place) } else { None };
-        let places = terms.iter().map(place).collect::<Option<_>>()?;
+        let places = summed_places(sum)?.into();
         let bound = bound.as_literal().filter(|bound| !bound.is_nan())?;
         let (above, below) = (bound.ceil() as i64, bound.floor() as i64);
         let (least, most, inside) = match comparison {
@@ -68,7 +66,7 @@ impl Test {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::expr::Parameters;
+    use crate::expr::{Number, Parameters};
 
     #[test]
     fn a_compiled_comparison_agrees_with_the_plain_one() {

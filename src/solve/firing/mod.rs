@@ -14,8 +14,8 @@ pub(super) use timing::RuleTiming;
 
 use super::obstacle::Obstacle;
 use super::slice::RuleId;
-use crate::expr::Parameters;
-use crate::net::{Arc, Marked, PlaceId, PlaceKind};
+use crate::expr::{Parameters, Real};
+use crate::net::{Arc, Marked, PlaceId, PlaceKind, Side};
 
 pub(super) type Marking = IndexVec<PlaceId, u32>;
 
@@ -33,6 +33,8 @@ pub(super) struct Rules {
     pub exponentials: Vec<RuleId>,
     /// Those whose time is not exponential, so that it matters how long they have run.
     pub timers: Vec<RuleId>,
+    /// The length of queue that a measure asks about; 0 if none does.
+    pub watched_level: u32,
 }
 
 /// A transition, with its numbers bound and its places local.
@@ -40,23 +42,18 @@ pub(super) struct Rules {
 struct Rule {
     inputs: Box<[Arc<u32>]>,
     inhibitors: Box<[Arc<u32>]>,
-    /// What the arcs of fixed multiplicity add to each place, in two's complement.
+    /// What the arcs of constant multiplicity add to each place, in two's complement.
     effects: Box<[Arc<u32>]>,
     /// The arcs whose multiplicity depends on the marking.
-    varying: Box<[(Role, Arc)]>,
+    varying: Box<[(Side, Arc)]>,
     guard: Option<Test>,
     servers: u32,
     timing: RuleTiming,
     counted: bool,
+    /// The largest count at which it may begin to act differently.
+    threshold: Real,
     reads: Box<[PlaceId]>,
     changes: Box<[PlaceId]>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Role {
-    Input,
-    Inhibitor,
-    Output,
 }
 
 /// The value of a number whose parameters are bound.
@@ -89,9 +86,14 @@ impl Rules {
         rules
     }
 
-    /// Rules that differ only in their paces have the same states and moves.
-    pub fn without_paces(&self) -> Self {
-        self.with_timings(self.ids().map(|id| (id, self.timing(id).without_pace())))
+    /// Rules that differ only in their tempos have the same states and moves.
+    pub fn without_tempos(&self) -> Self {
+        self.with_timings(self.ids().map(|id| (id, self.timing(id).without_tempo())))
+    }
+
+    /// Beyond this many tokens, more make no rule act differently.
+    pub fn highest_threshold(&self) -> f64 {
+        self.rules.iter().map(|rule| rule.threshold.0).fold(0.0, f64::max)
     }
 
     /// The places of one kind.
@@ -137,13 +139,13 @@ impl Rules {
             return rule.servers;
         }
         let mut degree = rule.inputs.iter().map(|arc| marking[arc.place] / arc.multiplicity).min();
-        for (role, arc) in &rule.varying {
-            match role {
-                Role::Input => {
+        for (side, arc) in &rule.varying {
+            match side {
+                Side::Input => {
                     let allowed = marking[arc.place].checked_div(tokens_of(arc, marking));
                     degree = degree.into_iter().chain(allowed).min();
                 }
-                Role::Inhibitor if marking[arc.place] >= tokens_of(arc, marking) => return 0,
+                Side::Inhibitor if marking[arc.place] >= tokens_of(arc, marking) => return 0,
                 _ => {}
             }
         }
@@ -168,6 +170,12 @@ impl Rules {
     #[inline]
     pub fn fire(&self, id: RuleId, marking: &mut Marking) -> Result<(), Obstacle> {
         let rule = &self.rules[id];
+        let is_undefined = |(side, arc): &(Side, Arc)| {
+            *side != Side::Inhibitor && !(-0.5..).contains(&evaluate(&arc.multiplicity, marking))
+        };
+        if rule.varying.iter().any(is_undefined) {
+            return Err(Obstacle::InvalidNumber(id));
+        }
         move_varying(&rule.varying, marking);
         for Arc { place, multiplicity } in &rule.effects {
             marking[*place] = marking[*place].wrapping_add(*multiplicity);
@@ -180,12 +188,12 @@ impl Rules {
 }
 
 /// Every multiplicity is read on the way in, before the first token moves on the way out.
-fn move_varying(arcs: &[(Role, Arc)], marking: &mut Marking) {
-    let Some(((role, arc), rest)) = arcs.split_first() else { return };
-    let added = match role {
-        Role::Input => tokens_of(arc, marking).wrapping_neg(),
-        Role::Output => tokens_of(arc, marking),
-        Role::Inhibitor => 0,
+fn move_varying(arcs: &[(Side, Arc)], marking: &mut Marking) {
+    let Some(((side, arc), rest)) = arcs.split_first() else { return };
+    let added = match side {
+        Side::Input => tokens_of(arc, marking).wrapping_neg(),
+        Side::Output => tokens_of(arc, marking),
+        Side::Inhibitor => 0,
     };
     move_varying(rest, marking);
     marking[arc.place] = marking[arc.place].wrapping_add(added);

@@ -34,7 +34,7 @@ impl RuleTiming {
 
     /// What a parameter can change without changing the states: a fixed delay, or the constant factor
     /// of a rate; 1 if there is neither.
-    pub fn pace(&self) -> f64 {
+    pub fn tempo(&self) -> f64 {
         match self {
             RuleTiming::Exponential { rate } => factored(rate).0,
             RuleTiming::Deterministic { delay } => delay.0,
@@ -42,7 +42,7 @@ impl RuleTiming {
         }
     }
 
-    pub(super) fn without_pace(&self) -> Self {
+    pub(super) fn without_tempo(&self) -> Self {
         match self {
             RuleTiming::Exponential { rate } => RuleTiming::Exponential { rate: factored(rate).1.clone() },
             RuleTiming::Deterministic { .. } => RuleTiming::Deterministic { delay: Real(1.0) },

@@ -1,17 +1,18 @@
 //! Groups that run on fixed times alone stay in step for ever, although no place joins them.
 
 use foldhash::HashMap;
+use itertools::{Itertools, iproduct};
 
-use crate::beat::{beat_of, common_beat};
+use crate::beat::{beats_of, common_beat};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::Family;
 use crate::net::{Net, PlaceId, Timing, Transition};
 use crate::solve::slice::Slice;
 use crate::words::list;
 
-/// If fixed times might keep each other going in the slice for ever, a time that divides them all.
+/// If fixed times might keep each other going in the slice for ever, their beats.
 /// This judges by the structure alone, for a group whose states are not known.
-pub(super) fn possible_beat(net: &Net, slice: &Slice) -> Option<f64> {
+pub(super) fn possible_beats(net: &Net, slice: &Slice) -> Vec<f64> {
     // A bounded time can be over in good time for every beat.
     let keeps_time = |transition: &Transition| match &transition.timing {
         Timing::Exponential { .. } => false,
@@ -39,15 +40,16 @@ pub(super) fn possible_beat(net: &Net, slice: &Slice) -> Option<f64> {
             break;
         }
     }
-    beat_of(going.iter().filter_map(|transition| match &transition.timing {
+    beats_of(going.iter().filter_map(|transition| match &transition.timing {
         Timing::Deterministic { delay, .. } => Some(delay.value(&net.parameters)),
         _ => None,
     }))
 }
 
-/// Whether any two of the beats have a common multiple.
-pub(super) fn are_in_step(beats: &[f64]) -> bool {
-    (0..beats.len()).any(|index| beats[..index].iter().any(|other| common_beat(beats[index], *other).is_some()))
+/// Whether any two groups have beats with a common multiple.
+pub(super) fn are_in_step(beats: &[Vec<f64>]) -> bool {
+    let meet = |[a, b]: [&Vec<f64>; 2]| iproduct!(a, b).any(|(a, b)| common_beat(*a, *b).is_some());
+    beats.iter().array_combinations().any(meet)
 }
 
 /// The note that periodic slices were taken for independent.

@@ -19,7 +19,7 @@ const SMALL: usize = 200;
 #[derive(Clone, Default)]
 pub(crate) struct Memory {
     solved: Arc<HashMap<Arc<Rules>, Arc<Solution>>>,
-    /// For rules without their paces: the last few solutions, the latest first.
+    /// For rules without their tempos: the last few solutions, the latest first.
     trails: Arc<HashMap<Rules, Vec<Arc<Solution>>>>,
 }
 
@@ -28,8 +28,8 @@ impl Memory {
         if let Some(same) = self.solved.get(rules) {
             return Ok(Arc::clone(same));
         }
-        let trail = (!self.trails.is_empty()).then(|| self.trails.get(&rules.without_paces())).flatten();
-        match trail.and_then(|trail| Some((trail[0].space.at_paces_of(rules)?, trail))) {
+        let trail = (!self.trails.is_empty()).then(|| self.trails.get(&rules.without_tempos())).flatten();
+        match trail.and_then(|trail| Some((trail[0].space.at_tempos_of(rules)?, trail))) {
             Some((space, trail)) => Solution::of(space, rules, guess(trail), effort),
             None => Solution::solve(rules, effort),
         }
@@ -43,11 +43,11 @@ impl Memory {
             same.insert(Arc::clone(rules), Arc::clone(solution));
             // Where a queue is cut off depends on the rates.
             if solution.cuts.is_empty() && solution.space.process.states > SMALL {
-                let paceless = rules.without_paces();
+                let without_tempos = rules.without_tempos();
                 let earlier =
-                    self.trails.get(&paceless).into_iter().flatten().filter(|each| !Arc::ptr_eq(each, solution));
+                    self.trails.get(&without_tempos).into_iter().flatten().filter(|each| !Arc::ptr_eq(each, solution));
                 trails
-                    .entry(paceless)
+                    .entry(without_tempos)
                     .or_insert_with(|| [solution].into_iter().chain(earlier).take(3).cloned().collect());
             }
         }

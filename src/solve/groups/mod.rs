@@ -16,6 +16,8 @@ pub(crate) use memory::Memory;
 pub(super) use solution::{Cut, Solution};
 pub(super) use split::Split;
 
+use solution::watched_level;
+
 use super::combine::OutcomeMap;
 use super::effort::Effort;
 use super::firing::Rules;
@@ -24,7 +26,7 @@ use super::settings::{Method, Settings};
 use super::slice::{Influence, RuleId, Slice};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::ids;
-use crate::net::{Marked, Net, PlaceId, TransitionId};
+use crate::net::{Marked, Net, PlaceId, PlaceKind, TransitionId};
 
 ids! {
     GroupId;
@@ -55,8 +57,8 @@ pub(super) struct Groups<'a> {
 struct Group {
     slice: Slice,
     shape: ShapeId,
-    /// If it may keep in step with other groups, a time that divides its fixed times.
-    beat: Option<f64>,
+    /// If it may keep in step with other groups, the times that divide its fixed ones.
+    beats: Vec<f64>,
 }
 
 /// Copies of a part give groups that differ only in their names. They have one shape, which is solved once.
@@ -141,7 +143,11 @@ impl<'a> Groups<'a> {
     }
 
     pub fn compile(&self, slice: &Slice) -> Result<Rules, Obstacle> {
-        Rules::compile(self.net, slice, &self.counted)
+        let mut rules = Rules::compile(self.net, slice, &self.counted)?;
+        if rules.places_of(PlaceKind::Queue).next().is_some() {
+            rules.watched_level = watched_level(self.net, slice);
+        }
+        Ok(rules)
     }
 
     /// The group that decides how often a transition fires, and the transition's rule there.
@@ -163,12 +169,12 @@ impl<'a> Groups<'a> {
         let effort =
             if around.is_some() { Effort::within(BRIEF_TRY, self.settings) } else { Effort::full(self.settings) };
         let shape = self.solve(slice, &effort).map_err(|obstacle| obstacle.explain(self.net, slice))?;
-        let beat = match (&self.shapes[shape].solution, around) {
-            (Ok(solution), _) => solution.long_run.beat,
+        let beats = match (&self.shapes[shape].solution, around) {
+            (Ok(solution), _) => solution.long_run.beats.clone(),
             (Err(_), Some(around)) => return Ok(around),
-            (Err(_), None) => in_step::possible_beat(self.net, slice),
+            (Err(_), None) => in_step::possible_beats(self.net, slice),
         };
-        let group = self.all.push(Group { slice: slice.clone(), shape, beat });
+        let group = self.all.push(Group { slice: slice.clone(), shape, beats });
         slice.places.iter().for_each(|place| self.with_place[*place].push(group));
         self.note_cuts(group);
         Ok(group)
@@ -178,7 +184,7 @@ impl<'a> Groups<'a> {
     fn known_around(&self, slice: &Slice, alone: bool) -> Option<GroupId> {
         let candidates = slice.places.iter().map(|place| &self.with_place[*place]).min_by_key(|groups| groups.len())?;
         let fits =
-            |group: &Group| group.slice == *slice || (alone || group.beat.is_none()) && group.slice.contains(slice);
+            |group: &Group| group.slice == *slice || (alone || group.beats.is_empty()) && group.slice.contains(slice);
         let around = candidates.iter().copied().filter(|group| fits(&self.all[*group]));
         around.min_by_key(|group| (self.solution(*group).is_none(), self.slice(*group).places.len()))
     }

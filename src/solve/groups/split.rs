@@ -43,8 +43,9 @@ impl Groups<'_> {
         let (mut apart, mut periodic, mut beats) = (Vec::new(), Vec::new(), Vec::new());
         for slice in slices {
             let group = self.holding(&slice, false)?;
-            beats.extend(self.all[group].beat);
-            if self.all[group].beat.is_some() { &mut periodic } else { &mut apart }.push(slice);
+            let own = &self.all[group].beats;
+            beats.extend((!own.is_empty()).then(|| own.clone()));
+            if own.is_empty() { &mut apart } else { &mut periodic }.push(slice);
         }
         if are_in_step(&beats) {
             periodic = vec![Slice::union(periodic)];

@@ -14,8 +14,8 @@ pub(in crate::solve) struct LongRun {
     pub algorithm: Algorithm,
     /// The estimated relative error of the probabilities.
     pub error: f64,
-    /// If the process can settle into running on fixed times alone, a time that divides them all.
-    pub beat: Option<f64>,
+    /// For each way in which the process can settle into running on fixed times alone, a time that divides them.
+    pub beats: Vec<f64>,
 }
 
 impl LongRun {
@@ -44,7 +44,7 @@ pub(in crate::solve) fn long_run(process: &Process, guess: LongRun, effort: &Eff
         class.iter().zip(part.expiry_rates).for_each(|(state, rate)| whole.expiry_rates[*state] = rate);
         whole.algorithm = whole.algorithm.max(part.algorithm);
         whole.error = whole.error.max(part.error + share_error);
-        whole.beat = whole.beat.or(part.beat);
+        whole.beats.extend(part.beats);
     }
     Ok(whole)
 }
@@ -66,7 +66,7 @@ fn irreducible(process: &Process, guess: LongRun, effort: &Effort) -> Result<Lon
     // A small process gets nearly all the digits there are, since they cost no time.
     let tolerance = if process.states <= 2_000 { effort.tolerance.min(1e-13) } else { effort.tolerance };
     if !process.timers.is_empty() {
-        return Ok(LongRun { beat: process.beat(), ..regenerative::solve(process, guess, tolerance, effort)? });
+        return Ok(LongRun { beats: process.beats(), ..regenerative::solve(process, guess, tolerance, effort)? });
     }
     let mut chain = Chain::near(guess.probabilities);
     chain.solve(&process.renewing, tolerance, effort)?;

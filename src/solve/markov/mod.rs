@@ -1,7 +1,7 @@
 //! Probabilities of Markov chains and Markov regenerative processes, in the long run and over time.
 //!
 //! The methods here work with sums and products of positive numbers, so a probability of 1e-12 has
-//! as many right digits as one of 0.5.
+//! as many right digits as one of 0.5. The one exception is a [`course`] with fixed times that start at random.
 //!
 //! - A [`process`] is three [`sparse`] matrices and its timers.
 //! - [`long_run`](mod@long_run) takes it apart into closed classes. One without timers is a [`chain`], solved

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sparse::{Sparse, first_visit, flood};
-use crate::beat::beat_of;
+use crate::beat::beats_of;
 
 /// States are numbered from 0, and all can be reached. Each matrix holds inflows: its rows are where
 /// moves lead, and its columns where they come from.
@@ -192,7 +192,7 @@ impl Process {
     }
 
     /// If an irreducible process runs on fixed times alone, a time that divides them all.
-    pub(super) fn beat(&self) -> Option<f64> {
-        beat_of(self.timers.delays.values().copied()).filter(|_| self.renewing.entries() == 0)
+    pub(super) fn beats(&self) -> Vec<f64> {
+        beats_of(self.timers.delays.values().copied().filter(|_| self.renewing.entries() == 0))
     }
 }

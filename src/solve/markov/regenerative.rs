@@ -45,7 +45,7 @@ pub(super) fn solve(process: &Process, guess: LongRun, tolerance: f64, effort: &
         expiry_rates,
         algorithm: Algorithm::Regenerative,
         error: error + chain_error,
-        beat: None,
+        beats: Vec::new(),
     })
 }
 

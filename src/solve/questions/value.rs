@@ -42,7 +42,7 @@ impl Value {
     }
 
     /// What rounding alone could explain is zero, within its error.
-    pub(super) fn minus(&self, other: &Value) -> Self {
+    pub fn minus(&self, other: &Value) -> Self {
         let difference = Self::as_uncertain_as(self.value - other.value, &[self.clone(), other.clone()]);
         if difference.value.abs() <= difference.error { Self { value: 0.0, ..difference } } else { difference }
     }

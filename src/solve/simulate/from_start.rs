@@ -74,7 +74,7 @@ impl<'a> RunsFromStart<'a> {
     }
 
     fn value(&self, monitor: usize, run: &Run) -> f64 {
-        self.setup.monitors.values(monitor, &run.gauges).sum()
+        self.setup.monitors.values(monitor, &run.dials).sum()
     }
 
     fn first(&self, run: &mut Run, until: Time) -> Result<Option<Time>, Obstacle> {
@@ -91,7 +91,7 @@ impl<'a> RunsFromStart<'a> {
         let mut traces = (0..self.setup.monitors.len()).map(begin).collect_vec();
         for time in times {
             while run.next_instant(*time)? {
-                for monitor in &run.gauges.changed {
+                for monitor in &run.dials.changed {
                     let integral = traces[*monitor].integral_until(run.now);
                     traces[*monitor] = Trace { value: self.value(*monitor, run), since: run.now, integral };
                 }

@@ -38,7 +38,7 @@ enum Kind {
 
 /// The values of the nodes in one run.
 #[derive(Clone)]
-pub(super) struct Gauges {
+pub(super) struct Dials {
     values: Vec<f64>,
     /// The monitors that may have changed, with repeats.
     pub changed: Vec<usize>,
@@ -108,14 +108,14 @@ impl Monitors {
         }
     }
 
-    pub fn read(&self, marking: &Marking) -> Gauges {
+    pub fn read(&self, marking: &Marking) -> Dials {
         let mut values = Vec::new();
         (0..self.nodes.len()).for_each(|node| values.push(self.evaluate(node, &values, marking)));
-        Gauges { values, changed: Vec::new() }
+        Dials { values, changed: Vec::new() }
     }
 
     #[inline]
-    pub fn update(&self, Gauges { values, changed }: &mut Gauges, place: PlaceId, marking: &Marking) {
+    pub fn update(&self, Dials { values, changed }: &mut Dials, place: PlaceId, marking: &Marking) {
         for leaf in &self.leaves[place] {
             let (mut node, mut new) = (*leaf, f64::from(marking[place]));
             while new != values[node] {
@@ -138,7 +138,7 @@ impl Monitors {
     }
 
     #[inline]
-    pub fn values<'a>(&'a self, monitor: usize, gauges: &'a Gauges) -> impl Iterator<Item = f64> + 'a {
-        self.roots[monitor].iter().map(|root| gauges.values[*root])
+    pub fn values<'a>(&'a self, monitor: usize, dials: &'a Dials) -> impl Iterator<Item = f64> + 'a {
+        self.roots[monitor].iter().map(|root| dials.values[*root])
     }
 }

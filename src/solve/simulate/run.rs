@@ -6,7 +6,7 @@ use rand_distr::Exp1;
 
 use super::agenda::Agenda;
 use super::delays::Delay;
-use super::monitors::{Gauges, Monitors};
+use super::monitors::{Dials, Monitors};
 use super::stream::Stream;
 use crate::net::{Marked, PlaceId, PlaceKind};
 use crate::solve::firing::{Marking, RuleTiming, Rules};
@@ -24,7 +24,7 @@ pub(super) struct Run<'a, 's> {
     stream: &'a mut Stream<'s>,
     pub now: Time,
     pub marking: Marking,
-    pub gauges: Gauges,
+    pub dials: Dials,
     pub records: IndexVec<RuleId, Record>,
     agenda: Agenda,
     /// The rate at which the countdown of each exponential rule was drawn.
@@ -33,7 +33,7 @@ pub(super) struct Run<'a, 's> {
     immediates: Vec<(u32, RuleId)>,
     timed: Vec<RuleId>,
     is_listed: IndexVec<RuleId, bool>,
-    /// The places that have changed since the gauges were brought up to date.
+    /// The places that have changed since the dials were brought up to date.
     changed: Vec<PlaceId>,
     /// Room to choose in: rules, each with the total weight up to it.
     rivals: Vec<(RuleId, f64)>,
@@ -51,7 +51,7 @@ impl<'a, 's> Run<'a, 's> {
             stream,
             now: 0,
             marking: rules.initial.clone(),
-            gauges: setup.gauges.clone(),
+            dials: setup.dials.clone(),
             records: index_vec![Record::default(); rules.len()],
             agenda: Agenda::new(rules.len()),
             rates: index_vec![0.0; rules.len()],
@@ -83,7 +83,7 @@ impl<'a, 's> Run<'a, 's> {
     /// What holds only between two firings of one instant is thus never seen.
     #[inline]
     pub fn next_instant(&mut self, mut until: Time) -> Result<bool, Obstacle> {
-        self.gauges.changed.clear();
+        self.dials.changed.clear();
         let mut timed_firings = 0;
         while let Some((due, rule)) = self.agenda.take(until) {
             self.stream.check()?;
@@ -152,7 +152,7 @@ impl<'a, 's> Run<'a, 's> {
             if rules.kinds[place] == PlaceKind::Fleeting && self.marking[place] > 0 {
                 return Err(Obstacle::Stuck(place));
             }
-            monitors.update(&mut self.gauges, place, &self.marking);
+            monitors.update(&mut self.dials, place, &self.marking);
         }
         while let Some(rule) = self.timed.pop() {
             self.is_listed[rule] = false;
@@ -211,7 +211,7 @@ pub(super) struct Setup<'a> {
     readers: IndexVec<PlaceId, Vec<u32>>,
     delays: IndexVec<RuleId, Option<Delay>>,
     /// In the initial marking.
-    gauges: Gauges,
+    dials: Dials,
 }
 
 impl<'a> Setup<'a> {
@@ -221,7 +221,7 @@ impl<'a> Setup<'a> {
             return Err(Obstacle::InvalidNumber(*rule));
         }
         let monitors = Monitors::new(rules.initial.len(), monitors);
-        Ok(Self { rules, gauges: monitors.read(&rules.initial), monitors, readers: rules.readers(rules.ids()), delays })
+        Ok(Self { rules, dials: monitors.read(&rules.initial), monitors, readers: rules.readers(rules.ids()), delays })
     }
 
     /// Whether the rule's time is random.

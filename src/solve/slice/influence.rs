@@ -16,7 +16,7 @@ pub(in crate::solve) struct Influence<'a> {
 
 impl<'a> Influence<'a> {
     pub fn new(net: &'a Net) -> Self {
-        Self { net, changers: net.by_place(|transition, tie| transition.changed().for_each(tie)) }
+        Self { net, changers: net.changers() }
     }
 
     /// The slice that decides how often a transition fires.

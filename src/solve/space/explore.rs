@@ -164,7 +164,7 @@ impl<'a> Explorer<'a> {
             firing_rates: self.firing_rates,
             firings_on_expiry: self.firings_on_expiry,
             stopped: stopped.map(|state| state as usize),
-            paces: self.rules.ids().map(|rule| self.rules.timing(rule).pace()).collect(),
+            tempos: self.rules.ids().map(|rule| self.rules.timing(rule).tempo()).collect(),
         }
     }
 }

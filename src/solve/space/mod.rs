@@ -26,20 +26,20 @@ pub(super) struct Space {
     pub firings_on_expiry: Sparse,
     /// The one state that stands for every marking in which [`Bounds::stop`] holds, if there is any.
     pub stopped: Option<usize>,
-    /// The pace that each rule had when the space was explored.
-    paces: Arc<[f64]>,
+    /// The tempo that each rule had when the space was explored.
+    tempos: Arc<[f64]>,
 }
 
 impl Space {
-    /// The space of rules that differ only in their paces, without exploring it again, if that can be done.
-    pub fn at_paces_of(&self, rules: &Rules) -> Option<Self> {
-        let pace = |rule: u32| rules.timing(RuleId::from_raw(rule)).pace();
-        let factor = |rule: u32| pace(rule) / self.paces[rule as usize];
+    /// The space of rules that differ only in their tempos, without exploring it again, if that can be done.
+    pub fn at_tempos_of(&self, rules: &Rules) -> Option<Self> {
+        let tempo = |rule: u32| rules.timing(RuleId::from_raw(rule)).tempo();
+        let factor = |rule: u32| tempo(rule) / self.tempos[rule as usize];
         let Process { states, initial, timers, keeping, renewing, expiring } = &self.process;
         let process = Process {
             states: *states,
             initial: initial.clone(),
-            timers: timers.with_delays(pace),
+            timers: timers.with_delays(tempo),
             keeping: keeping.rescaled(factor)?,
             renewing: renewing.rescaled(factor)?,
             expiring: expiring.clone(),
@@ -50,7 +50,7 @@ impl Space {
             firing_rates: self.firing_rates.rescaled(factor)?,
             firings_on_expiry: self.firings_on_expiry.clone(),
             stopped: self.stopped,
-            paces: Arc::clone(&self.paces),
+            tempos: Arc::clone(&self.tempos),
         })
     }
 }

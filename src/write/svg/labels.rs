@@ -1,6 +1,6 @@
 //! The words beside the symbols.
 
-use crate::expr::{Constant, Number};
+use crate::expr::Constant;
 use crate::net::{Marked, Namer, Net, Node, Servers, Timing};
 use crate::words::{label_lines, significant};
 
@@ -35,12 +35,7 @@ pub(super) fn number(net: &Net, number: &Marked) -> String {
             let value = constant.value(&net.parameters);
             significant(value, (value.abs().log10().ceil() as usize).clamp(4, 7))
         }
-        None => wrapped(
-            &net.show_number(&number.bind(&net.parameters, &mut |it| Number::Variable(*it))),
-            1.3 * WIDEST_NAME,
-            1,
-        )
-        .concat(),
+        None => wrapped(&net.show_number(&number.bound(&net.parameters)), 1.3 * WIDEST_NAME, 1).concat(),
     }
 }
 

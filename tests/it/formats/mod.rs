@@ -88,7 +88,7 @@ fn converted(text: &str, format: Format) -> String {
 
 /// The value of a measure of a net, given by its name or as a formula.
 #[track_caller]
-fn measure(text: &str, measure: &str) -> f64 {
+pub fn measure(text: &str, measure: &str) -> f64 {
     let options = if measure.contains('{') { exactly().measure(measure, measure) } else { exactly() };
     analysis_of(open_text(text, options)).value(measure).unwrap_or_else(|| panic!("no measure {measure} in {text}"))
 }

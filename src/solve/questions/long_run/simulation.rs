@@ -6,14 +6,14 @@ use itertools::Itertools;
 use super::experiments::{Experiment, ExperimentId, Experiments, Observations};
 use super::programme::Programme;
 use crate::diagnostic::Diagnostic;
-use crate::net::PlaceKind;
+use crate::net::{PlaceKind, TransitionId};
 use crate::solve::groups::GroupId;
 use crate::solve::obstacle::Obstacle;
 use crate::solve::questions::Solver;
 use crate::solve::questions::precision::Need;
 use crate::solve::simulate::{Doubt, LongRuns, Rounds};
 use crate::solve::slice::RuleId;
-use crate::words::count;
+use crate::words::{count, quote};
 
 /// A queue that has grown this long in every run, and still grows, is overloaded.
 const ENDLESS_QUEUE: u32 = 20_000;
@@ -80,11 +80,18 @@ impl Solver<'_> {
     fn warn_of_doubt(&mut self, group: GroupId, doubt: &Doubt) {
         let name = |rule: &RuleId| self.groups.slice(group).origin_of_rule(self.net, *rule).describe();
         let message = match doubt {
-            Doubt::Rare(rule, firings) => format!(
-                "{} happened only {} in the simulation, so the results may lack its effect",
-                name(rule),
-                count(*firings as usize, "time")
-            ),
+            Doubt::Rare(rule, firings) => {
+                // An arrow from a composite state is one transition for each state within.
+                let transitions = &self.groups.slice(group).transitions;
+                let own = &self.net.transitions[transitions[rule.index()]];
+                let is_twin = |id: &&TransitionId| self.net.transitions[**id].origin.describe() == name(rule);
+                let (case, times) = (transitions.iter().filter(is_twin).nth(1), count(*firings as usize, "time"));
+                let case = case.map(|_| format!(", in its case {},", quote(&own.name))).unwrap_or_default();
+                format!(
+                    "{}{case} happened only {times} in the simulation, so the results may lack that effect",
+                    name(rule)
+                )
+            }
             Doubt::Drifting(first, second) => format!(
                 "{} and {} drift against each other too slowly for the simulation to see all their phases",
                 name(first),

@@ -47,7 +47,7 @@ impl Batch {
         while run.next_instant(measured.start)? {}
         run.clear_records();
         for (monitor, tally) in self.tallies.iter_mut().enumerate() {
-            tally.present = tally.numbering.number(setup.monitors.values(monitor, &run.gauges));
+            tally.present = tally.numbering.number(setup.monitors.values(monitor, &run.dials));
             tally.since = measured.start;
         }
         self.follow(setup, &mut run, measured.start.midpoint(measured.end))?;
@@ -64,9 +64,9 @@ impl Batch {
 
     fn follow(&mut self, setup: &Setup, run: &mut Run, until: Time) -> Result<(), Obstacle> {
         while run.next_instant(until)? {
-            for monitor in &run.gauges.changed {
+            for monitor in &run.dials.changed {
                 let tally = &mut self.tallies[*monitor];
-                let outcome = tally.numbering.number(setup.monitors.values(*monitor, &run.gauges));
+                let outcome = tally.numbering.number(setup.monitors.values(*monitor, &run.dials));
                 if outcome != tally.present {
                     *tally.changes.entry(Change { from: tally.present, to: outcome }).or_default() += 1;
                     tally.stay_until(run.now);
