@@ -85,7 +85,8 @@ pub(crate) fn label_lines(text: &str, columns: usize, most: usize) -> Vec<String
 
 fn pieces_of(word: &str, columns: usize) -> impl Iterator<Item = String> {
     let characters = word.chars().collect_vec();
-    let is_seam = |before: &char, after: &char| "._/".contains(*before) || before.is_lowercase() && after.is_uppercase();
+    let is_seam =
+        |before: &char, after: &char| "._/".contains(*before) || before.is_lowercase() && after.is_uppercase();
     let parts = characters.chunk_by(|before, after| !is_seam(before, after)).map(String::from_iter).collect_vec();
     parts.into_iter().coalesce(move |line, part| {
         if line.chars().count() + part.chars().count() <= columns { Ok(line + &part) } else { Err((line, part)) }
@@ -159,13 +160,10 @@ mod tests {
         assert_eq!(significant(0.000_012_345, 3), "1.23e-5");
         assert_eq!(significant(123.456, 4), "123.5");
     }
-}
 
-#[cfg(test)]
-mod tests {
     #[test]
     fn a_long_name_is_broken_between_its_words() {
-        assert_eq!(super::label_lines("TimeBasedRejuvenation isBusy", 18, 4), ["TimeBased", "Rejuvenation", "isBusy"]);
-        assert_eq!(super::label_lines("abcdefg hi jk", 5, 2), ["abcde", "fg hi…"]);
+        assert_eq!(label_lines("TimeBasedRejuvenation isBusy", 18, 4), ["TimeBased", "Rejuvenation", "isBusy"]);
+        assert_eq!(label_lines("abcdefg hi jk", 5, 2), ["abcde", "fg hi…"]);
     }
 }

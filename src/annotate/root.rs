@@ -1,6 +1,5 @@
 //! Finds the block, state machine or activity that `--root` names.
 
-use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::Names;
@@ -27,16 +26,17 @@ pub(super) fn find(name: &str, names: &Names) -> Result<ElementId, Diagnostic> {
         true => Diagnostic::new(code, message).hint("leave the option out"),
         false => Diagnostic::new(code, message).hint(format!("write one of {}", names.list(&choices))),
     };
-    Err(if found.is_empty() { fault(candidates(model)).suggest(name, names.titles()) } else { fault(found) })
+    let titles = model.elements.iter().filter(|each| matches!(each.role, Role::Block(_)) || each.role.is_diagram());
+    Err(if found.is_empty() {
+        fault(candidates(model)).suggest(name, titles.map(|each| each.name.as_str()))
+    } else {
+        fault(found)
+    })
 }
 
 /// The composites that are no part of another, then the diagrams that nothing else uses.
 fn candidates(model: &Model) -> Vec<ElementId> {
-    let used: HashSet<_> = model.blocks.indices().flat_map(|block| model.blocks_used_by(block)).collect();
-    let mut blocks =
-        model.blocks.indices().filter(|block| !model[*block].parts.is_empty() && !used.contains(block)).collect_vec();
-    model.sort_by_size(&mut blocks);
-    let blocks = blocks.into_iter().map(|block| model[block].element);
+    let blocks = model.outermost_blocks().into_iter().map(|block| model[block].element);
     let machines = model.machines.iter().filter(|machine| !machine.nested).map(|machine| machine.element);
     let activities = model.activities.iter().filter(|activity| !activity.invoked).map(|activity| activity.element);
     blocks.chain(machines).chain(activities).filter(|element| !model[*element].imported).collect()

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::Elaborator;
-use crate::annotate::{Annotation, Key};
+use crate::annotate::{Annotation, Carrier, Key};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Dependency, ElementId, Role};
 use crate::system::{Body, Part, PartId};
@@ -26,6 +26,23 @@ impl Elaborator<'_> {
         // After an error, much is unread only because of that error.
         if self.diagnostics.checked().is_ok() {
             self.report_unread_annotations();
+            self.note_figures_outside();
+        }
+    }
+
+    /// Whoever fills in a row expects it to count.
+    fn note_figures_outside(&mut self) {
+        let (model, annotations) = (self.model, self.annotations);
+        let structures =
+            model.blocks.iter().map(|block| block.element).chain(model.properties.iter().map(|part| part.element));
+        let is_in_vain = |element: &ElementId| {
+            let is_filled_in = |figure: &Annotation| figure.carrier == Carrier::Sheet && !figure.is_never();
+            !self.index.analysed.contains(element) && annotations.peek(*element, Key::Failure).is_some_and(is_filled_in)
+        };
+        let outside = structures.filter(is_in_vain).collect_vec();
+        if let Some(first) = outside.first() {
+            let message = format!("The sheet's figures for {} lie outside the system.", self.names.list(&outside));
+            self.diagnostics.push(Diagnostic::new(Code::Ignored, message).at(model[*first].span));
         }
     }
 
@@ -107,7 +124,11 @@ impl Elaborator<'_> {
         let set_aside = self.blocks_of_ignored_parts();
         for element in self.left_out() {
             match self.why_it_may_matter(element).filter(|_| !set_aside.contains(&element)) {
-                Some((predicate, hint)) => self.report(Code::LeftOut, element, predicate, hint),
+                Some((predicate, hint)) => {
+                    // The row tells it from its namesakes.
+                    let hint = format!("{hint}; to leave it out, give {}", self.names.row(element, "ignore", "true"));
+                    self.report(Code::LeftOut, element, predicate, &hint);
+                }
                 None => quiet.push(element),
             }
         }
@@ -150,10 +171,9 @@ impl Elaborator<'_> {
         let is_tied = is_owned || catalog.placed.contains(&element);
         Some(match model[element].role {
             _ if self.annotations.has(element, Key::Ignore) => return None,
-            Role::Machine(machine) if is_tied && !self.is_wanted(machine) => (
-                "has no annotations, and is left out",
-                "mark its available states and give its transitions times, or `ignore` it",
-            ),
+            Role::Machine(machine) if is_tied && !self.is_wanted(machine) => {
+                ("has no annotations, and is left out", "mark its available states and give its transitions times")
+            }
             _ if catalog.is_chosen => return None,
             Role::Machine(_) if !is_tied && catalog.annotated.contains(&element) => (
                 "has annotations, but belongs to no part",
@@ -161,11 +181,12 @@ impl Elaborator<'_> {
             ),
             Role::Activity(activity) if !is_owned && self.matters(activity) => (
                 "has annotations, but runs for no part of the system",
-                "allocate it to a part, analyse it alone with `--root`, or `ignore` it",
+                "allocate it to a part, or analyse it alone with `--root`",
             ),
-            Role::Block(_) if self.annotations.has(element, Key::Failure) && !self.system.parts.is_empty() => {
-                ("has failure data, but is no part of the system", "make it a part by a composition, or `ignore` it")
-            }
+            Role::Block(_) if self.annotations.has(element, Key::Failure) && !self.system.parts.is_empty() => (
+                "has failure data, but is no part of the system",
+                "make it a part by a composition, or choose another system with `--root`",
+            ),
             _ => return None,
         })
     }

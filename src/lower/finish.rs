@@ -12,7 +12,7 @@ use super::resolve::Resolver;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::{Duration, Formula, Number};
 use crate::net::{Arc, Guard, Measure, Namer, Net, PlaceId, Timing, Transition, TransitionId};
-use crate::system::{self, Event, Meaning};
+use crate::system::{self, Event};
 use crate::words::count;
 
 impl Lowering<'_> {
@@ -78,10 +78,7 @@ impl<'f, 's> Finisher<'f, 's> {
         let mut throughput =
             |event: &Event| Number::sum(counting.get(event).into_iter().flatten().copied().map(Formula::throughput));
         let formula = measure.formula.translate(&mut |observed| self.resolver.observed(observed), &mut throughput);
-        let exported = !matches!(
-            measure.meaning,
-            Meaning::PartUnavailability(_) | Meaning::PartCapacity(_) | Meaning::TimeInState(..)
-        );
+        let exported = !measure.meaning.is_of_part();
         Measure { name: measure.name.clone(), formula, exported }
     }
 

@@ -12,6 +12,7 @@ use std::sync::OnceLock;
 use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 pub(crate) use behaviour::*;
 pub(crate) use role::Role;
@@ -215,6 +216,27 @@ impl Model {
     pub fn blocks_used_by(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
         let types = self[block].parts.iter().filter_map(|part| self[*part].block.as_ref().ok());
         types.chain(self[block].generals.iter().flatten()).copied()
+    }
+
+    /// The composites that no other block uses, the largest first.
+    pub fn outermost_blocks(&self) -> Vec<BlockId> {
+        let used_by = |block| self.blocks_used_by(block).filter(move |used| *used != block);
+        let used: HashSet<_> = self.blocks.indices().flat_map(used_by).collect();
+        let is_outermost = |block: &BlockId| !self[*block].parts.is_empty() && !used.contains(block);
+        let mut blocks: Vec<_> = self.blocks.indices().filter(is_outermost).collect();
+        self.sort_by_size(&mut blocks);
+        blocks
+    }
+
+    /// Whoever lists a part in its block, and later draws the composition too, has made two of one.
+    /// Gives each such pair, the drawn one first.
+    pub fn repeated_parts(&self, block: BlockId) -> impl Iterator<Item = [PropertyId; 2]> {
+        let typed = self[block].parts.iter().filter_map(|part| Some((*self[*part].block.as_ref().ok()?, *part)));
+        typed.into_group_map().into_values().filter_map(|parts| match parts[..] {
+            [a, b] if self[a].is_association_end == self[b].is_association_end => None,
+            [a, b] => Some(if self[a].is_association_end { [a, b] } else { [b, a] }),
+            _ => None,
+        })
     }
 
     /// The largest come first, since those are the likeliest to be the system.

@@ -21,7 +21,11 @@ impl Project {
     pub(super) fn analyze_with_states(&mut self, parts: &[PartId]) -> Result<Analysis, Error> {
         let down_states = self.system().map(study::down_states).unwrap_or_default();
         let altered = self.system().filter(|_| !parts.is_empty() || !down_states.is_empty());
-        let altered = altered.map(|system| study::with_states(system, parts, &down_states));
+        let altered = altered.cloned().map(|mut system| {
+            system.measure_states(parts);
+            system.measures.extend(down_states);
+            system
+        });
         let net = match &altered {
             Some(system) => self.net_of(system)?,
             None => self.timed_net()?,
@@ -34,8 +38,7 @@ impl Project {
             asked.push("mttf".to_owned());
         }
 
-        let request =
-            Request { asked: &asked, hours: &hours, unrepaired: unrepaired.as_ref(), down_states: &down_states };
+        let request = Request { asked: &asked, hours: &hours, unrepaired: unrepaired.as_ref() };
         let mut analysis = self.study(|this, notes| {
             let subject = Subject { system: altered.as_ref().or(this.system()), ..this.subject(&net) };
             let mut analysis = study::analyze(subject, &request, notes)?;

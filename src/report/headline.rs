@@ -62,7 +62,12 @@ impl Analysis {
     }
 
     fn first_outage(&self) -> Option<Line> {
-        let (label, mttf) = ("First outage", self.built_in("mttf")?);
+        let label = "First outage";
+        let Some(mttf) = self.built_in("mttf") else {
+            let is_left_out = self.figure("mttf").is_none() && self.value("failure_frequency") > Some(0.0);
+            let aside = Some("it takes longer; `--measure mttf` asks for it".to_owned());
+            return is_left_out.then(|| Line { label, figure: "not worked out".to_owned(), aside, ..Line::default() });
+        };
         if self.starts_down() {
             let after = ", since it begins in a state that is not available".to_owned();
             return Some(Line { label, figure: "at once".to_owned(), after, ..Line::default() });

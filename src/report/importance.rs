@@ -1,5 +1,6 @@
 //! The ranking of the parts. `docs/importance.md` lists the keys.
 
+use foldhash::HashMap;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
@@ -9,7 +10,7 @@ use super::findings::{Findings, Section};
 use super::headline::standing;
 use super::json::put;
 use crate::solve::Value;
-use crate::study::{Importance, Importances};
+use crate::study::{Importance, Importances, falling};
 use crate::words::{count, quote, significant, without_copies};
 
 const MOST_ROWS: usize = 40;
@@ -23,17 +24,23 @@ const INDICES: [(&str, Index); 4] = [
     ("cost_weighted", |part| part.cost_weighted.clone()),
 ];
 
+/// A row of the shares.
+struct Culprit<'a> {
+    name: String,
+    instances: usize,
+    share: &'a Value,
+}
+
 impl Importances {
     pub(crate) fn findings(&self, system: &str) -> Findings {
-        let rows = self.rows();
-        let sections = vec![Section::new("", self.summary()), self.shares(&rows), self.indices(&rows)];
+        let sections = vec![Section::new("", self.summary()), self.shares(), self.indices(&self.rows())];
         let title = format!("{system}: how much each part matters");
         let chart = chart::bars(self.bars().into_iter().take(MOST_ROWS));
         Findings { title, sections, chart, json: self.json(system), records: "parts", ..Findings::default() }
     }
 
     /// Copies that matter alike share a row, which is named without their numbers.
-    pub(super) fn rows(&self) -> Vec<(String, &Importance)> {
+    fn rows(&self) -> Vec<(String, &Importance)> {
         let key = |part: &Importance| (without_copies(&part.name), index(&part.share), index(&part.birnbaum));
         let alike = self.parts.iter().counts_by(key);
         let named = self.parts.iter().unique_by(|part| key(part)).map(|part| match alike[&key(part)] {
@@ -43,39 +50,55 @@ impl Importances {
         named.collect()
     }
 
+    /// A leaf in all its copies together, where that is known, so that it can be set beside a part that has instances.
+    fn culprits(&self) -> Vec<Culprit<'_>> {
+        let mut instances: HashMap<String, usize> = HashMap::default();
+        self.parts.iter().for_each(|part| *instances.entry(without_copies(&part.name)).or_default() += part.instances);
+        let culprits = self.rows().into_iter().map(|(name, part)| {
+            match self.shares_of_copies.get_key_value(&without_copies(&part.name)) {
+                Some((leaf, share)) => Culprit { name: leaf.clone(), instances: instances[leaf], share },
+                None => Culprit { name, instances: part.instances, share: &part.share },
+            }
+        });
+        culprits.unique_by(|each| each.name.clone()).sorted_by_cached_key(|each| falling(each.share)).collect()
+    }
+
     /// The shares that are known.
     pub(super) fn bars(&self) -> Vec<Bar> {
-        let known = self.rows().into_iter().filter(|(_, part)| part.share.value.is_finite());
-        known.map(|(name, part)| Bar { name, length: part.share.value, text: percent(&part.share) }).collect()
+        let known = self.culprits().into_iter().filter(|each| each.share.value.is_finite());
+        known.map(|Culprit { name, share, .. }| Bar { name, length: share.value, text: percent(share) }).collect()
     }
 
     fn summary(&self) -> String {
         let state = standing(&self.failure, self.mission);
         let loss = if self.mission.is_some() { "risk of an outage" } else { "downtime" };
-        let Some(first) = self.parts.first().filter(|first| first.share.value > 0.0) else { return state };
-        format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(&first.share))
+        let Some(first) = self.culprits().into_iter().next().filter(|first| first.share.value > 0.0) else {
+            return state;
+        };
+        format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(first.share))
     }
 
-    pub(super) fn shares(&self, rows: &[(String, &Importance)]) -> Section {
+    pub(super) fn shares(&self) -> Section {
+        let rows = self.culprits();
         let (heading, saved) = match self.mission {
             None => ("Where the downtime comes from", ">Saved a year"),
             Some(_) => ("Where the risk comes from", ">Reliability gained"),
         };
         let mut lead =
-            "A part's share is what would go if it never failed. Shares need not add up to 100 %: an outage \
+            "A part's share is what would go if none of its instances ever failed. Shares need not add up to 100 %: an outage \
                         that takes two failures counts for both parts."
                 .to_owned();
         if rows.len() > MOST_ROWS {
             lead += &format!(" Only `--format json` or `csv` lists the last {}.", count(rows.len() - MOST_ROWS, "row"));
         }
-        let row = |(name, part): &(String, &Importance)| {
-            let relief = part.share.times(self.failure.value);
+        let row = |Culprit { name, instances, share }: &Culprit| {
+            let relief = share.times(self.failure.value);
             let saved = match self.mission {
                 None if relief.value < 0.0 => format!("loses {}", yearly(-relief.value)),
                 None => yearly(relief.value),
                 Some(_) => percent(&relief),
             };
-            vec![name.clone(), part.instances.to_string(), percent(&part.share), saved]
+            vec![name.clone(), instances.to_string(), percent(share), saved]
         };
         Section::new(heading, lead).table(["Part", ">Instances", ">Share", saved], rows.iter().take(MOST_ROWS).map(row))
     }
@@ -121,6 +144,7 @@ impl Importances {
                 record[format!("{key}_normalized")] = json!(index(part).map(|value| value.value / greatest));
             }
             record["birnbaum_error"] = json!(part.birnbaum.error);
+            put(&mut record, "share_of_copies", self.shares_of_copies.get(&without_copies(&part.name)));
             record
         };
         let mut whole = json!({

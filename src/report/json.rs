@@ -29,7 +29,7 @@ impl Analysis {
             "measures": measures,
             "transient": self.moments.iter().map(|each| self.moment(each)).collect::<Json>(),
             "parts": self.parts.iter().map(part).collect::<Json>(),
-            "down_states": self.down_states().into_iter().map(down_state).collect::<Json>(),
+            "down_states": self.down_states.iter().map(down_state).collect::<Json>(),
             "groups": self.groups.values().map(group).collect::<Json>(),
             "assumptions": self.assumptions,
             "diagnostics": self.caveats.json,
@@ -107,7 +107,7 @@ fn part(part: &PartFigures) -> Json {
     entry
 }
 
-fn down_state((name, share): (&str, &Value)) -> Json {
+fn down_state((name, share): &(String, Value)) -> Json {
     let mut entry = json!({ "name": name });
     put(&mut entry, "downtime", Some(&share.times(HOURS_A_YEAR)));
     entry

@@ -25,7 +25,7 @@ impl Display for Analysis {
         }
         write_table(f, "", headline, &[])?;
         write_table(f, "Parts", self.part_rows(), &[2])?;
-        write_table(f, "States that take the system down", self.down_state_rows(), &[1, 2])?;
+        write_table(f, self.down_state_heading(), self.down_state_rows(), &[1, 2])?;
         write_table(f, "Measures", self.measure_rows(), &[])?;
         write_table(f, "Over time, from the initial state", self.moment_rows(), &[0])?;
         write_table(f, &format!("Method\n  {}", self.method()), self.group_rows(), &[1])?;
@@ -69,13 +69,22 @@ impl Analysis {
         rows
     }
 
+    pub(super) fn down_state_heading(&self) -> &'static str {
+        let total: f64 = self.down_states.iter().map(|(_, share)| share.value).sum();
+        match self.value("unavailability") {
+            _ if self.gets_stuck() => "States that it ends up in",
+            Some(down) if total > 1.01 * down => "States that take the system down, some at the same time",
+            _ => "States that take the system down",
+        }
+    }
+
     /// Nothing if there is only one such state, or if the system ends up in them for good.
     pub(super) fn down_state_rows(&self) -> Vec<Vec<String>> {
-        let states = self.down_states();
+        let states = &self.down_states;
         let Some(down) = self.value("unavailability").filter(|_| states.len() > 1 && !self.gets_stuck()) else {
             return Vec::new();
         };
-        let row = |(name, share): &(&str, &Value)| {
+        let row = |(name, share): &(String, Value)| {
             vec![one_line(name), yearly(share.value), format!("{} %", number(share, 100.0 / down, 3))]
         };
         let headings = ["", "Time a year", "Of the downtime"].map(str::to_owned).to_vec();
@@ -196,6 +205,10 @@ impl Analysis {
 impl PartFigures {
     /// A figure would pass a part without failure data off as a flawless one.
     pub(super) fn availability(&self) -> String {
-        if self.can_fail { availability(&self.unavailability) } else { "never fails".to_owned() }
+        match self.unavailability.value {
+            _ if !self.can_fail => "never fails".to_owned(),
+            down if down > 0.0 && down < 1e-13 => "over 99.99999999999 %".to_owned(),
+            _ => availability(&self.unavailability),
+        }
     }
 }

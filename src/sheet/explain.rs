@@ -22,8 +22,8 @@ pub(super) struct Explainer<'a> {
     guards: HashMap<ElementId, &'a str>,
     /// The names that several blocks have.
     shared_names: HashSet<&'a str>,
-    /// The generals of blocks, and the types of parts.
-    used: HashSet<BlockId>,
+    /// For each block, those that specialize it or have it as a part.
+    users: std::collections::HashMap<BlockId, Vec<BlockId>>,
 }
 
 impl<'a> Explainer<'a> {
@@ -34,7 +34,11 @@ impl<'a> Explainer<'a> {
             annotations,
             guards: guards.map(|mark| (mark.element, mark.text.as_str())).collect(),
             shared_names: model.blocks.iter().map(|block| model[block.element].name.as_str()).duplicates().collect(),
-            used: model.blocks.indices().flat_map(|block| model.blocks_used_by(block)).collect(),
+            users: model
+                .blocks
+                .indices()
+                .flat_map(|user| model.blocks_used_by(user).map(move |used| (used, user)))
+                .into_group_map(),
         }
     }
 
@@ -63,14 +67,10 @@ impl<'a> Explainer<'a> {
                 Some(format!("A part, of {block}."))
             }
             // The id after the name of a namesake tells nobody which it is.
-            Role::Block(block) if self.shared_names.contains(model[element].name.as_str()) => Some(
-                if self.used.contains(&block) {
-                    "The one of this name that other blocks use."
-                } else {
-                    "No other block uses this one."
-                }
-                .to_owned(),
-            ),
+            Role::Block(block) if self.shared_names.contains(model[element].name.as_str()) => {
+                let users = self.users.get(&block).into_iter().flatten().map(|user| model.title(model[*user].element));
+                Some(format!("The one of this name that is used by {}.", list(users.unique())))
+            }
             _ => None,
         }
     }
@@ -87,7 +87,9 @@ impl<'a> Explainer<'a> {
 
     fn advice(&self, element: ElementId, term: &Term) -> String {
         let model = self.model;
-        let is_nested = || model.ancestry(element).skip(1).any(|owner| model.as_vertex(owner).is_some());
+        let holds_substates =
+            |owner| model.as_vertex(owner).is_some() || model.as_machine(owner).is_some_and(|id| model[id].nested);
+        let is_nested = || model.ancestry(element).skip(1).any(holds_substates);
         let advice = match (term.key, model[element].role) {
             _ if term.kind == Kind::Rate => "How often it happens, as in 0.001 1/h.",
             (Key::Failure, _) => "The mean time to failure, as in 2000 h. Empty: it never fails.",
@@ -95,33 +97,42 @@ impl<'a> Explainer<'a> {
             (Key::Availability, Role::Block(block)) => {
                 let parts = model.lineage(block).into_iter().flat_map(|each| &model[each].parts);
                 return format!(
-                    "Which of its parts it needs, as in: a and (b or c). Empty: all of {}.",
-                    list(parts.map(|part| model.title(model[*part].element)))
+                    "Which of its parts it needs, as in: a and (b or c). Empty: all of {}. To take it as a whole, add rows for its \
+                     own MTTF and MTTR, and give its parts none.",
+                    list(parts.map(|part| model.title(model[*part].element)).unique())
                 );
             }
             (Key::Multiplicity, _) if self.is_unbounded(element) => "Needed: how many there are, in place of the *.",
             (Key::Multiplicity, _) => "How many there are; 2..3 if two of three must work.",
             (Key::Required, _) => "How many of them must work, or all. Empty: one is enough, or the k of k..n.",
-            (Key::Ignore, _) => {
-                "true leaves it out. A part that contains itself, or has no type and no MTTF, must be left out."
+            (Key::Ignore, Role::Activity(_)) => {
+                "true leaves it out. Empty: it runs even without times, if something waits for its signals."
             }
-            (Key::Hosted, _) => "true if the first runs on the second, and so fails with it. Empty: no.",
+            (Key::Ignore, _) => {
+                "true leaves it out, with all that is in it. Do so if it contains itself, repeats another part of its \
+                 type, or has no type and no MTTF."
+            }
+            (Key::Hosted, _) => {
+                "true if the first runs on the second, so that it fails with it and then needs its own repair. Empty: no."
+            }
             (Key::Allocate, _) => "The model gives this behaviour to that block or part; false undoes that.",
             (Key::AllocatedTo, _) => {
                 "The block or part whose failures and repairs this diagram shows. Empty: it belongs to none."
             }
             (Key::Available, _) if is_nested() => {
-                "true if the part does its job in this state. Empty: as in the state around it."
+                "true if the part does its job in this state, false if not. Empty: as in the state around it."
             }
             (Key::Available, _) => "true if the part does its job in this state. Empty: it is down.",
             (Key::Initial, _) => "true for the one state in which its region begins.",
             (Key::Restart, Role::Vertex(_)) => {
-                "Nothing leaves this state. The mean time until the machine begins again, as in 1 h. Empty: it stays for good."
+                "Nothing leaves this state. The mean time until the machine begins again, as in 1 h, which is \
+                 downtime unless the state is available. Empty: it stays for good."
             }
             (Key::Time, Role::Transition(id)) => return self.time_of_transition(element, id),
             (Key::Time, _) if term.name == "after" => "The fixed time that it waits, with its unit, as in 24 h.",
             (Key::Time, _) => {
-                "How long it takes: exp(5 min) on average, or exactly 5 min. Empty: no time. Only a diagram with times is analysed."
+                "How long it takes: exp(5 min) on average, or exactly 5 min. Empty: no time. An activity without \
+                 times or signals is left out."
             }
             (Key::Prob, _) => {
                 "The chance of this way out among those that take no time, as in 0.9. Empty: it shares the rest."
@@ -129,7 +140,9 @@ impl<'a> Explainer<'a> {
             (Key::Guard, _) => {
                 "A condition on parts and states, as in: db and #web >= 2. Replace prose or code with none."
             }
-            (Key::Pattern, _) => "How requests come, as in open(arrivalRate=2 Hz). Empty: it serves none.",
+            (Key::Pattern, _) => {
+                "How requests come, as in open(arrivalRate=2 Hz). Empty: it starts again whenever it ends."
+            }
             (Key::Weight, _) => "Several tokens at once cannot be analysed: replace it with none.",
             (Key::Failover, _) => "The mean time to take over from the active part.",
             (Key::Failback, _) => "The mean time to hand back to the active part.",

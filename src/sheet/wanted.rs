@@ -22,8 +22,8 @@ pub(super) struct Wanted<'a> {
     allocations: HashSet<ElementId>,
     /// The do behaviours of states. Entry, exit and effect rarely take time.
     lasting: HashSet<ElementId>,
-    /// The parts that make a block a part of itself.
-    recursive: HashSet<PropertyId>,
+    /// The parts that make a block a part of itself, or may repeat another.
+    doubtful: HashSet<PropertyId>,
     /// The states of the regions in which nothing says where to begin.
     startless: HashSet<VertexId>,
     /// The outermost states that nothing leaves, final ones included.
@@ -43,11 +43,13 @@ impl<'a> Wanted<'a> {
             links: HashSet::default(),
             allocations: HashSet::default(),
             lasting: model.vertices.iter().flat_map(|state| &state.doing).copied().collect(),
-            recursive: recursive_parts(model),
+            doubtful: recursive_parts(model),
             startless: startless_states(model, &leaving),
             dead_ends: dead_ends(model, &leaving),
             leaving,
         };
+        let repeated = model.blocks.indices().flat_map(|block| model.repeated_parts(block));
+        wanted.doubtful.extend(repeated.map(|[drawn, _]| drawn));
         wanted.find_ties();
         wanted
     }
@@ -93,14 +95,10 @@ impl<'a> Wanted<'a> {
             Role::Machine(machine) if is_loose && !model[machine].nested => vec!["allocatedTo"],
             Role::Vertex(vertex) => self.of_vertex(vertex),
             Role::Transition(transition) => self.of_transition(transition).to_vec(),
-            Role::Activity(activity) if !model[activity].edges.is_empty() => match model[activity].invoked {
-                false if is_loose => vec!["allocatedTo"],
-                // With nothing that could fail, an activity can only be analysed as a service.
-                false if !self.has_blocks && model.machines.is_empty() && !self.has_workload(activity) => {
-                    vec!["pattern"]
-                }
-                _ => Vec::new(),
-            },
+            Role::Activity(activity) if !model[activity].edges.is_empty() && !model[activity].invoked => {
+                self.of_activity(activity, is_loose)
+            }
+            Role::Activity(activity) if !model[activity].edges.is_empty() => Vec::new(),
             Role::Behaviour | Role::Activity(_) if self.lasting.contains(&element) => vec!["hostDemand"],
             Role::Node(node) if model[node].kind.triggers().iter().any(|each| matches!(each, Trigger::Time(_))) => {
                 vec!["after"]
@@ -139,13 +137,13 @@ impl<'a> Wanted<'a> {
             ("required", is_counted),
             ("MTTF", lacks_type),
             ("MTTR", lacks_type),
-            ("ignore", lacks_type || self.recursive.contains(&part)),
+            ("ignore", lacks_type || self.doubtful.contains(&part)),
         ])
     }
 
     fn of_vertex(&self, vertex: VertexId) -> Vec<&'static str> {
         those_that_hold([
-            ("available", self.model[vertex].kind == VertexKind::State),
+            ("available", self.model[vertex].kind == VertexKind::State || self.dead_ends.contains(&vertex)),
             ("initial", self.startless.contains(&vertex)),
             ("restart", self.dead_ends.contains(&vertex)),
         ])
@@ -170,6 +168,21 @@ impl<'a> Wanted<'a> {
             [VertexKind::Choice | VertexKind::Junction, _] => &["prob"],
             _ => &[],
         }
+    }
+
+    fn of_activity(&self, activity: ActivityId, is_loose: bool) -> Vec<&'static str> {
+        let model = self.model;
+        let is_root = self.annotations.root == Some(Ok(model[activity].element));
+        // With nothing that could fail, an activity can only be analysed as a service.
+        let is_service = is_root || !self.has_blocks && model.machines.is_empty();
+        let kinds = || model[activity].nodes.iter().map(|node| &model[*node].kind);
+        let may_run_unasked =
+            kinds().any(|kind| kind.sent().is_some()) && kinds().any(|kind| matches!(kind, NodeKind::Accept(_)));
+        those_that_hold([
+            ("allocatedTo", is_loose && !is_root),
+            ("pattern", is_service && !self.has_workload(activity)),
+            ("ignore", may_run_unasked && !is_root),
+        ])
     }
 
     fn has_workload(&self, activity: ActivityId) -> bool {

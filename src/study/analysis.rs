@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
-
 use super::measure::nines;
 use crate::diagnostic::Caveats;
 use crate::solve::{Grounds, GroupId, Reading, Survival, Value};
@@ -18,6 +16,8 @@ pub struct Analysis {
     pub(crate) figures: Vec<Figure>,
     pub(crate) parts: Vec<PartFigures>,
     pub(crate) states: Vec<StateFigure>,
+    /// The states in which the system is sure to be down, with the share of time in each; the longest first.
+    pub(crate) down_states: Vec<(String, Value)>,
     pub(crate) moments: Vec<Moment>,
     /// One for each requirement.
     pub(crate) verdicts: Vec<Verdict>,
@@ -43,13 +43,6 @@ impl Analysis {
             None if measure == "nines" => self.figure("unavailability").map(nines),
             None => None,
         }
-    }
-
-    /// The states in which the system is sure to be down and spends some time, the longest first.
-    pub(crate) fn down_states(&self) -> Vec<(&str, &Value)> {
-        let states = self.states.iter().filter(|state| state.is_visited());
-        let states = states.filter_map(|state| Some((state.outage.as_deref()?, &state.share)));
-        states.sorted_by(|(_, a), (_, b)| b.value.total_cmp(&a.value)).collect()
     }
 
     /// Whether it ends up down for good, so that its long run says nothing of how good it is.
@@ -101,8 +94,6 @@ pub(crate) struct StateFigure {
     pub part: PartId,
     pub state: StateId,
     pub share: Value,
-    /// What to call it, if it is one in which the system is sure to be down.
-    pub outage: Option<String>,
 }
 
 impl StateFigure {

@@ -10,7 +10,7 @@ use crate::expr::{Condition, Statistic};
 use crate::net::{Guard, Measure, Net};
 use crate::solve::{Need, Question, Solver, Value};
 use crate::syntax::unit::{Dimension, Unit};
-use crate::system::{MACHINE, Meaning, PartId, StateId, System};
+use crate::system::{Meaning, PartId, System};
 use crate::words::quote;
 
 /// What is wanted beyond the net's own measures.
@@ -20,8 +20,6 @@ pub(crate) struct Request<'a> {
     pub hours: &'a [f64],
     /// The net on which reliability and `mttf` are worked out, if it is another.
     pub unrepaired: Option<&'a Net>,
-    /// The states in which the system is sure to be down.
-    pub down_states: &'a [(PartId, StateId)],
 }
 
 pub(crate) fn analyze(
@@ -46,6 +44,7 @@ pub(crate) fn analyze(
     analyst.mean_times()?;
 
     let Analyst { solver, unrepaired, mut analysis, .. } = analyst;
+    analysis.down_states.sort_by(|(_, a), (_, b)| b.value.total_cmp(&a.value));
     let of_parts = analysis.parts.iter().map(|part| &part.unavailability);
     let of_parts = of_parts.chain(analysis.states.iter().map(|state| &state.share));
     let groups = analysis.figures.iter().map(|figure| &figure.value).chain(of_parts).flat_map(|value| &value.groups);
@@ -88,9 +87,7 @@ impl<'a> Analyst<'a> {
         let net = self.subject.net;
         let mut meanings = (0..net.measures.len()).map(|measure| self.meaning(measure)).collect_vec();
         let question = |(measure, meaning): (&Measure, &Meaning)| {
-            let is_of_part =
-                matches!(meaning, Meaning::PartUnavailability(_) | Meaning::PartCapacity(_) | Meaning::TimeInState(..));
-            Question::of(measure, if is_of_part { Need::Incidental } else { Need::Precise })
+            Question::of(measure, if meaning.is_of_part() { Need::Incidental } else { Need::Precise })
         };
         let mut questions = net.measures.iter().zip(&meanings).map(question).collect_vec();
         let is_worth_asking = |down: &_| !matches!(down, &Condition::Always(_)) || !self.request.asked.is_empty();
@@ -112,10 +109,11 @@ impl<'a> Analyst<'a> {
                     self.analysis.parts.push(part_figures(system, part, value))
                 }
                 (Meaning::PartCapacity(part), _) => self.analysis.parts[part.index()].capacity = Some(value),
-                (Meaning::TimeInState(part, state), Some(system)) => {
-                    let is_outage = self.request.down_states.contains(&(part, state));
-                    let outage = is_outage.then(|| name_of_state(system, part, state));
-                    self.analysis.states.push(StateFigure { part, state, share: value, outage });
+                (Meaning::TimeInState(part, state), _) => {
+                    self.analysis.states.push(StateFigure { part, state, share: value })
+                }
+                (Meaning::DownIn(name), _) => {
+                    self.analysis.down_states.extend((value.value > 0.0).then_some((name, value)))
                 }
                 (Meaning::Unavailability, _) if value.unseen => return Err(nothing_seen()),
                 _ if index < net.measures.len() && !value.value.is_finite() && !value.unseen => {
@@ -207,13 +205,6 @@ fn can_fail(system: &System, part: PartId) -> bool {
     system.parts[part].machine().is_some() || members.any(|member| can_fail(system, *member))
 }
 
-/// With its part, unless that is the only one that can fail.
-fn name_of_state(system: &System, part: PartId, state: StateId) -> String {
-    let own = system.parts[part].machine().filter(|_| state != MACHINE).map(|machine| &machine.states[state].name);
-    let own = own.map_or("in a transition", |name| name.as_str());
-    if system.machines().count() > 1 { format!("{}: {own}", system.parts[part].path) } else { own.to_owned() }
-}
-
 fn nothing_seen() -> Diagnostic {
     Diagnostic::new(
         Code::NoConvergence,
@@ -228,13 +219,17 @@ fn undefined(name: &str) -> Diagnostic {
 }
 
 fn standing_assumptions(system: &System) -> Vec<&'static str> {
-    let mut machines = system.parts.iter().filter_map(|part| Some((part.element, part.machine()?))).peekable();
-    let can_fail = machines.peek().is_some();
-    let has_plain_blocks =
-        machines.any(|(element, machine)| machine.states.iter().all(|state| state.element == element));
+    let can_fail = system.machines().next().is_some();
+    let has_plain_blocks = system
+        .machines()
+        .any(|(part, machine)| machine.states.iter().all(|state| state.element == system.parts[part].element));
     let assumptions = [
         (true, "The figures are long-run averages, and a year has 8,760 hours."),
         (can_fail, "Parts fail and are repaired independently, unless a host, a guard or a mechanism joins them."),
+        (
+            system.machines().any(|(part, _)| !system.parts[part].hosts.is_empty()),
+            "A guest fails with its host, and needs its own repair once the host is back.",
+        ),
         (
             has_plain_blocks,
             "An MTTF or MTTR is the mean of an exponential time, and without `repairCrews` no repair waits for another.",

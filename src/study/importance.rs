@@ -14,6 +14,10 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::Condition;
 use crate::solve::{Period, Settings, Solver, Value, Variant};
 use crate::system::PartId;
+use crate::words::without_copies;
+
+/// For so many leaves, the largest first, the system is solved again with all their copies held up.
+const MOST_WITH_COPIES: usize = 30;
 
 pub(crate) struct Importances {
     /// None if it is availability that the parts matter for.
@@ -22,6 +26,8 @@ pub(crate) struct Importances {
     pub failure: Value,
     /// The leaves that can fail, by falling share.
     pub parts: Vec<Importance>,
+    /// For a leaf that has copies, by its path without their numbers: the share that would go if it failed in none.
+    pub shares_of_copies: HashMap<String, Value>,
 }
 
 /// All but the share are of one instance.
@@ -72,15 +78,15 @@ pub(crate) fn importances(
         Some(Mission { hours, repair: false }) if is_lasting() => Period::LastingWithin(hours),
         Some(Mission { hours, .. }) => Period::Within(hours),
     };
-    let contrasts = solver.chances_in_variants(&down, &variants, period)?;
+    let chances = solver.chances_in_variants(&down, &variants, period)?;
 
     let cost = |part: PartId| system.costs.get(&part).map(|cost| cost.value(&system.parameters));
     let total = system.measures.iter().find(|measure| measure.name == "acquisition_cost");
     let total = total.and_then(|measure| measure.formula.as_constant()).map(|total| total.value(&system.parameters));
-    let as_share = |variant: usize| contrasts.relief(variant).times(contrasts.chance.value.recip());
+    let as_share = |variant: usize| chances.relief(variant).times(chances.chance.value.recip());
     let importance = |(index, part): (usize, PartId)| {
         let [one_down, one_up, all_up] = [0, 1, 2].map(|variant| 3 * index + variant);
-        let birnbaum = contrasts.between(one_down, one_up);
+        let birnbaum = chances.between(one_down, one_up);
         let weight = cost(part).zip(total).filter(|(_, total)| *total > 0.0).map(|(cost, total)| 1.0 - cost / total);
         Importance {
             name: system.parts[part].path.clone(),
@@ -93,15 +99,26 @@ pub(crate) fn importances(
             birnbaum,
         }
     };
-    let parts = parts.into_iter().enumerate().map(importance);
-    let parts = parts.sorted_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling)).collect();
-    notes.extend(mission.and_then(|_| explain_failure(&contrasts.chance, &down, &mut solver)));
+    let ranked = parts.iter().copied().enumerate().map(importance);
+    let ranked = ranked.sorted_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling)).collect_vec();
+
+    // The shares of copies do not add up, since one outage may take several of them.
+    let copies = parts.iter().copied().into_group_map_by(|part| without_copies(&system.parts[*part].path));
+    let leaves = ranked.iter().map(|part| without_copies(&part.name)).unique().filter(|leaf| copies[leaf].len() > 1);
+    let (mut shares_of_copies, memory) = (HashMap::default(), solver.memory());
+    for leaf in leaves.take(MOST_WITH_COPIES) {
+        let mut held = net.clone();
+        copies[&leaf].iter().for_each(|part| held.parameters[system.holds[part].up].value = instances(*part));
+        let left = Solver::new(&held, settings).after(&memory).chances_in_variants(&down, &[], period)?.chance;
+        shares_of_copies.insert(leaf, chances.chance.minus(&left).times(chances.chance.value.recip()));
+    }
+    notes.extend(mission.and_then(|_| explain_failure(&chances.chance, &down, &mut solver)));
     notes.extend(solver.into_notes());
-    Ok(Importances { mission, failure: contrasts.chance, parts })
+    Ok(Importances { mission, failure: chances.chance, parts: ranked, shares_of_copies })
 }
 
 /// A key by which larger values come first, unknown ones last, and rounding decides nothing.
-fn falling(value: &Value) -> i64 {
+pub(crate) fn falling(value: &Value) -> i64 {
     let magnitude = (1e8 * (value.value.abs().ln() + 800.0).max(0.0)).round() * value.value.signum();
     if value.value.is_nan() { i64::MAX } else { -magnitude as i64 }
 }

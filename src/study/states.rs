@@ -1,17 +1,17 @@
-//! Where the parts spend their time, and in which states the system's downtime is spent.
+//! In which states the system's downtime is spent.
 
 use itertools::Itertools;
 
 use super::structure::{is_plain_block, roles};
-use crate::system::{MACHINE, Machine, Meaning, PartId, StateId, System};
+use crate::expr::{Condition, Formula, Number};
+use crate::system::{Guard, MACHINE, Machine, Meaning, Measure, Observed, PartId, StateId, System};
 
 /// With more leaves or instances than these, the parts say more about the downtime than the states do.
 const MOST_LEAVES: usize = 3;
 const MOST_INSTANCES: f64 = 100.0;
 
-/// The states in which a small system is sure to be down: the unavailable ones of its single points of failure.
-/// A machine itself stands for the time in its transitions.
-pub(crate) fn down_states(system: &System) -> Vec<(PartId, StateId)> {
+/// The time in each state in which a small system is sure to be down: the unavailable ones of its single points of failure.
+pub(crate) fn down_states(system: &System) -> Vec<Measure> {
     let instances = |part: PartId| system.all_instances(part).value(&system.parameters);
     let is_small = system.machines().count() <= MOST_LEAVES
         && system.machines().map(|(part, _)| instances(part)).sum::<f64>() <= MOST_INSTANCES;
@@ -21,26 +21,31 @@ pub(crate) fn down_states(system: &System) -> Vec<(PartId, StateId)> {
         let roles = roles(system).unwrap_or_default();
         machines.retain(|(part, _)| roles.get(part).is_some_and(|role| role.is_single_point));
     }
-    let states = |(part, machine): (PartId, &Machine)| {
-        machine.states.indices().filter(|state| is_down(machine, *state)).map(|state| (part, state)).collect_vec()
+    machines.into_iter().flat_map(|(part, machine)| of_part(system, part, machine)).collect()
+}
+
+fn of_part(system: &System, part: PartId, machine: &Machine) -> Vec<Measure> {
+    let is_down = |state: &StateId| *state != MACHINE && machine.is_leaf(*state) && machine.is_unavailable(*state);
+    let states = machine.states.indices().filter(is_down).chain(machine.terminations()).unique().collect_vec();
+    let is_in = |state: &StateId| Number::Variable(Observed::InState(part, *state)).nonzero();
+    let between = (!system.is_available(part)).and(!Condition::any(states.iter().map(is_in)));
+
+    let own_name = |state: StateId| machine.states[machine.drawn(state)].name.as_str();
+    let namesakes = states.iter().map(|state| machine.drawn(*state)).unique().counts_by(own_name);
+    let name = |state: StateId| match machine.parent(machine.drawn(state)).filter(|outer| *outer != MACHINE) {
+        Some(outer) if namesakes[own_name(state)] > 1 => format!("{}.{}", own_name(outer), own_name(state)),
+        _ => own_name(state).to_owned(),
     };
-    machines.into_iter().flat_map(states).collect()
-}
-
-fn is_down(machine: &Machine, state: StateId) -> bool {
-    match machine.states[state].regions[..] {
-        [region] if state == MACHINE => machine.regions[region].available == Some(false),
-        _ => machine.is_leaf(state) && machine.is_unavailable(state) || machine.terminations().contains(&state),
-    }
-}
-
-/// The system with measures of the time in every state of the `drawn` parts, and in the `down` states.
-pub(crate) fn with_states(system: &System, drawn: &[PartId], down: &[(PartId, StateId)]) -> System {
-    let mut system = system.clone();
-    system.measure_states(&drawn.iter().copied().chain(down.iter().map(|(part, _)| *part)).unique().collect_vec());
-    system.measures.retain(|measure| match measure.meaning {
-        Meaning::TimeInState(part, state) => drawn.contains(&part) || down.contains(&(part, state)),
-        _ => true,
-    });
-    system
+    let measure = |name: String, condition: Guard| {
+        let name = if system.machines().count() > 1 { format!("{}: {name}", system.parts[part].path) } else { name };
+        Measure {
+            name: format!("downtime in {name}"),
+            formula: Formula::probability(condition),
+            meaning: Meaning::DownIn(name),
+        }
+    };
+    // The steps of a do behaviour are states of their own, which nobody has drawn.
+    let drawn = states.iter().into_group_map_by(|state| machine.drawn(**state)).into_iter().sorted();
+    let each = drawn.map(|(state, steps)| measure(name(state), Condition::any(steps.into_iter().map(is_in))));
+    each.chain([measure("in a transition".to_owned(), between)]).collect()
 }

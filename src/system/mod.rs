@@ -179,6 +179,16 @@ pub(crate) enum Meaning {
     PartCapacity(PartId),
     /// The expected share of a part's instances that are in a state.
     TimeInState(PartId, StateId),
+    /// The share of time in a state that takes the system down, with what to call that.
+    DownIn(String),
+}
+
+impl Meaning {
+    /// Whether it is a detail of the results, and no measure of the system.
+    pub fn is_of_part(&self) -> bool {
+        use Meaning::*;
+        matches!(self, PartUnavailability(_) | PartCapacity(_) | TimeInState(..) | DownIn(_))
+    }
 }
 
 impl Part {

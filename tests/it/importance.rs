@@ -169,3 +169,17 @@ fn a_share_is_what_goes_when_the_part_no_longer_fails() {
         1.0 - value(&sketch.replace(C, "{MTTF = 1e18, MTTR = 1}"), "unavailability") / value(&sketch, "unavailability");
     assert_close(index(&ranking(&sketch, Options::default()), "host", "share"), relieved);
 }
+
+#[test]
+fn a_part_in_copies_is_ranked_by_all_of_them_together() {
+    let site = format!(
+        "block Site\n  part gate type=Gate\n  part racks type=Rack many=3 | {{required = all}}
+block Rack\n  part fan type=Fan\nblock Gate | {B}\nblock Fan | {A}"
+    );
+    // One fan matters less than the gate, and the three more.
+    let down = 1.0 - 0.8 * 0.9_f64.powi(3);
+    assert_close(index(&ranking(&site, Options::default()), "racks[2].fan", "share_of_copies"), (down - 0.2) / down);
+    assert!(
+        open(&site, Options::default()).importance().unwrap().to_string().contains("If `racks.fan` never failed, 52 %")
+    );
+}

@@ -250,6 +250,18 @@ machine Pump
 }
 
 #[test]
+fn the_downtime_of_an_effect_is_among_the_states() {
+    let pump = "
+machine Pump
+  state Up | {available, initial}
+  state Down
+  Up -> Down | {MTTF = 6 h}
+  Down -> Up | {MTTR = 1 h}
+    effect prime | {hostDemand = exp(3 h)}";
+    assert_says(&page(pump, Options::default()), "downtime", &["in a transition 110 days 75 %"]);
+}
+
+#[test]
 fn a_system_that_gets_stuck_is_judged_by_its_first_outage() {
     let fuse = "machine Fuse\n  state Whole | {available, initial}\n  terminate blown\n  Whole -> blown name=blow | {MTTF = 30 h}";
     let page = page(fuse, Options::default());

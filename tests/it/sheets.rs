@@ -262,3 +262,10 @@ block Fan
     });
     assert_close(analysis_of(with_sheet(sketch, sheet)).value("availability").unwrap(), 0.9 * 0.8f64.powi(3));
 }
+
+#[test]
+fn figures_under_an_ignored_part_are_said_to_be_ignored() {
+    let rows = format!("{FILLED}Station.power,ignore,true");
+    let text = analysis_of(with_sheet(BARE, rows)).to_string();
+    assert!(text.contains("The sheet's figures for `Fonte_de_alimentação` lie outside"), "{text}");
+}

@@ -6,6 +6,8 @@ mod compound;
 mod domain;
 mod hosting;
 mod instances;
+mod marks;
+mod never;
 mod outline;
 mod races;
 mod receptions;

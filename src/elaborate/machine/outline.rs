@@ -1,9 +1,12 @@
 //! The states and regions of a machine, with a fresh copy of a submachine for each use.
 
-use foldhash::HashMap;
-use index_vec::IndexVec;
+use std::mem::take;
 
-use super::Segment;
+use foldhash::HashMap;
+
+use super::marks::{overlooked, spread_availability};
+use super::never::close_compounds;
+use super::{Segment, names};
 use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::faults::stand_in_time;
@@ -18,6 +21,8 @@ struct Outliner<'o, 'a> {
     context: Context,
     machine: Machine,
     segments: Vec<Segment>,
+    /// The ends of the transitions that never fire.
+    closed: Vec<[StateId; 2]>,
     /// Each state's own `available`.
     flags: HashMap<StateId, bool>,
     /// The machines being expanded, outermost first.
@@ -36,6 +41,7 @@ impl Elaborator<'_> {
             context,
             machine,
             segments: Vec::new(),
+            closed: Vec::new(),
             flags: HashMap::default(),
             open: Vec::new(),
         };
@@ -48,7 +54,9 @@ impl Elaborator<'_> {
                 "draw them, or `ignore` the machine",
             );
         }
-        outliner.spread_availability();
+        close_compounds(&outliner.machine, &mut outliner.segments, take(&mut outliner.closed));
+        spread_availability(&mut outliner.machine, &outliner.flags);
+        outliner.note_inherited_marks();
         outliner.add_restarts();
         Ok((outliner.machine, outliner.segments))
     }
@@ -103,6 +111,7 @@ impl Outliner<'_, '_> {
                 _ if self.elaborator.is_set(self.context, element, Key::Ignore) => {}
                 _ if self.elaborator.time_of_transition(self.context, element).is_some_and(Annotation::is_never) => {
                     self.elaborator.note(Code::Ignored, element, "never fires, as its time says");
+                    self.closed.extend(frame.get(&source).zip(frame.get(&target)).map(|(from, to)| [*from, *to]));
                 }
                 (Some(&source), Some(&target)) => self.segments.push(Segment { transition, source, target }),
                 _ if self.elaborator.index.faulty.contains(&self.part) => {}
@@ -250,7 +259,7 @@ impl Outliner<'_, '_> {
             let doing = machine.add_state(region, "(doing)", element, StateKind::State);
             let name = format!("{} do", machine.states[owner].name);
             if let Some(route) = machine.connect(&name, doing, next, Some((element, Some(time)))) {
-                machine.routes[route].branches[0].effects = std::mem::take(&mut sends);
+                machine.routes[route].branches[0].effects = take(&mut sends);
             }
             next = doing;
         }
@@ -276,6 +285,14 @@ impl Outliner<'_, '_> {
                 let branch = &mut machine.routes[route].branches[0];
                 (branch.domain, branch.targets) = (outermost, Vec::new());
             }
+        }
+    }
+
+    fn note_inherited_marks(&mut self) {
+        for (outer, states) in overlooked(&self.machine, &self.flags) {
+            let states = names(&self.machine, states);
+            let predicate = format!("is available, and so within it are {states}, unless `available` says `false`");
+            self.elaborator.note(Code::Assumption, self.machine.states[outer].element, &predicate);
         }
     }
 
@@ -317,25 +334,13 @@ impl Outliner<'_, '_> {
             self.elaborator.note(Code::Assumption, self.machine.states[MACHINE].element, predicate);
         }
     }
-
-    /// Substates inherit the flag. Of orthogonal regions, only those that use the flag have a say.
-    fn spread_availability(&mut self) {
-        let machine = &mut self.machine;
-        let mut uses_flag: IndexVec<RegionId, bool> = index_vec::index_vec![false; machine.regions.len()];
-        for state in self.flags.keys().flat_map(|marked| machine.outward(*marked)) {
-            uses_flag[machine.states[state].parent] = true;
-        }
-        for (id, owner) in machine.states.indices().filter_map(|id| Some((id, machine.parent(id)?))).collect::<Vec<_>>()
-        {
-            let region = machine.states[id].parent;
-            let has_a_say = uses_flag[region] || !machine.states[owner].regions.iter().any(|other| uses_flag[*other]);
-            machine.regions[region].available = machine.states[owner].available.filter(|_| has_a_say);
-            machine.states[id].available = self.flags.get(&id).copied().or(machine.regions[region].available);
-        }
-    }
 }
 
+/// An end that nothing leads to does not count.
 fn has_states(model: &Model, machine: MachineId) -> bool {
     let mut vertices = model[machine].regions.iter().flat_map(|region| &model[*region].vertices);
-    vertices.any(|vertex| matches!(model[*vertex].kind, VertexKind::State | VertexKind::Final | VertexKind::Terminate))
+    vertices.any(|vertex| match model[*vertex].kind {
+        VertexKind::Final | VertexKind::Terminate => !model[machine].transitions.is_empty(),
+        kind => kind == VertexKind::State,
+    })
 }

@@ -165,7 +165,7 @@ impl<'a> Router<'_, '_, 'a> {
         if !machine.are_orthogonal(&sources) || sources.iter().any(|source| !machine.states[*source].kind.is_state()) {
             let (predicate, hint) = (
                 "joins what are not states of orthogonal regions",
-                "to merge alternatives, use a junction; or give the transitions into it the time `never`",
+                "to merge alternatives, use a junction; or give the transition out of it the time `never`",
             );
             self.tracer.fault(Code::IllFormed, machine.states[join].element, predicate, hint);
             return Ok(());

@@ -48,30 +48,21 @@ impl Elaborator<'_> {
             self.note(Code::Assumption, self.model[machine].element, &predicate);
             members.push(self.machine_as_member(machine, None));
         }
-        self.report_repeated_parts(&members);
+        self.report_repeated_parts(block, &members);
         let members = self.indexed(members);
         self.index.catalog.members.insert(block, Rc::clone(&members));
         members
     }
 
-    /// Whoever lists a part in its block, and later draws the composition too, has made two of one.
-    fn report_repeated_parts(&mut self, members: &[Member]) {
+    fn report_repeated_parts(&mut self, block: BlockId, members: &[Member]) {
         let model = self.model;
-        let parts = members.iter().filter_map(|member| model.as_part(member.element)).map(|part| &model[part]);
-        let of_one_type = parts
-            .filter(|part| part.block.is_ok())
-            .into_group_map_by(|part| (model[part.element].owner, part.block.clone()));
-        for parts in of_one_type.into_values() {
-            if let [a, b] = parts[..]
-                && a.is_association_end != b.is_association_end
-            {
-                let (drawn, listed) = if a.is_association_end { (a, b) } else { (b, a) };
-                let predicate = format!(
-                    "is drawn as a composition, and counts beside {}, which has the same type",
-                    quote(&model.title(listed.element))
-                );
-                let hint = format!("if they are one part, give {}", self.names.row(drawn.element, "ignore", "true"));
-                self.report(Code::RepeatedPart, drawn.element, &predicate, &hint);
+        for pair in model.lineage(block).into_iter().flat_map(|each| model.repeated_parts(each)) {
+            let [drawn, listed] = pair.map(|part| model[part].element);
+            if [drawn, listed].iter().all(|part| members.iter().any(|member| member.element == *part)) {
+                let twin = quote(&model.title(listed));
+                let predicate = format!("is drawn as a composition, and counts beside {twin}, which has the same type");
+                let hint = format!("if they are one part, give {}", self.names.row(drawn, "ignore", "true"));
+                self.report(Code::RepeatedPart, drawn, &predicate, &hint);
             }
         }
     }

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use foldhash::HashSet;
+use itertools::Itertools;
 
 use super::{Member, Members};
 use crate::annotate::Key;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 use crate::elaborate::Elaborator;
 use crate::model::{BlockId, ElementId, PropertyId, Role};
+use crate::words::fold;
 
 impl Elaborator<'_> {
     /// The members of the system.
@@ -58,7 +60,9 @@ impl Elaborator<'_> {
                 blocks.retain(|block| !used.contains(block));
                 let mut members: Vec<_> = blocks.into_iter().map(|block| self.block_as_member(block)).collect();
                 if !is_sysml {
-                    members.extend(self.loose_machines(&members));
+                    let machines = self.loose_machines(&members);
+                    self.note_namesakes(&machines, &members);
+                    members.extend(machines);
                 }
                 Ok(self.indexed(members))
             }
@@ -68,7 +72,12 @@ impl Elaborator<'_> {
 
     /// Those with failure data come first, and else the largest.
     fn ambiguous_root(&self, roots: &[BlockId]) -> Diagnostic {
-        let mut roots = roots.to_vec();
+        // One that is a part of itself is a candidate too, once that part is left out.
+        let others = self.model.outermost_blocks().into_iter().filter(|block| {
+            let element = self.model[*block].element;
+            self.is_block(*block) && !self.model[element].imported && !self.is_ignored(element)
+        });
+        let mut roots = roots.iter().copied().chain(others).unique().collect_vec();
         self.model.sort_by_size(&mut roots);
         roots.sort_by_key(|root| !self.index.catalog.can_fail[*root]);
         let roots: Vec<_> = roots.into_iter().map(|root| self.model[root].element).collect();
@@ -87,6 +96,15 @@ impl Elaborator<'_> {
             is_top_level && !taken.contains(id) && !self.is_ignored(machine.element) && self.is_wanted(*id)
         });
         loose.map(|(id, machine)| self.machine_as_member(id, self.owning_block(machine.element))).collect()
+    }
+
+    fn note_namesakes(&mut self, machines: &[Member], classes: &[Member]) {
+        let names: HashSet<_> = classes.iter().map(|class| fold(&class.name)).collect();
+        for machine in machines.iter().filter(|machine| names.contains(&fold(&machine.name))) {
+            let predicate =
+                "does not belong to the class of its name, so each counts as a part; `allocatedTo` makes them one";
+            self.note(Code::Assumption, machine.element, predicate);
+        }
     }
 
     fn has_failure_data(&self, block: BlockId, depth: usize) -> bool {

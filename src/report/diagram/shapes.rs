@@ -96,7 +96,6 @@ impl Text {
     }
 }
 
-
 /// A generous width of a character in the usual sans-serif fonts, at 12 pixels.
 fn advance(character: char) -> f64 {
     match character {

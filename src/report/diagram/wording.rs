@@ -81,7 +81,7 @@ impl<'a> Wording<'a> {
 
     pub fn number(&self, number: &Number<Observed>) -> String {
         let variable = |observed: &Observed| format!("#{}", self.observed(observed));
-        let bound = number.bind(&self.system.parameters, &mut |observed| Number::Variable(*observed));
+        let bound = number.bound(&self.system.parameters);
         // A count over the copies of a composite was written as one path.
         let path = |term: &Number<Observed>| match term {
             Number::Variable(observed) => Some(without_copies(&variable(observed))),

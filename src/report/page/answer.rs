@@ -119,12 +119,13 @@ fn parts(contents: &Contents) -> Option<Shortlist> {
 }
 
 fn states(analysis: &Analysis) -> Option<Shortlist> {
-    let bar = |(name, share): (&str, &Value)| Bar { name: name.into(), length: share.value, text: yearly(share.value) };
-    let (title, note) = match analysis.gets_stuck() {
-        true => ("States that it ends up in", "The time a year in each, in the long run"),
-        false => ("States that take the system down", "The time a year in each"),
-    };
-    shortlist(title, note, analysis.down_states().into_iter().map(bar))
+    let bar =
+        |(name, share): &(String, Value)| Bar { name: name.clone(), length: share.value, text: yearly(share.value) };
+    shortlist(
+        analysis.down_state_heading(),
+        "The time a year in each, in the long run",
+        analysis.down_states.iter().map(bar),
+    )
 }
 
 fn parameters(contents: &Contents) -> Option<Shortlist> {

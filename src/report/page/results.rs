@@ -24,9 +24,9 @@ pub(super) fn structure(contents: &Contents) -> Vec<Block> {
     for part in composites.iter().take(MOST_PICTURES) {
         let (svg, copies) = (draw(part.copies()[0]), part.copies().len());
         let name = if copies > 1 {
-            format!("{} (the first of {})", part.path, count(copies, "copy"))
+            format!("{} (the first of {})", without_copies(&part.path), count(copies, "copy"))
         } else {
-            part.path.clone()
+            without_copies(&part.path)
         };
         match pictures.iter_mut().find(|(known, _)| *known == svg) {
             Some((_, names)) => names.push(name),
@@ -55,13 +55,14 @@ pub(super) fn downtime(contents: &Contents) -> Vec<Block> {
         None => return Vec::new(),
         Some(Err(reason)) => vec![Block::left_out(reason)],
         Some(Ok(found)) if found.parts.len() < 2 => Vec::new(),
-        Some(Ok(found)) => {
-            Block::of_section(&found.shares(&found.rows()), chart::bars(found.bars().into_iter().take(MOST_BARS)))
-        }
+        Some(Ok(found)) => Block::of_section(&found.shares(), chart::bars(found.bars().into_iter().take(MOST_BARS))),
     };
     let states = contents.analysis.down_state_rows();
     if !states.is_empty() {
-        blocks.extend([Block::heading("States that take the system down"), Block::Table(Table::new(states, &[1, 2]))]);
+        blocks.extend([
+            Block::heading(contents.analysis.down_state_heading()),
+            Block::Table(Table::new(states, &[1, 2])),
+        ]);
     }
     blocks.extend([
         Block::heading("Each part by itself"),

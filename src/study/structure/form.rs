@@ -25,8 +25,7 @@ pub(crate) fn is_coherent(system: &System) -> bool {
             Condition::Compare(..) => false,
         }
     }
-    let bound = |guard: &Guard| guard.bind(&system.parameters, &mut |observed| Number::Variable(*observed));
-    system.assemblies.iter().all(|assembly| holds_with_more(&bound(&assembly.availability)))
+    system.assemblies.iter().all(|assembly| holds_with_more(&assembly.availability.bound(&system.parameters)))
 }
 
 /// Whether the part has just an MTTF and an MTTR, so that its machine holds nothing but up and down.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use crate::expr::Number;
 use crate::system::{Act, Machine, Observed, Part, System};
+use crate::words::without_copies;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Gap {
@@ -39,8 +40,8 @@ pub(crate) fn gaps(system: &System) -> BTreeMap<Gap, Vec<String>> {
     }
     gaps.sort_unstable();
     gaps.dedup();
-    let paths = gaps.into_iter().map(|(gap, part)| (gap, system.parts[part].path.clone()));
-    paths.into_group_map().into_iter().collect()
+    let paths = gaps.into_iter().map(|(gap, part)| (gap, without_copies(&system.parts[part].path)));
+    paths.unique().into_group_map().into_iter().collect()
 }
 
 fn of_leaf(part: &Part, machine: &Machine, instances: f64) -> impl Iterator<Item = Gap> {

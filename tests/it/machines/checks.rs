@@ -115,3 +115,10 @@ fn a_region_without_a_say_is_noted() {
     let regions = "region a;   state Up +;   Up -> Up ~1; region b;   state Jammed";
     assert_says(&only(regions), "being in `Jammed` is no downtime");
 }
+
+#[test]
+fn unmarked_substates_beside_marked_ones_are_noted() {
+    let inner =
+        "state X +;   state Fine | {available, initial};   state Hole;   Fine -> Hole ~1; Up -> X ~1; X -> Up ~1";
+    assert_says(&with(inner), "and so within it are `Hole`");
+}

@@ -16,6 +16,29 @@ fn a_transition_that_never_fires_is_as_if_it_were_not_drawn() {
 }
 
 #[test]
+fn a_compound_transition_never_fires_if_one_of_its_parts_does_not() {
+    let model = |[into, out]: [&str; 2]| {
+        alone(&format!(
+            "    state Up | {{available, initial}}
+      region a
+        state A
+      region b
+        state B
+    state Down
+    join j
+    A -> j {into}
+    B -> j
+    j -> Down {out}
+    Up -> Down ~9
+    Down -> Up ~1"
+        ))
+    };
+    assert_availability(&model(["| {hostDemand = never}", "~9"]), 0.9);
+    assert_availability(&model(["", "| {hostDemand = never}"]), 0.9);
+    assert_availability(&model(["", "~9"]), 4.5 / 5.5);
+}
+
+#[test]
 fn a_machine_begins_again_from_a_dead_end() {
     for dead_end in ["state", "final"] {
         let model = alone(&format!(
