@@ -226,7 +226,9 @@ impl Collector<'_> {
         match Term::named(name) {
             Some(term) => {
                 let annotation = self.annotation(element, term, carrier, text, span);
-                if term.applies_to(self.model, element) {
+                // That synonym of `restart` is a spare's alone.
+                let is_hot_state = fold(name) == "hot" && self.model.as_vertex(element).is_some();
+                if term.applies_to(self.model, element) && !is_hot_state {
                     let tentative =
                         !deliberate && Term::is_everyday_word(term.name) && self.model[element].role.is_structure();
                     self.offer(annotation, tentative);

@@ -64,8 +64,7 @@ impl Collector<'_> {
             let name = if element.is_empty() { annotation } else { element };
             return self.set_parameter(name, None, value, Carrier::Sheet, *span);
         }
-        let fitting =
-            term.map(|term| self.names.find(element, |found| term.applies_to(self.model, found))).unwrap_or_default();
+        let fitting = term.map(|term| self.find_for(term, element, |_| true)).unwrap_or_default();
         if let (Some(term), false) = (term, fitting.is_empty()) {
             self.ensure_unambiguous(element, &fitting)?;
             let used = self.apply(&fitting, term, value, Carrier::Sheet, *span);
@@ -112,7 +111,7 @@ impl Collector<'_> {
         let mut flags = Vec::new();
         for (path, term) in readings.into_iter().filter_map(|(path, term)| Some((path, term?))) {
             let has_time = |found: ElementId| path != name || self.is_named_by_its_time(found);
-            let found = self.names.find(path, |found| term.applies_to(self.model, found) && has_time(found));
+            let found = self.find_for(term, path, has_time);
             if !found.is_empty() {
                 self.ensure_unambiguous(path, &found)?;
                 flags.push(self.apply(&found, term, value, Carrier::Option, *span));
@@ -140,6 +139,16 @@ impl Collector<'_> {
             (None, None) if path.is_empty() => Err(self.no_such_parameter(name)),
             (None, None) => Err(self.no_such_element(path)),
         }
+    }
+
+    /// The elements that a name can mean with this annotation. A spare's `restart` goes before a state's.
+    fn find_for(&self, term: &Term, name: &str, fits: impl Fn(ElementId) -> bool) -> Vec<Match> {
+        let among = |may_be_state: bool| {
+            let is_allowed = |found| may_be_state || self.model.as_vertex(found).is_none();
+            self.names.find(name, |found| term.applies_to(self.model, found) && is_allowed(found) && fits(found))
+        };
+        let spares = (term.key == Key::Restart).then(|| among(false));
+        spares.filter(|found| found.first().is_some_and(|first| first.rest.is_empty())).unwrap_or_else(|| among(true))
     }
 
     /// Whether a bare name can mean the element's time: always for a transition or an action.

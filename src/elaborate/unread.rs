@@ -12,7 +12,7 @@ impl Elaborator<'_> {
             let (element, unit) = (annotation.element, model.ancestry(annotation.element).find(is_unit)?);
             let is_meant = analysed.contains(&unit)
                 && !annotations.has(element, Key::Ignore)
-                && !annotations.all_of(element).iter().any(Annotation::is_never);
+                && (annotation.is_never() || !annotations.all_of(element).iter().any(Annotation::is_never));
             why_unused(annotation, model[element].role).filter(|_| is_meant)
         };
         annotations.report_unused(model, why, self.diagnostics);
@@ -29,7 +29,8 @@ fn why_unused(annotation: &Annotation, role: Role) -> Option<&'static str> {
             "it counts only on a block that has an `MTTF`, and neither a state machine nor parts with figures; \
              in a machine, the times are on the transitions"
         }
-        (Key::Failover | Key::Failback | Key::HotFailure | Key::Restart | Key::HotStandby, _) => {
+        (Key::Restart, _) => "it counts only on a state, and on a «hot standby» block without parts or a state machine",
+        (Key::Failover | Key::Failback | Key::HotFailure | Key::HotStandby, _) => {
             "it counts only on a «hot standby» block without parts or a state machine"
         }
         // A value property of that name is most likely about something else.

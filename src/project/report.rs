@@ -32,7 +32,7 @@ impl Project {
             ranked_measure(&net, &analysis).map(|measure| self.sensitivity_in_time(measure, &net, &analysis));
         let page = report::page(&Contents {
             file: &self.name,
-            design: self.checked().ok(),
+            elaborated: self.checked().ok(),
             net: &net,
             analysis: &analysis,
             options: self.options.unusual(),
@@ -83,8 +83,7 @@ impl Project {
         let Some(firings) = firings.max().filter(|_| analysis.interval("unavailability").is_some()) else {
             return Ok(settings);
         };
-        // Each part is held down, and up.
-        let runs = 1 + 2 * self.system().map_or(0, |system| system.machines().count());
+        let runs = self.system().map_or(1, study::most_solutions);
         let (each, simulation) = (MOST_FIRINGS / runs as u64, &mut settings.simulation);
         // A simulation grows with the square of its precision.
         let needed = firings as f64 * (simulation.relative_error / ROUGH_ERROR).min(1.0).powi(2);

@@ -7,7 +7,7 @@ use super::figures::{fine_duration, percentage, yearly};
 use super::findings::{Findings, Section};
 use super::headline::standing;
 use super::json::put;
-use crate::study::{Anatomy, Bounds, Equivalent, Gap, InstanceId, Sets};
+use crate::study::{Anatomy, Bounds, Equivalent, Gap, InstanceId, Sets, measure_of};
 use crate::words::{grouped, list, significant};
 
 const MOST_ROWS: usize = 12;
@@ -141,7 +141,7 @@ impl Anatomy {
         let row = |(step, [most, least]): (usize, &[f64; 2])| {
             vec![(step + 1).to_string(), percentage(*most), percentage(*least)]
         };
-        let measure = if self.request.mission.is_some() { "reliability" } else { "availability" };
+        let measure = measure_of(self.request.mission);
         let lead = "Each step takes in one more path, which raises the lower bound, and one more cut, which lowers the \
                     upper one. They meet when all are in.";
         Section::new(format!("Bounds on {measure}"), lead).table([">Step", "At least", "At most"], shown.map(row))
@@ -206,7 +206,7 @@ impl Anatomy {
         };
         let mut whole = json!({
             "system": system,
-            "measure": if self.request.mission.is_some() { "reliability" } else { "availability" },
+            "measure": measure_of(self.request.mission),
             "held_down": self.names(&self.request.held_down),
             "works": self.works(),
             "single_points": self.names(&self.single_points),

@@ -64,9 +64,17 @@ impl Analysis {
     fn first_outage(&self) -> Option<Line> {
         let label = "First outage";
         let Some(mttf) = self.built_in("mttf") else {
-            let is_left_out = self.figure("mttf").is_none() && self.value("failure_frequency") > Some(0.0);
-            let aside = Some("it takes longer; `--measure mttf` asks for it".to_owned());
-            return is_left_out.then(|| Line { label, figure: "not worked out".to_owned(), aside, ..Line::default() });
+            let (figure, aside) = match self.may_never_fail {
+                true => ("perhaps never", "the MTTF is infinite"),
+                false => ("not worked out", "it takes longer; `--measure mttf` asks for it"),
+            };
+            let is_missed = self.figure("mttf").is_none() && self.value("failure_frequency") > Some(0.0);
+            return is_missed.then(|| Line {
+                label,
+                figure: figure.into(),
+                aside: Some(aside.into()),
+                ..Line::default()
+            });
         };
         if self.starts_down() {
             let after = ", since it begins in a state that is not available".to_owned();

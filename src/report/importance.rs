@@ -1,6 +1,5 @@
 //! The ranking of the parts. `docs/importance.md` lists the keys.
 
-use foldhash::HashMap;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
@@ -10,7 +9,7 @@ use super::findings::{Findings, Section};
 use super::headline::standing;
 use super::json::put;
 use crate::solve::Value;
-use crate::study::{Importance, Importances, falling};
+use crate::study::{Copies, Importance, Importances, falling, measure_of};
 use crate::words::{count, quote, significant, without_copies};
 
 const MOST_ROWS: usize = 40;
@@ -33,34 +32,24 @@ struct Culprit<'a> {
 
 impl Importances {
     pub(crate) fn findings(&self, system: &str) -> Findings {
-        let sections = vec![Section::new("", self.summary()), self.shares(), self.indices(&self.rows())];
+        let sections =
+            vec![Section::new("", self.summary()), self.shares(), self.indices(&rows(self.parts.iter().collect()))];
         let title = format!("{system}: how much each part matters");
         let chart = chart::bars(self.bars().into_iter().take(MOST_ROWS));
         Findings { title, sections, chart, json: self.json(system), records: "parts", ..Findings::default() }
     }
 
-    /// Copies that matter alike share a row, which is named without their numbers.
-    fn rows(&self) -> Vec<(String, &Importance)> {
-        let key = |part: &Importance| (without_copies(&part.name), index(&part.share), index(&part.birnbaum));
-        let alike = self.parts.iter().counts_by(key);
-        let named = self.parts.iter().unique_by(|part| key(part)).map(|part| match alike[&key(part)] {
-            1 => (part.name.clone(), part),
-            copies => (format!("{} (each of {copies})", without_copies(&part.name)), part),
-        });
-        named.collect()
-    }
-
-    /// A leaf in all its copies together, where that is known, so that it can be set beside a part that has instances.
+    /// A leaf stands for all its copies together, where that is known, so that it can be set beside one that has instances.
     fn culprits(&self) -> Vec<Culprit<'_>> {
-        let mut instances: HashMap<String, usize> = HashMap::default();
-        self.parts.iter().for_each(|part| *instances.entry(without_copies(&part.name)).or_default() += part.instances);
-        let culprits = self.rows().into_iter().map(|(name, part)| {
-            match self.shares_of_copies.get_key_value(&without_copies(&part.name)) {
-                Some((leaf, share)) => Culprit { name: leaf.clone(), instances: instances[leaf], share },
-                None => Culprit { name, instances: part.instances, share: &part.share },
-            }
+        let together = self.copies.iter().map(|Copies { name, instances, share }| Culprit {
+            name: name.clone(),
+            instances: *instances,
+            share,
         });
-        culprits.unique_by(|each| each.name.clone()).sorted_by_cached_key(|each| falling(each.share)).collect()
+        let apart = rows(self.parts.iter().filter(|part| part.copies.is_none()).collect_vec());
+        let apart =
+            apart.into_iter().map(|(name, part)| Culprit { name, instances: part.instances, share: &part.share });
+        apart.chain(together).sorted_by_cached_key(|each| falling(each.share)).collect()
     }
 
     /// The shares that are known.
@@ -104,7 +93,7 @@ impl Importances {
     }
 
     fn indices(&self, rows: &[(String, &Importance)]) -> Section {
-        let measure = self.measure();
+        let measure = measure_of(self.mission);
         let mut lead = format!(
             "Birnbaum is the {measure} with the instance always working, less that with it always failed. Criticality \
              is the instance's own share. Structural is Birnbaum by the layout alone, as if everything worked half the \
@@ -125,10 +114,6 @@ impl Importances {
         Section::new("Indices, for one instance", lead).table(&columns, rows.iter().take(MOST_ROWS).map(row))
     }
 
-    fn measure(&self) -> &'static str {
-        if self.mission.is_some() { "reliability" } else { "availability" }
-    }
-
     /// The largest value of each index, by which it is normalized.
     fn greatest(&self) -> [f64; 4] {
         INDICES.map(|(_, index)| self.parts.iter().filter_map(index).map(|each| each.value).fold(0.0, f64::max))
@@ -144,12 +129,12 @@ impl Importances {
                 record[format!("{key}_normalized")] = json!(index(part).map(|value| value.value / greatest));
             }
             record["birnbaum_error"] = json!(part.birnbaum.error);
-            put(&mut record, "share_of_copies", self.shares_of_copies.get(&without_copies(&part.name)));
+            put(&mut record, "share_of_copies", part.copies.map(|at| &self.copies[at].share));
             record
         };
         let mut whole = json!({
             "system": system,
-            "measure": self.measure(),
+            "measure": measure_of(self.mission),
             "time": self.mission.map(|mission| mission.hours),
             "repair": self.mission.is_none_or(|mission| mission.repair),
         });
@@ -158,6 +143,17 @@ impl Importances {
         whole["parts"] = self.parts.iter().map(part).collect();
         whole
     }
+}
+
+/// Copies that matter alike share a row, which is named without their numbers.
+fn rows(parts: Vec<&Importance>) -> Vec<(String, &Importance)> {
+    let key = |part: &Importance| (without_copies(&part.name), index(&part.share), index(&part.birnbaum));
+    let alike = parts.iter().copied().counts_by(key);
+    let named = parts.iter().copied().unique_by(|part| key(part)).map(|part| match alike[&key(part)] {
+        1 => (part.name.clone(), part),
+        copies => (format!("{} (each of {copies})", without_copies(&part.name)), part),
+    });
+    named.collect()
 }
 
 /// An index, with no more digits than rounding has left it.

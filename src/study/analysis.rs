@@ -31,6 +31,8 @@ pub struct Analysis {
     pub(crate) is_repaired: bool,
     /// Whether the model has a state that is never left.
     pub(crate) can_get_stuck: bool,
+    /// Whether it may never have an outage, so that its `mttf` is infinite.
+    pub(crate) may_never_fail: bool,
     /// What holds of every analysis of such a model.
     pub(crate) assumptions: Vec<&'static str>,
     pub(crate) caveats: Caveats,

@@ -168,6 +168,7 @@ impl<'a> Analyst<'a> {
 
     fn mean_time(&mut self, name: &str, until: &Guard, need: Need, description: &str) -> Result<(), Diagnostic> {
         let value = self.until_outage().1.mean_time(name, until, need)?;
+        self.analysis.may_never_fail |= name == "mttf" && value.as_ref().is_some_and(|value| value.value.is_infinite());
         if let Some(value) = value.filter(|value| need == Need::Precise || value.value.is_finite()) {
             let meaning = described_as(description, Unit::HOUR);
             self.analysis.figures.push(Figure { name: name.to_owned(), meaning, value });
@@ -220,7 +221,7 @@ fn undefined(name: &str) -> Diagnostic {
 
 fn standing_assumptions(system: &System) -> Vec<&'static str> {
     let can_fail = system.machines().next().is_some();
-    let has_plain_blocks = system
+    let has_undrawn_machines = system
         .machines()
         .any(|(part, machine)| machine.states.iter().all(|state| state.element == system.parts[part].element));
     let assumptions = [
@@ -231,7 +232,7 @@ fn standing_assumptions(system: &System) -> Vec<&'static str> {
             "A guest fails with its host, and needs its own repair once the host is back.",
         ),
         (
-            has_plain_blocks,
+            has_undrawn_machines,
             "An MTTF or MTTR is the mean of an exponential time, and without `repairCrews` no repair waits for another.",
         ),
     ];

@@ -13,7 +13,7 @@ use super::structure::{is_coherent, is_plain_block, roles};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::expr::Condition;
 use crate::solve::{Period, Settings, Solver, Value, Variant};
-use crate::system::PartId;
+use crate::system::{PartId, System};
 use crate::words::without_copies;
 
 /// For so many leaves, the largest first, the system is solved again with all their copies held up.
@@ -26,8 +26,15 @@ pub(crate) struct Importances {
     pub failure: Value,
     /// The leaves that can fail, by falling share.
     pub parts: Vec<Importance>,
-    /// For a leaf that has copies, by its path without their numbers: the share that would go if it failed in none.
-    pub shares_of_copies: HashMap<String, Value>,
+    pub copies: Vec<Copies>,
+}
+
+/// A leaf in all the copies of its composites.
+pub(crate) struct Copies {
+    pub name: String,
+    pub instances: usize,
+    /// The share that would go if it failed in none of them.
+    pub share: Value,
 }
 
 /// All but the share are of one instance.
@@ -36,6 +43,8 @@ pub(crate) struct Importance {
     pub instances: usize,
     /// The share of the downtime, or of the failed missions, that would go if no instance ever failed.
     pub share: Value,
+    /// Its position among the [`Importances::copies`], if it has one.
+    pub copies: Option<usize>,
     pub birnbaum: Value,
     pub criticality: Value,
     /// None if the structure is too large.
@@ -92,6 +101,7 @@ pub(crate) fn importances(
             name: system.parts[part].path.clone(),
             instances: instances(part) as usize,
             share: as_share(all_up),
+            copies: None,
             criticality: as_share(one_up),
             structural: by_structure.get(&part).map(|role| role.importance),
             cost: cost(part),
@@ -99,22 +109,37 @@ pub(crate) fn importances(
             birnbaum,
         }
     };
-    let ranked = parts.iter().copied().enumerate().map(importance);
-    let ranked = ranked.sorted_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling)).collect_vec();
+    let mut ranked = parts.iter().copied().enumerate().map(importance).collect_vec();
 
     // The shares of copies do not add up, since one outage may take several of them.
-    let copies = parts.iter().copied().into_group_map_by(|part| without_copies(&system.parts[*part].path));
-    let leaves = ranked.iter().map(|part| without_copies(&part.name)).unique().filter(|leaf| copies[leaf].len() > 1);
-    let (mut shares_of_copies, memory) = (HashMap::default(), solver.memory());
-    for leaf in leaves.take(MOST_WITH_COPIES) {
+    let alike = (0..parts.len()).into_group_map_by(|index| variants[3 * index].class).into_values();
+    let weight = |alike: &[usize]| falling(&Value::exact(alike.iter().map(|index| ranked[*index].share.value).sum()));
+    let alike = alike.filter(|alike| alike.len() > 1).sorted_by_cached_key(|alike| (weight(alike), alike[0]));
+    let (mut copies, memory) = (Vec::new(), solver.memory());
+    for alike in alike.take(MOST_WITH_COPIES) {
         let mut held = net.clone();
-        copies[&leaf].iter().for_each(|part| held.parameters[system.holds[part].up].value = instances(*part));
+        for part in alike.iter().map(|index| parts[*index]) {
+            held.parameters[system.holds[&part].up].value = instances(part);
+        }
         let left = Solver::new(&held, settings).after(&memory).chances_in_variants(&down, &[], period)?.chance;
-        shares_of_copies.insert(leaf, chances.chance.minus(&left).times(chances.chance.value.recip()));
+        let share = chances.chance.minus(&left).times(chances.chance.value.recip());
+        // Where this difference has lost its digits, the share of each copy still has them.
+        if share.value.abs() > 1e3 * share.error.max(f64::EPSILON) {
+            alike.iter().for_each(|index| ranked[*index].copies = Some(copies.len()));
+            let instances = alike.iter().map(|index| ranked[*index].instances).sum();
+            copies.push(Copies { name: without_copies(&ranked[alike[0]].name), instances, share });
+        }
     }
+    ranked.sort_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling));
     notes.extend(mission.and_then(|_| explain_failure(&chances.chance, &down, &mut solver)));
     notes.extend(solver.into_notes());
-    Ok(Importances { mission, failure: chances.chance, parts: ranked, shares_of_copies })
+    Ok(Importances { mission, failure: chances.chance, parts: ranked, copies })
+}
+
+/// How often the whole system is solved for the shares of its leaves, at most.
+pub(crate) fn most_solutions(system: &System) -> usize {
+    let leaves = system.machines().count();
+    1 + 3 * leaves + (leaves / 2).min(MOST_WITH_COPIES)
 }
 
 /// A key by which larger values come first, unknown ones last, and rounding decides nothing.

@@ -75,7 +75,7 @@ pub(crate) fn improve(
     let target = availability.map(|availability| HOURS_A_YEAR * (1.0 - availability));
     let mut planner = Planner {
         designs,
-        roles: system.parts.iter().map(|part| Role::of(part, system)).unique_by(|role| role.path.clone()).collect(),
+        sites: system.parts.iter().map(|part| Site::of(part, system)).unique_by(|site| site.path.clone()).collect(),
         measures,
         base_cost: base.values.get(1).map(|cost| cost.value),
         budget: budget.unwrap_or(f64::INFINITY),
@@ -100,21 +100,21 @@ pub(crate) fn improve(
     Ok(Improvement { start, options, plan, budget, target, has_costs: planner.base_cost.is_some() })
 }
 
-/// A part in all copies of its composite.
-struct Role {
+/// Where an instance can be added: a part, in all copies of its composite.
+struct Site {
     path: String,
     instances: f64,
     required: f64,
 }
 
-impl Role {
+impl Site {
     fn of(part: &Part, system: &System) -> Self {
         let [instances, required] = [&part.instances, &part.required].map(|count| count.value(&system.parameters));
         Self { path: without_copies(&part.path), instances, required }
     }
 }
 
-/// How many instances each role gets added.
+/// How many instances each site gets added.
 type Additions = Vec<u32>;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -125,7 +125,7 @@ enum Greed {
 
 struct Planner<'a> {
     designs: &'a Designs<'a>,
-    roles: Vec<Role>,
+    sites: Vec<Site>,
     /// The downtime, and the cost if there is one.
     measures: Vec<String>,
     base_cost: Option<f64>,
@@ -139,24 +139,24 @@ struct Planner<'a> {
 
 impl Planner<'_> {
     fn design(&self, additions: &Additions) -> Design {
-        let settings = |(role, added): (&Role, &u32)| {
-            [("multiplicity", role.instances + f64::from(*added)), ("required", role.required)]
-                .map(|(annotation, value)| (format!("{}.{annotation}", role.path), value.to_string()))
+        let settings = |(site, added): (&Site, &u32)| {
+            [("multiplicity", site.instances + f64::from(*added)), ("required", site.required)]
+                .map(|(annotation, value)| (format!("{}.{annotation}", site.path), value.to_string()))
         };
-        Design(self.roles.iter().zip(additions).filter(|(_, added)| **added > 0).flat_map(settings).collect())
+        Design(self.sites.iter().zip(additions).filter(|(_, added)| **added > 0).flat_map(settings).collect())
     }
 
-    /// For each role, the step to one more instance of it.
+    /// For each site, the step to one more instance of it.
     fn steps_from(&mut self, additions: &Additions) -> Vec<Result<Step, String>> {
-        let one_more = |role: usize| {
-            additions.iter().enumerate().map(|(other, added)| added + u32::from(other == role)).collect_vec()
+        let one_more = |site: usize| {
+            additions.iter().enumerate().map(|(other, added)| added + u32::from(other == site)).collect_vec()
         };
         self.solve((0..additions.len()).map(one_more).filter(|each| !self.known.contains_key(each)).collect());
-        let step = |(index, role): (usize, &Role)| {
-            let instances = role.instances + f64::from(additions[index] + 1);
-            Ok(Step { part: role.path.clone(), instances, after: self.known[&one_more(index)].clone()? })
+        let step = |(index, site): (usize, &Site)| {
+            let instances = site.instances + f64::from(additions[index] + 1);
+            Ok(Step { part: site.path.clone(), instances, after: self.known[&one_more(index)].clone()? })
         };
-        self.roles.iter().enumerate().map(step).collect()
+        self.sites.iter().enumerate().map(step).collect()
     }
 
     fn solve(&mut self, all: Vec<Additions>) {
@@ -174,15 +174,15 @@ impl Planner<'_> {
         }
     }
 
-    /// The first step with each role that has one, and notes on the others.
+    /// The first step with each site that has one, and notes on the others.
     fn options(&mut self, notes: &mut Vec<Diagnostic>) -> Vec<Step> {
         let (mut options, mut free) = (Vec::new(), Vec::new());
-        for (step, role) in self.steps_from(&vec![0; self.roles.len()]).into_iter().zip(&self.roles) {
+        for (step, site) in self.steps_from(&vec![0; self.sites.len()]).into_iter().zip(&self.sites) {
             match step {
                 Ok(step) if step.after.cost > 0.0 => options.push(step),
-                Ok(_) => free.push(&role.path),
+                Ok(_) => free.push(&site.path),
                 Err(reason) => {
-                    let note = format!("No instance is added to {}: with one more, {reason}.", quote(&role.path));
+                    let note = format!("No instance is added to {}: with one more, {reason}.", quote(&site.path));
                     notes.push(Diagnostic::new(Code::Ignored, note));
                 }
             }
@@ -195,17 +195,17 @@ impl Planner<'_> {
     }
 
     fn plan(&mut self, mut now: Standing, greed: Greed) -> Vec<Step> {
-        let (mut additions, mut plan) = (vec![0; self.roles.len()], Vec::new());
+        let (mut additions, mut plan) = (vec![0; self.sites.len()], Vec::new());
         while plan.len() < MOST_STEPS && !self.is_reached(now) {
             let steps = self.steps_from(&additions).into_iter().enumerate();
-            let rated = steps.filter_map(|(role, step)| {
+            let rated = steps.filter_map(|(site, step)| {
                 let step = step.ok().filter(|step| self.is_sensible(now, step.after))?;
-                Some((self.merit(now, step.after, greed), role, step))
+                Some((self.merit(now, step.after, greed), site, step))
             });
-            let Some((_, role, step)) = rated.reduce(|best, next| if next.0 > best.0 { next } else { best }) else {
+            let Some((_, site, step)) = rated.reduce(|best, next| if next.0 > best.0 { next } else { best }) else {
                 break;
             };
-            additions[role] += 1;
+            additions[site] += 1;
             now = step.after;
             plan.push(step);
         }

@@ -16,3 +16,8 @@ pub(super) fn explain_failure(chance: &Value, down: &Guard, solver: &mut Solver)
     let mttf = (chance.value == 1.0).then(|| solver.mean_time("mttf", down, Need::Incidental))?;
     note_on_start(&mttf.ok()??)
 }
+
+/// What a study is about, with a mission or without.
+pub(crate) fn measure_of(mission: Option<Mission>) -> &'static str {
+    if mission.is_some() { "reliability" } else { "availability" }
+}

@@ -25,7 +25,7 @@ pub(crate) fn down_states(system: &System) -> Vec<Measure> {
 }
 
 fn of_part(system: &System, part: PartId, machine: &Machine) -> Vec<Measure> {
-    let is_down = |state: &StateId| *state != MACHINE && machine.is_leaf(*state) && machine.is_unavailable(*state);
+    let is_down = |state: &StateId| *state != MACHINE && machine.is_innermost(*state) && machine.is_unavailable(*state);
     let states = machine.states.indices().filter(is_down).chain(machine.terminations()).unique().collect_vec();
     let is_in = |state: &StateId| Number::Variable(Observed::InState(part, *state)).nonzero();
     let between = (!system.is_available(part)).and(!Condition::any(states.iter().map(is_in)));
@@ -47,5 +47,5 @@ fn of_part(system: &System, part: PartId, machine: &Machine) -> Vec<Measure> {
     // The steps of a do behaviour are states of their own, which nobody has drawn.
     let drawn = states.iter().into_group_map_by(|state| machine.drawn(**state)).into_iter().sorted();
     let each = drawn.map(|(state, steps)| measure(name(state), Condition::any(steps.into_iter().map(is_in))));
-    each.chain([measure("in a transition".to_owned(), between)]).collect()
+    each.chain([measure("down in a transition".to_owned(), between)]).collect()
 }

@@ -1,5 +1,7 @@
 //! The system in which nothing that has failed comes back.
 
+use itertools::Itertools;
+
 use super::{Body, Machine, Route, StateId, System, Trigger};
 use crate::expr::Condition;
 use crate::words::fold;
@@ -31,14 +33,19 @@ impl System {
 impl Machine {
     /// Where a host's failure leads, and the unavailable states that an available one leads to of its own accord.
     fn failed_states(&self) -> Vec<StateId> {
-        let leaving = self.routes_by_source();
         let is_failure = |route: &&Route| {
             matches!(route.trigger, Trigger::Timed(_))
                 && route.needs_active.is_none()
                 && route.guard().is_true()
                 && route.sources.iter().any(|source| self.may_serve(*source))
         };
-        let ends = self.routes.iter().filter(is_failure).flat_map(|route| self.ends(route, &leaving));
-        ends.filter(|end| self.is_unavailable(*end)).chain(self.failed.iter().copied()).collect()
+        [self.unavailable_ends(is_failure), self.failed.clone()].concat()
+    }
+
+    /// The unavailable states that some of the routes lead to, in order and each once.
+    pub fn unavailable_ends(&self, is_meant: impl Fn(&&Route) -> bool) -> Vec<StateId> {
+        let leaving = self.routes_by_source();
+        let ends = self.routes.iter().filter(is_meant).flat_map(|route| self.ends(route, &leaving));
+        ends.filter(|end| self.is_unavailable(*end)).sorted().dedup().collect()
     }
 }

@@ -305,4 +305,9 @@ fn writing_a_sheet_again_loses_no_figures() {
     assert!(folder.run("sheet pump.uml --explain -o figures.csv").err.contains("kept as `figures.old.csv`"));
     assert_eq!([folder.read("figures.csv"), folder.read("figures.old.csv")], [blank, filled]);
     assert!(folder.succeed("analyze pump.uml --sheet figures.old.csv").contains("80.0000 %"));
+
+    let noted = "element,annotation,value,source\nPump,MTTF,400,the vendor\n";
+    folder.save("figures.csv", noted);
+    folder.succeed("sheet pump.uml --sheet figures.csv -o figures.csv");
+    assert_eq!(folder.read("figures.old2.csv"), noted);
 }

@@ -262,6 +262,12 @@ machine Pump
 }
 
 #[test]
+fn a_restart_is_drawn() {
+    let fuse = "machine Fuse\n  initial i\n  state Whole | {available}\n  final End | {restart = 2 h}\n  i -> Whole\n  Whole -> End | {MTTF = 8 h}";
+    assert_says(&page(fuse, Options::default()), "machines", &["restart from End mean 2 h", "End no 20 %"]);
+}
+
+#[test]
 fn a_system_that_gets_stuck_is_judged_by_its_first_outage() {
     let fuse = "machine Fuse\n  state Whole | {available, initial}\n  terminate blown\n  Whole -> blown name=blow | {MTTF = 30 h}";
     let page = page(fuse, Options::default());

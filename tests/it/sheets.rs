@@ -269,3 +269,21 @@ fn figures_under_an_ignored_part_are_said_to_be_ignored() {
     let text = analysis_of(with_sheet(BARE, rows)).to_string();
     assert!(text.contains("The sheet's figures for `Fonte_de_alimentação` lie outside"), "{text}");
 }
+
+#[test]
+fn the_restart_of_a_spare_goes_before_that_of_a_state_of_its_name() {
+    let sketch = "
+block Site | {availability = main or spare}
+  part main type=Main
+  part spare type=Backup | {standbyFor = main}
+block Backup | «hot standby» {MTTF = 9, MTTR = 1, failover = 1, failback = 1}
+block Main
+  machine States
+    state Up | {available, initial}
+    state Backup
+    Up -> Backup | {MTTF = 9}
+    Backup -> Up | {MTTR = 1}";
+    let noted = open(&sketch.replace("failback = 1", "failback = 1, restart = 2"), Options::default());
+    let [by_row, by_note] = [with_sheet(sketch, "element,annotation,value\nBackup,restart,2"), noted].map(analysis_of);
+    assert_eq!(by_row.value("availability"), by_note.value("availability"));
+}

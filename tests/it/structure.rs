@@ -536,6 +536,12 @@ fn a_part_that_is_said_never_to_fail_earns_no_warning() {
 }
 
 #[test]
+fn a_whole_keeps_its_figures_beside_a_part_that_never_fails() {
+    let site = "block Site\n  part rack type=Rack\nblock Rack | {MTTF = 9, MTTR = 1}\n  part frame type=Frame\nblock Frame | {MTTF = never}";
+    assert_close(value(site, "availability"), 0.9);
+}
+
+#[test]
 fn figures_that_would_count_for_nothing_are_reported() {
     let site = |note: &str| {
         format!(

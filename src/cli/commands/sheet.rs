@@ -1,6 +1,7 @@
 //! `sheet`: the CSV of annotations.
 
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -17,9 +18,9 @@ pub struct Sheet {
     /// Add a column that says what to write in each row
     #[arg(long)]
     explain: bool,
-    /// With `--watch`, the file that is replaced next is this command's own.
+    /// With `--watch`, the sheet of the run before.
     #[arg(skip)]
-    has_written: Cell<bool>,
+    last_written: Cell<String>,
 }
 
 impl Task for Sheet {
@@ -36,8 +37,10 @@ impl Task for Sheet {
     fn deliver(&self, common: &Common, path: Option<&Path>, text: &str) -> Result<Delivery, Failure> {
         let Some(path) = path else { return deliver(None, text) };
         let is_updated = common.sheet.as_ref().is_some_and(|sheet| is_same_file(sheet, path));
-        if !self.has_written.replace(true) && !is_updated {
-            keep_old(path, text)?;
+        let old = if path.is_file() { fs::read(path).unwrap_or_default() } else { Vec::new() };
+        let is_own = self.last_written.replace(text.to_owned()).as_bytes() == old;
+        if !is_own && loses_something(&String::from_utf8_lossy(&old), text, is_updated) {
+            keep_old(path, &old)?;
         }
         let delivery = deliver(Some(path), text)?;
         let path = path.display();
@@ -51,12 +54,18 @@ impl Task for Sheet {
     }
 }
 
+/// A sheet that is brought up to date may have its rows rearranged, but must keep every cell.
+fn loses_something(old: &str, new: &str, is_updated: bool) -> bool {
+    let ends: &[char] = if is_updated { &['\n', ',', ';', '\t', '|'] } else { &['\n'] };
+    let pieces = |text: &str| {
+        let pieces = text.split(ends).map(|piece| piece.trim_matches([' ', '"', '\r', '\u{feff}']));
+        pieces.filter(|piece| !piece.is_empty()).map(str::to_owned).collect::<HashSet<_>>()
+    };
+    !pieces(old).is_subset(&pieces(new))
+}
+
 /// Running the same command again must not cost anyone the figures that they have filled in.
-fn keep_old(path: &Path, new: &str) -> Result<(), Failure> {
-    let old = if path.is_file() { fs::read(path).unwrap_or_default() } else { Vec::new() };
-    if old.is_empty() || old == new.as_bytes() {
-        return Ok(());
-    }
+fn keep_old(path: &Path, old: &[u8]) -> Result<(), Failure> {
     let numbered = (2..).map(|number| path.with_extension(format!("old{number}.csv")));
     let mut names = [path.with_extension("old.csv")].into_iter().chain(numbered);
     let copy = names.find(|name| !name.exists() || fs::read(name).is_ok_and(|kept| kept == old)).unwrap_or_default();
@@ -65,6 +74,6 @@ fn keep_old(path: &Path, new: &str) -> Result<(), Failure> {
         tell(&format!("error: cannot keep the old `{from}` as `{to}`: {error}\n"));
         return Err(Failure::Input);
     }
-    tell(&format!("The old `{from}` is kept as `{to}`; `--sheet {to}` carries its values over.\n"));
+    tell(&format!("The old `{from}` is kept as `{to}`, since the new one lacks some of it.\n"));
     Ok(())
 }

@@ -67,14 +67,9 @@ impl Tracer<'_, '_> {
         self.elaborator.model[segment.transition].element
     }
 
-    /// Whether the transitions into a pseudostate come from orthogonal regions, and so fire together.
     pub fn joins(&self, node: StateId) -> bool {
         let sources: Vec<_> = self.incoming[node].iter().map(|segment| segment.source).collect();
-        match self.machine().states[node].kind {
-            StateKind::Join => sources.len() > 1,
-            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.machine().are_orthogonal(&sources),
-            _ => false,
-        }
+        self.machine().joins(node, &sources)
     }
 
     /// A segment's own guard; none for `else`.
@@ -129,10 +124,7 @@ impl Tracer<'_, '_> {
                 self.fault(Code::IllFormed, element, "is reached, but no transition leaves it", "draw where it leads");
                 Vec::new()
             }
-            (StateKind::Fork | StateKind::Join, 2..) => self.fork(element, &onward, depth)?,
-            (StateKind::EntryPoint(_), 2..) if self.machine().are_orthogonal(&targets) => {
-                self.fork(element, &onward, depth)?
-            }
+            _ if self.machine().forks(node, &targets) => self.fork(element, &onward, depth)?,
             _ => self.junction(element, &onward, depth)?,
         };
         ways.iter_mut().for_each(|way| way.via.push(node));

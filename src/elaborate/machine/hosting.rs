@@ -1,7 +1,6 @@
 //! What a host's failure does to a guest with a state machine: which states it ends, and where it leads.
 
 use foldhash::HashSet;
-use itertools::Itertools;
 
 use super::names;
 use crate::annotate::Key;
@@ -24,7 +23,7 @@ impl Elaborator<'_> {
             let is_beside = |failed: &StateId| machine.are_orthogonal(&[*failed, state]);
             machine.states[state].running && !machine.failed.iter().all(is_beside)
         };
-        let waits = |state: &StateId| machine.is_leaf(*state) && !machine.is_failed(*state) && !is_taken(*state);
+        let waits = |state: &StateId| machine.is_innermost(*state) && !machine.is_failed(*state) && !is_taken(*state);
         let waiting: Vec<_> = machine.states.indices().filter(waits).collect();
         if !waiting.is_empty() {
             let waiting = names(machine, waiting);
@@ -76,9 +75,7 @@ fn likely_failed_states(machine: &Machine) -> Vec<StateId> {
         let is_unguarded = route.needs_active.is_none() && route.branches.iter().any(|branch| branch.guard.is_true());
         is_unguarded && !route.is_claimed() && machine.may_serve(route.sources[0])
     };
-    let leaving = machine.routes_by_source();
-    let ends = machine.routes.iter().filter(is_failure).flat_map(|route| machine.ends(route, &leaving));
-    ends.filter(|end| machine.is_unavailable(*end)).sorted().dedup().collect()
+    machine.unavailable_ends(is_failure)
 }
 
 /// Running is what is available, is marked so, or has a transition to the failed state.

@@ -59,7 +59,7 @@ impl Elaborator<'_> {
         let source = route.sources[0];
         route.servers.as_ref().is_some_and(|servers| self.value_of(servers) == 1.0)
             && route.branches.len() == 1
-            && machine.is_leaf(source)
+            && machine.is_innermost(source)
             && !machine.states[source].is_ever_busy
             && machine.outward(source).map(|state| leaving[state].len()).sum::<usize>() == 1
     }

@@ -12,7 +12,7 @@ use crate::diagnostic::{Checked, Code};
 use crate::elaborate::faults::stand_in_time;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::model::{self, MachineId, Model, Role, VertexId, VertexKind};
-use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, State, StateId, StateKind};
+use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, StateId, StateKind};
 use crate::words::quote;
 
 struct Outliner<'o, 'a> {
@@ -22,7 +22,7 @@ struct Outliner<'o, 'a> {
     machine: Machine,
     segments: Vec<Segment>,
     /// The ends of the transitions that never fire.
-    closed: Vec<[StateId; 2]>,
+    closed: Vec<(StateId, StateId)>,
     /// Each state's own `available`.
     flags: HashMap<StateId, bool>,
     /// The machines being expanded, outermost first.
@@ -111,7 +111,7 @@ impl Outliner<'_, '_> {
                 _ if self.elaborator.is_set(self.context, element, Key::Ignore) => {}
                 _ if self.elaborator.time_of_transition(self.context, element).is_some_and(Annotation::is_never) => {
                     self.elaborator.note(Code::Ignored, element, "never fires, as its time says");
-                    self.closed.extend(frame.get(&source).zip(frame.get(&target)).map(|(from, to)| [*from, *to]));
+                    self.closed.extend(frame.get(&source).copied().zip(frame.get(&target).copied()));
                 }
                 (Some(&source), Some(&target)) => self.segments.push(Segment { transition, source, target }),
                 _ if self.elaborator.index.faulty.contains(&self.part) => {}
@@ -269,8 +269,7 @@ impl Outliner<'_, '_> {
     /// From a state with a `restart`, the outermost region around it begins again.
     fn add_restarts(&mut self) {
         for state in self.machine.states.indices().skip(1) {
-            let State { element, kind, .. } = self.machine.states[state];
-            let is_drawn = matches!(kind, StateKind::State | StateKind::Final) && self.machine.drawn(state) == state;
+            let (element, is_drawn) = (self.machine.states[state].element, self.machine.is_drawn(state));
             let restart = self.elaborator.find(self.context, element, Key::Restart);
             let Some(restart) = restart.filter(|restart| is_drawn && !restart.is_never()) else { continue };
             let time = self.elaborator.duration(self.context, restart, true).unwrap_or(Some(stand_in_time()));

@@ -10,7 +10,7 @@ impl Inspector<'_, '_> {
     pub fn check_races(&mut self) {
         let machine = self.machine;
         for state in machine.states.indices().filter(|state| machine.states[*state].kind.is_state()) {
-            match self.hurry(state).filter(|hurry| machine.is_leaf(state) && !hurry.is_internal()) {
+            match self.hurry(state).filter(|hurry| machine.is_innermost(state) && !hurry.is_internal()) {
                 Some(hurry) => self.check_hurry(state, hurry),
                 None => {
                     self.check_fixed_times(state);

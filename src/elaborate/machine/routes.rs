@@ -126,8 +126,8 @@ impl<'a> Router<'_, '_, 'a> {
         let beyond_rivals = |guard: &Option<Guard>| if guard.is_none() { otherwise(&[]) } else { Condition::TRUE };
         let rivals = immediate.iter().map(|(segment, guard)| (*segment, beyond_rivals(guard)));
         // While a composite state has not finished, what waits for that is no rival to a change event.
-        let is_leaf = self.tracer.machine().is_leaf(state);
-        let (changes, others) = rivals.partition(|(segment, _)| !is_leaf && !self.triggers(*segment).is_empty());
+        let is_innermost = self.tracer.machine().is_innermost(state);
+        let (changes, others) = rivals.partition(|(segment, _)| !is_innermost && !self.triggers(*segment).is_empty());
         self.add_rivals(state, changes)?;
         self.add_rivals(state, others)
     }

@@ -34,7 +34,8 @@ impl<'m> Shape<'m> {
     /// All that can happen from the beginning on.
     pub fn whole(machine: &'m Machine) -> Self {
         let mut shape = Self::of(machine, |_| true);
-        for (id, state) in machine.states.iter_enumerated().filter(|(id, state)| state.running && machine.is_leaf(*id))
+        for (id, state) in
+            machine.states.iter_enumerated().filter(|(id, state)| state.running && machine.is_innermost(*id))
         {
             for &failed in machine.failed.iter().filter(|failed| !machine.is_orthogonal(state.parent, **failed)) {
                 shape.enter(staying(id), machine.common_region(state.parent, failed), &[failed]);
@@ -62,8 +63,11 @@ impl<'m> Shape<'m> {
         (0..3 * machine.states.len()).for_each(|_| _ = shape.graph.add_node(()));
         for route in machine.routes.iter().filter(|route| follows(route)) {
             for &source in &route.sources {
-                let from =
-                    if route.on_completion && !machine.is_leaf(source) { finished(source) } else { staying(source) };
+                let from = if route.on_completion && !machine.is_innermost(source) {
+                    finished(source)
+                } else {
+                    staying(source)
+                };
                 for branch in &route.branches {
                     branch.domain.into_iter().for_each(|domain| shape.enter(from, domain, &branch.targets));
                 }

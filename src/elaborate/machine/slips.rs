@@ -53,6 +53,6 @@ fn returns_to_its_source(machine: &Machine, source: StateId, branch: &Branch) ->
             && machine.states[*target].parent == machine.states[source].parent
     };
     machine.states[source].kind == StateKind::State
-        && machine.is_leaf(source)
+        && machine.is_innermost(source)
         && branch.targets.iter().any(is_own_history)
 }

@@ -146,9 +146,10 @@ impl<'i> Inspector<'i, '_> {
                 || self.routes(state).flat_map(|route| &route.branches).any(Branch::pauses)
         };
         let is_passed = |state: &StateId| {
-            (!machine.is_leaf(*state) || self.hurry(*state).is_some()) && !machine.outward(*state).any(takes_time)
+            (!machine.is_innermost(*state) || self.hurry(*state).is_some()) && !machine.outward(*state).any(takes_time)
         };
-        let is_visible = |state: &StateId| machine.is_leaf(*state) || machine.states[*state].kind == StateKind::Choice;
+        let is_visible =
+            |state: &StateId| machine.is_innermost(*state) || machine.states[*state].kind == StateKind::Choice;
         let visible: Vec<_> = stops.iter().copied().filter(is_visible).collect();
         if let Some(&first) =
             visible.first().filter(|first| stops.iter().all(is_passed) && !self.has_side_door(**first))
@@ -163,8 +164,10 @@ impl<'i> Inspector<'i, '_> {
     fn check_reach(&mut self) {
         let machine = self.machine;
         for (id, state) in machine.states.iter_enumerated() {
-            let is_drawn = matches!(state.kind, StateKind::State | StateKind::Final) && machine.drawn(id) == id;
-            if is_drawn && !self.shape.visits(id) && machine.parent(id).is_some_and(|outer| self.shape.visits(outer)) {
+            if machine.is_drawn(id)
+                && !self.shape.visits(id)
+                && machine.parent(id).is_some_and(|outer| self.shape.visits(outer))
+            {
                 let hint = "draw a transition to it, or remove it";
                 self.elaborator.report(Code::UnreachableState, state.element, "can never be reached", hint);
             }
@@ -174,7 +177,7 @@ impl<'i> Inspector<'i, '_> {
     /// No transition of their own region leads out of `states`.
     fn check_trap(&mut self, states: &[StateId]) {
         let machine = self.machine;
-        let leaves: Vec<_> = states.iter().copied().filter(|state| machine.is_leaf(*state)).collect();
+        let leaves: Vec<_> = states.iter().copied().filter(|state| machine.is_innermost(*state)).collect();
         let Some(first) = leaves.first().map(|state| machine.drawn(*state)) else { return };
         let has_a_say = leaves.iter().all(|leaf| machine.states[*leaf].available.is_some());
         let is_dead_end = states.iter().flat_map(|state| self.routes(*state)).all(Route::is_internal)

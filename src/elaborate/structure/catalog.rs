@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Members;
 use super::inheritance::lineage;
-use crate::annotate::{Carrier, Content, Key};
+use crate::annotate::{Annotation, Carrier, Content, Key};
 use crate::elaborate::Elaborator;
 use crate::model::{BlockId, ElementId, Form, MachineId, Mark, Model, Role};
 use crate::words::fold;
@@ -101,7 +101,9 @@ impl Elaborator<'_> {
 
     /// Whether a block or a part has failure data or a state machine of its own.
     pub(super) fn has_failures(&self, holder: ElementId) -> bool {
-        self.annotations.has(holder, Key::Failure) || self.machines_on(holder).any(|machine| self.is_wanted(machine))
+        let never_fails = self.annotations.peek(holder, Key::Failure).is_some_and(Annotation::is_never);
+        self.annotations.has(holder, Key::Failure) && !never_fails
+            || self.machines_on(holder).any(|machine| self.is_wanted(machine))
     }
 
     pub(in crate::elaborate) fn is_ignored(&self, element: ElementId) -> bool {

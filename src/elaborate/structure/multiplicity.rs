@@ -24,7 +24,7 @@ impl Quorum {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn read_multiplicity(&mut self, part: PartId) {
+    pub(super) fn read_multiplicity(&mut self, part: PartId, is_composite: bool) {
         let (context, element) = (self.context_of(part), self.system.parts[part].element);
         let (multiplicity, required) =
             (self.find_on_part(part, Key::Multiplicity), self.find_on_part(part, Key::Required));
@@ -43,13 +43,14 @@ impl<'a> Elaborator<'a> {
 
         let (least, count) = (self.value_of(&required), self.value_of(&instances));
         let most = self.most_instances(part).unwrap_or(count).max(count);
+        let kind = if is_composite { "copies" } else { "instances" };
         if least > most {
-            let predicate = format!("requires {least} of its {most} instances");
+            let predicate = format!("requires {least} of its {most} {kind}");
             self.report(Code::OutOfRange, element, &predicate, "lower `required`, or raise the multiplicity");
         } else if is_assumed && count > least {
             let verb = if least == 1.0 { "is" } else { "are" };
             let predicate =
-                format!("counts as available while {least} of its {count} instances {verb}; `required` changes that");
+                format!("counts as available while {least} of its {count} {kind} {verb}; `required` changes that");
             self.note(Code::Assumption, element, &predicate);
         }
         (self.system.parts[part].instances, self.system.parts[part].required) = (instances, required);

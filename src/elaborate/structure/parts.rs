@@ -85,7 +85,7 @@ impl Elaborator<'_> {
             self.report(Code::RecursiveStructure, member.element, &predicate, &hint);
             return Ok(());
         }
-        self.read_multiplicity(part);
+        self.read_multiplicity(part, composite.is_some());
         match (composite, member.machine) {
             (Some(block), _) => return self.add_copies(part, block),
             (_, None) => self.index.parts[part].machine = self.choose_machine(&member.holders),

@@ -17,7 +17,7 @@ impl Fragment<'_> {
         let machine = self.machine;
         let allows = |position| {
             let is_available = match position {
-                Position::Extra(_, Role::Staying(state)) if !machine.is_leaf(state) => None,
+                Position::Extra(_, Role::Staying(state)) if !machine.is_innermost(state) => None,
                 Position::In(state) | Position::Extra(_, Role::Staying(state)) => machine.states[state].available,
                 // A state that leaves it to other regions is as available as the one that is left with it.
                 Position::Extra(region, Role::Pausing(state)) => machine

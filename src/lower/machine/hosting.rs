@@ -29,7 +29,7 @@ impl Fragment<'_> {
         let machine = self.machine;
         let in_state =
             |place, state: StateId| Running { place, region: machine.states[state].parent, state: Some(state) };
-        let is_running = |state: StateId| machine.is_leaf(state) && machine.states[state].running;
+        let is_running = |state: StateId| machine.is_innermost(state) && machine.states[state].running;
         let resting = machine.states.indices().filter(|state| is_running(*state));
         let mut running: Vec<_> = resting.filter_map(|state| Some(in_state(self.places[state]?, state))).collect();
         for (region, extras) in self.extras.iter_enumerated().filter(|(region, _)| !machine.encloses(failed, *region)) {

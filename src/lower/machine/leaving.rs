@@ -87,7 +87,7 @@ impl Fragment<'_> {
         let innermost = match machine.states[source].regions[..] {
             [] => vec![source],
             [region] if on_completion => machine.finals(region).collect(),
-            _ => machine.subtree(source).into_iter().filter(|state| machine.is_leaf(*state)).collect(),
+            _ => machine.subtree(source).into_iter().filter(|state| machine.is_innermost(*state)).collect(),
         };
         let case = |from: StateId| Case {
             inputs: Vec::from_iter(self.places[from]),

@@ -151,7 +151,7 @@ impl Fragment<'_> {
             if self.is_remembered(id) {
                 self.memory[id] = Some(draft.place(label.with("last"), PlaceKind::Plain));
             }
-            if machine.is_leaf(id) {
+            if machine.is_innermost(id) {
                 self.places[id] = Some(draft.place(label, PlaceKind::Plain));
             }
         }

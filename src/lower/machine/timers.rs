@@ -51,7 +51,7 @@ impl Fragment<'_> {
         let machine = self.machine;
         let mut routes =
             machine.outward(state).flat_map(|outer| &self.leaving[outer]).map(|route| &machine.routes[*route]);
-        machine.is_leaf(state)
+        machine.is_innermost(state)
             && !machine.states[state].is_ever_busy
             && !routes.any(|route| route.is_claimed() && route.is_internal())
     }

@@ -32,7 +32,12 @@ pub(in crate::report) fn machine(
     }
     let mut arrows = Vec::new();
     for (route, branch) in branches() {
-        let targets = if branch.is_internal() { &route.sources } else { &branch.targets };
+        let targets = match branch.domain {
+            None => &route.sources[..],
+            // Its region begins again.
+            Some(region) if branch.targets.is_empty() => machine.regions[region].start.as_slice(),
+            Some(_) => &branch.targets[..],
+        };
         let ends = route.sources.iter().cartesian_product(targets);
         arrows.extend(ends.map(|(from, to)| Arrow { route, branch, ends: [*from, *to] }));
     }
@@ -163,7 +168,7 @@ impl Painter<'_> {
             route
                 .on_completion
                 .then(|| "when complete".to_owned())
-                .filter(|_| !self.machine.is_leaf(route.sources[0]) && is_from_state),
+                .filter(|_| !self.machine.is_innermost(route.sources[0]) && is_from_state),
             time,
             route
                 .servers

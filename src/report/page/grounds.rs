@@ -39,17 +39,17 @@ pub(super) fn assumptions(Contents { analysis, diagnostics, sources, .. }: &Cont
     lists.into_iter().filter(|(_, items)| !items.is_empty()).flat_map(blocks).collect()
 }
 
-pub(super) fn inputs(Contents { design, net, sources, options, .. }: &Contents) -> Vec<Block> {
+pub(super) fn inputs(Contents { elaborated, net, sources, options, .. }: &Contents) -> Vec<Block> {
     let row = |label: &str, text: String| vec![label.to_owned(), text];
     let files = sources.iter().filter(|source| source.is_file);
     let files =
         files.map(|file| row("File", format!("{} ({})", file.title(), count(file.text.lines().count(), "line"))));
-    let format = design.map(|(model, _)| row("Format", model.dialect.clone()));
+    let format = elaborated.map(|(model, _)| row("Format", model.dialect.clone()));
     let given = format.into_iter().chain(files).chain(options.iter().map(|option| row("Option", option.clone())));
     let mut blocks = Vec::from_iter(Table::of(&[], given.unique()).map(Block::Table));
 
     let parameter = |(id, parameter): (ParameterId, &Parameter)| {
-        let unit = design.and_then(|(_, system)| system.units.get(&id).copied());
+        let unit = elaborated.and_then(|(_, system)| system.units.get(&id).copied());
         row(&parameter.name, significant(parameter.value, 8) + &suffix(unit))
     };
     if let Some(table) = Table::of(&["Parameter", ">Value"], net.parameters.iter_enumerated().map(parameter)) {
@@ -61,8 +61,8 @@ pub(super) fn inputs(Contents { design, net, sources, options, .. }: &Contents) 
     blocks
 }
 
-pub(super) fn methods(Contents { analysis, design, .. }: &Contents) -> Vec<Block> {
-    let translation = design.map(|_| {
+pub(super) fn methods(Contents { analysis, elaborated, .. }: &Contents) -> Vec<Block> {
+    let translation = elaborated.map(|_| {
         "The diagrams were translated into a deterministic and stochastic Petri net (Ajmone Marsan and Chiola 1987). \
          Parts that do not affect each other were solved as separate groups, and their results combined exactly. "
     });

@@ -67,7 +67,7 @@ fn caption(wording: Wording, part: PartId, machine: &Machine) -> String {
     let running = machine
         .states
         .indices()
-        .filter(|state| machine.states[*state].running && machine.is_leaf(*state))
+        .filter(|state| machine.states[*state].running && machine.is_innermost(*state))
         .collect_vec();
     if !hosts.is_empty() && !running.is_empty() && !machine.failed.is_empty() {
         let names = |states: &[StateId]| list(states.iter().map(|state| &machine.states[*state].name));
@@ -91,7 +91,8 @@ fn state_table<'a>(machine: &Machine, time_in: impl Fn(StateId) -> Option<&'a St
         let within = state.regions.iter().flat_map(|region| machine.resting(*region)).collect_vec();
         pending.extend(within.into_iter().rev());
         let Some(time) = time_in(id).filter(|_| id != MACHINE) else { continue };
-        let mark = state.available.filter(|_| machine.is_leaf(id)).map_or("", |is_up| if is_up { "yes" } else { "no" });
+        let mark =
+            state.available.filter(|_| machine.is_innermost(id)).map_or("", |is_up| if is_up { "yes" } else { "no" });
         rows.push(row("  ".repeat(state.depth as usize - 1) + &state.name, mark, time));
     }
     let gone = machine.terminations().filter_map(&time_in);

@@ -33,7 +33,7 @@ const MOST_PICTURES: usize = 40;
 pub(crate) struct Contents<'a> {
     pub file: &'a str,
     /// None for a net from a file.
-    pub design: Option<(&'a Model, &'a System)>,
+    pub elaborated: Option<(&'a Model, &'a System)>,
     pub net: &'a Net,
     pub analysis: &'a Analysis,
     /// Those that are not at their defaults.
@@ -51,7 +51,7 @@ pub(crate) struct LeftOut(pub String);
 
 impl Contents<'_> {
     fn wording(&self) -> Option<Wording<'_>> {
-        self.design.map(|(model, system)| Wording { system, model })
+        self.elaborated.map(|(model, system)| Wording { system, model })
     }
 }
 

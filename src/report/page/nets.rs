@@ -10,7 +10,7 @@ use crate::write::svg;
 
 const MOST_NODES_OF_A_NET: usize = 200;
 
-pub(super) fn chapter(Contents { net, design, .. }: &Contents) -> Vec<Block> {
+pub(super) fn chapter(Contents { net, elaborated, .. }: &Contents) -> Vec<Block> {
     let (mut seen, mut copies, mut skipped, mut room) = (HashSet::default(), 0, Vec::new(), MOST_PICTURES);
     let is_wanted = |part: &str, nodes: usize| {
         let is_first = seen.insert(without_copies(part));
@@ -23,7 +23,7 @@ pub(super) fn chapter(Contents { net, design, .. }: &Contents) -> Vec<Block> {
     let mut lead =
         format!("The net has {} and {}.", count(net.places.len(), "place"), count(net.transitions.len(), "transition"));
     lead.extend(
-        design
+        elaborated
             .map(|_| " It is shown part by part, for those who want to check the translation; its times are in hours."),
     );
     lead.extend((copies > 0).then_some(" Of the copies of a composite, only the first is shown."));

@@ -41,7 +41,7 @@ pub(super) fn chapter(contents: &Contents) -> Vec<Block> {
 /// The label of the time axis, and the hours in its unit.
 fn time_axis(contents: &Contents, hours: &[f64]) -> (String, f64) {
     let (unit, hours) = match hours.last().copied().unwrap_or_default() {
-        _ if contents.design.is_none() => ("Time", 1.0),
+        _ if contents.elaborated.is_none() => ("Time", 1.0),
         ..0.03 => ("Seconds", 1.0 / 3600.0),
         ..2.0 => ("Minutes", 1.0 / 60.0),
         ..1000.0 => ("Hours", 1.0),

@@ -144,7 +144,7 @@ impl Machine {
     /// Whether an instance in the state can be available, on account of this state.
     pub fn may_serve(&self, state: StateId) -> bool {
         self.may_allow(state)
-            && self.subtree(state).into_iter().any(|inner| self.is_leaf(inner) && self.states[inner].serves())
+            && self.subtree(state).into_iter().any(|inner| self.is_innermost(inner) && self.states[inner].serves())
     }
 
     /// Whether an instance in the state is down, whatever its other regions do.

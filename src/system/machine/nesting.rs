@@ -18,6 +18,29 @@ impl Machine {
         region.owner.filter(|_| region.is_behaviour).unwrap_or(state)
     }
 
+    /// Whether it is a state that the diagram has, and one that can be left.
+    pub fn is_drawn(&self, state: StateId) -> bool {
+        matches!(self.states[state].kind, StateKind::State | StateKind::Final) && self.drawn(state) == state
+    }
+
+    /// Whether the transitions into a pseudostate come from orthogonal regions, and so fire together.
+    pub fn joins(&self, node: StateId, sources: &[StateId]) -> bool {
+        match self.states[node].kind {
+            StateKind::Join => sources.len() > 1,
+            StateKind::Fork | StateKind::ExitPoint => sources.len() > 1 && self.are_orthogonal(sources),
+            _ => false,
+        }
+    }
+
+    /// The same for the transitions out of it.
+    pub fn forks(&self, node: StateId, targets: &[StateId]) -> bool {
+        match self.states[node].kind {
+            StateKind::Fork | StateKind::Join => targets.len() > 1,
+            StateKind::EntryPoint(_) => targets.len() > 1 && self.are_orthogonal(targets),
+            _ => false,
+        }
+    }
+
     pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
         self.outward(inner).any(|state| state == outer)
     }
@@ -86,7 +109,7 @@ impl Machine {
         self.subtree(state).into_iter().all(|inner| self.states[inner].regions.len() <= 1)
     }
 
-    pub fn is_leaf(&self, state: StateId) -> bool {
+    pub fn is_innermost(&self, state: StateId) -> bool {
         self.states[state].kind.is_state() && self.states[state].regions.is_empty()
     }
 }

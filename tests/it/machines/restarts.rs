@@ -39,6 +39,34 @@ fn a_compound_transition_never_fires_if_one_of_its_parts_does_not() {
 }
 
 #[test]
+fn that_holds_through_entry_and_exit_points_too() {
+    let cycle = "    state Up | {available, initial}\n    state Down\n    Up -> Down ~9\n    Down -> Up ~1";
+    let through_entry = "
+    state Mending
+      entrypoint quick
+      state Slow | {initial}
+      state Quick
+      quick -> Quick | {hostDemand = never}
+    Up -> quick ~5
+    Mending -> Up ~50";
+    assert_availability(&alone(&format!("{cycle}{through_entry}")), 0.9);
+    let through_exit = "
+    state Busy +
+      exitpoint out
+      region a
+        state A
+        A -> out | {hostDemand = never}
+      region b
+        state B
+        B -> out
+    out -> Down
+    Up -> Busy ~9
+    Busy -> Up ~9";
+    // Up, busy and down stand as 9 : 9 : 1.
+    assert_availability(&alone(&format!("{cycle}{through_exit}")), 18.0 / 19.0);
+}
+
+#[test]
 fn a_machine_begins_again_from_a_dead_end() {
     for dead_end in ["state", "final"] {
         let model = alone(&format!(
