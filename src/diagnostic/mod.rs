@@ -121,10 +121,6 @@ impl Diagnostics {
         self.by_severity[severity as usize]
     }
 
-    pub fn has(&self, code: Code) -> bool {
-        self.all.iter().any(|diagnostic| diagnostic.code == code)
-    }
-
     /// Errors first; within a severity, in the order of the sources.
     pub fn sorted(&self) -> Vec<&Diagnostic> {
         let mut sorted: Vec<_> = self.all.iter().collect();

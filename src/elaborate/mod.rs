@@ -100,6 +100,8 @@ struct Index {
     resources: activity::Resources,
     /// The elements that have an error of their own, and are no ground for further findings.
     unsound: HashSet<ElementId>,
+    /// The transitions that have the name of one in another machine of the same part.
+    namesakes: HashSet<ElementId>,
     /// The elements that have a time or a rate without a unit.
     bare_times: Vec<ElementId>,
     /// The behaviours of states and transitions that neither take time nor send a signal.

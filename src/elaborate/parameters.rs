@@ -105,21 +105,14 @@ impl<'a> Elaborator<'a> {
                     + &model.title(element)
             }
             (Role::Block(_) | Role::Part(_), _) => self.name_in_parameters(element),
+            _ if self.index.namesakes.contains(&element) => self.names.unique_name(element),
             (Role::Transition(_), Some(block)) => [model.title(block), ".".into(), model.full_title(element)].concat(),
             _ => model.label(element),
         };
-        let ending =
-            if annotation.term.key == Key::Time { String::new() } else { format!(".{}", annotation.term.name) };
-        // The transitions of a machine and of its submachines may have the same names.
-        let namesakes = self.index.parameters.by_name.get(&(name.clone() + &ending));
-        let is_submachine = |owner| model.as_machine(owner).is_some_and(|machine| model[machine].nested);
-        if model.ancestry(element).any(is_submachine)
-            && annotation.within.is_empty()
-            && namesakes.is_some_and(|all| all.iter().all(|(span, _)| *span != annotation.span))
-        {
-            name = self.names.unique_name(element);
+        if annotation.term.key != Key::Time {
+            name.extend([".", annotation.term.name]);
         }
-        name + &ending
+        name
     }
 
     /// The title of a block or a part; of a part with namesakes, after that of its block.

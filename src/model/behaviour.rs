@@ -43,6 +43,12 @@ pub(crate) struct Vertex {
     pub deferred: Vec<CompactString>,
 }
 
+impl Vertex {
+    pub fn has_substates(&self) -> bool {
+        !self.regions.is_empty() || self.submachine.is_some()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum VertexKind {
     State,

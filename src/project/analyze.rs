@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Error, Project};
-use crate::diagnostic::{Caveats, Code};
+use crate::diagnostic::Caveats;
 use crate::study::{self, Analysis, Request, Requirement, Subject};
 use crate::system::PartId;
 
@@ -46,7 +46,6 @@ impl Project {
             Ok(analysis)
         })?;
         analysis.title = self.title(&net.name);
-        analysis.can_get_stuck = self.diagnostics.has(Code::TrappingState);
         analysis.caveats = Caveats::new(&analysis.assumptions, &self.diagnostics, &self.sources);
         Ok(analysis)
     }

@@ -117,7 +117,8 @@ impl Project {
         let sensitivity = study::sensitivity(self.subject(net), &request, &mut notes);
         let mut sensitivity = sensitivity.map_err(|error| left_out(&error.message))?;
         sensitivity.drop_negligible();
-        self.diagnostics.extend(notes);
+        // The analysis has said what is assumed, with the figures of its own tolerance.
+        self.diagnostics.extend(notes.into_iter().filter(|note| note.code != Code::Assumption));
         Ok(sensitivity)
     }
 }

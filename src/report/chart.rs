@@ -124,17 +124,22 @@ pub(crate) struct Bar {
 /// From the top down.
 pub(crate) fn bars(bars: impl IntoIterator<Item = Bar>) -> Option<String> {
     const ROW: i32 = 24;
+    const LONGEST_NAME: usize = 52;
     let bars = bars.into_iter().filter(|bar| bar.length.is_finite()).collect_vec();
     let (least, greatest) = bars.iter().map(|bar| bar.length).chain([0.0]).minmax().into_option()?;
-    let plot: Range<i32> = 270..WIDTH as i32 - 190;
+    // Wide enough for capitals.
+    let names = 20 + 10 * bars.iter().map(|bar| bar.name.chars().count().min(LONGEST_NAME)).max()? as i32;
+    let plot: Range<i32> = names..names + 260;
     let position = |value: f64| plot.start + ((value - least) / (greatest - least) * plot.len() as f64) as i32;
     let mut svg = String::new();
-    let area = SVGBackend::with_string(&mut svg, (WIDTH, (ROW as u32) * bars.len() as u32 + 8)).into_drawing_area();
+    let area = SVGBackend::with_string(&mut svg, (plot.end as u32 + 190, (ROW as u32) * bars.len() as u32 + 8))
+        .into_drawing_area();
     area.fill(&WHITE).ok().filter(|()| greatest > least)?;
     for (Bar { name, length, text }, top) in bars.iter().zip((4..).step_by(ROW as usize)) {
         let anchored = |side| FONT.into_font().color(&INK).pos(Pos::new(side, VPos::Center));
         let (from, to) = (position(length.min(0.0)), position(length.max(0.0)));
-        area.draw(&Text::new(shortened(name, 38), (plot.start - 10, top + ROW / 2), anchored(HPos::Right))).ok()?;
+        area.draw(&Text::new(shortened(name, LONGEST_NAME), (plot.start - 10, top + ROW / 2), anchored(HPos::Right)))
+            .ok()?;
         area.draw(&Rectangle::new(
             [(from, top + 4), (to.max(from + 1), top + ROW - 4)],
             COLOURS[usize::from(*length < 0.0)].filled(),

@@ -73,13 +73,24 @@ pub(super) fn yearly(share: f64) -> String {
     duration(HOURS_A_YEAR * share)
 }
 
-/// What follows a number in this unit, with its space.
-pub(super) fn suffix(unit: Option<Unit>) -> String {
+/// The value of a parameter with its unit, if that is known. A short time is in minutes or less.
+pub(super) fn quantity(value: f64, unit: Option<Unit>, digits: usize) -> String {
     match unit {
-        Some(Unit::HOUR) => " h".to_owned(),
-        Some(unit) if unit.dimension != Dimension::Ratio => format!(" {}", unit.name()),
-        _ => String::new(),
+        Some(Unit::HOUR) if (0.0..0.1).contains(&value) => hours(value),
+        Some(Unit::HOUR) => format!("{} h", significant(value, digits)),
+        Some(unit) if unit.dimension != Dimension::Ratio => format!("{} {}", significant(value, digits), unit.name()),
+        _ => significant(value, digits),
     }
+}
+
+/// A time with the symbol of a unit that suits it.
+pub(super) fn hours(hours: f64) -> String {
+    let units = [(1.0, "h"), (60.0, "min"), (3600.0, "s")];
+    let (factor, unit) = units
+        .into_iter()
+        .find(|(factor, _)| hours * factor >= if *factor < 3600.0 { 0.99995 } else { 0.1 } || hours == 0.0)
+        .unwrap_or((3.6e6, "ms"));
+    format!("{} {unit}", significant(hours * factor, if hours < 1000.0 { 4 } else { 7 }))
 }
 
 /// A time in hours, or in the largest smaller unit of which it is at least one.

@@ -30,7 +30,7 @@ impl Analysis {
         let Some(down) = self.figure("unavailability").filter(|_| !self.is_of_net) else { return Vec::new() };
         if self.gets_stuck() {
             let (after, aside) =
-                (" in the long run".to_owned(), Some("it gets stuck; `--at` asks about a time".to_owned()));
+                (" in the long run".to_owned(), Some("it gets stuck; a state's `restart` mends that".to_owned()));
             let never = Line { label: "Availability", figure: "0 %".to_owned(), after, aside, ..Line::default() };
             return self.first_outage().into_iter().chain([never]).collect();
         }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use super::chart::{self, Bar};
-use super::figures::{LEAST_HOURS, duration, number, suffix};
+use super::figures::{LEAST_HOURS, duration, number, quantity};
 use super::findings::{Findings, Section};
 use crate::study::{Index, Interaction, Row, Sensitivity};
 use crate::syntax::unit::HOURS_A_YEAR;
@@ -55,8 +55,8 @@ impl Sensitivity {
         let columns =
             columns.map(str::to_owned).chain(terms).chain(hours.map(|_| ">Downtime a year, with 1 % more".into()));
         let row = |Row { parameter, range, index, terms }: &Row| {
-            let value = significant(parameter.value, 6) + &suffix(parameter.unit);
-            let range = has_range.then(|| range.map(|end| significant(end, 4)).join(".."));
+            let value = quantity(parameter.value, parameter.unit, 6);
+            let range = has_range.then(|| range.map(|end| quantity(end, parameter.unit, 4)).join(".."));
             let indices = [index].into_iter().chain(terms).map(|index| figure(*index));
             let cells = [parameter.name.clone(), value].into_iter().chain(range).chain(indices);
             cells.chain(hours.map(|hours| change(hours * index, duration))).collect()

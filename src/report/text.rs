@@ -78,10 +78,10 @@ impl Analysis {
         }
     }
 
-    /// Nothing if there is only one such state, or if the system ends up in them for good.
+    /// Nothing if there is only one such state, unless the system ends up in it.
     pub(super) fn down_state_rows(&self) -> Vec<Vec<String>> {
         let states = &self.down_states;
-        let Some(down) = self.value("unavailability").filter(|_| states.len() > 1 && !self.gets_stuck()) else {
+        let Some(down) = self.value("unavailability").filter(|_| states.len() > usize::from(!self.gets_stuck())) else {
             return Vec::new();
         };
         let row = |(name, share): &(String, Value)| {

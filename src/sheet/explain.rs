@@ -137,6 +137,12 @@ impl<'a> Explainer<'a> {
             (Key::Prob, _) => {
                 "The chance of this way out among those that take no time, as in 0.9. Empty: it shares the rest."
             }
+            (Key::Guard, Role::Transition(id))
+                if model[model[id].source].has_substates() && !self.guards.contains_key(&element) =>
+            {
+                "The substate in which alone its time runs, or another condition. Empty: it fires from any substate."
+            }
+            (Key::Servers, _) => "How many it can serve at once; the others wait. Empty: any number.",
             (Key::Guard, _) => {
                 "A condition on parts and states, as in: db and #web >= 2. Replace prose or code with none."
             }

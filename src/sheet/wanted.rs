@@ -103,7 +103,10 @@ impl<'a> Wanted<'a> {
             Role::Node(node) if model[node].kind.triggers().iter().any(|each| matches!(each, Trigger::Time(_))) => {
                 vec!["after"]
             }
-            Role::Node(node) if model[node].kind.is_action() => vec!["hostDemand"],
+            Role::Node(node) if model[node].kind.is_action() => {
+                let activity = model.classifier_around(element).and_then(|outer| model.as_activity(outer));
+                those_that_hold([("hostDemand", true), ("servers", activity.is_some_and(|each| self.is_service(each)))])
+            }
             Role::Edge(edge) if model[model[edge].source].kind == NodeKind::Decision => vec!["prob"],
             _ => Vec::new(),
         }
@@ -164,6 +167,9 @@ impl<'a> Wanted<'a> {
         match [transition.source, transition.target].map(|end| model[end].kind) {
             [VertexKind::State, VertexKind::Join] => &[],
             [VertexKind::State, _] if has_rival() => &["hostDemand", "prob"],
+            [VertexKind::State, _] if model[transition.source].has_substates() && !transition.triggers.is_empty() => {
+                &["hostDemand", "guard"]
+            }
             [VertexKind::State | VertexKind::Join, _] => &["hostDemand"],
             [VertexKind::Choice | VertexKind::Junction, _] => &["prob"],
             _ => &[],
@@ -173,16 +179,22 @@ impl<'a> Wanted<'a> {
     fn of_activity(&self, activity: ActivityId, is_loose: bool) -> Vec<&'static str> {
         let model = self.model;
         let is_root = self.annotations.root == Some(Ok(model[activity].element));
-        // With nothing that could fail, an activity can only be analysed as a service.
-        let is_service = is_root || !self.has_blocks && model.machines.is_empty();
         let kinds = || model[activity].nodes.iter().map(|node| &model[*node].kind);
         let may_run_unasked =
             kinds().any(|kind| kind.sent().is_some()) && kinds().any(|kind| matches!(kind, NodeKind::Accept(_)));
         those_that_hold([
             ("allocatedTo", is_loose && !is_root),
-            ("pattern", is_service && !self.has_workload(activity)),
+            ("pattern", self.is_service(activity) && !self.has_workload(activity)),
             ("ignore", may_run_unasked && !is_root),
         ])
+    }
+
+    /// With nothing that could fail, an activity can only be analysed as a service.
+    fn is_service(&self, activity: ActivityId) -> bool {
+        let element = self.model[activity].element;
+        self.annotations.root == Some(Ok(element))
+            || self.annotations.has(element, Key::Pattern)
+            || !self.has_blocks && self.model.machines.is_empty()
     }
 
     fn has_workload(&self, activity: ActivityId) -> bool {
@@ -221,10 +233,14 @@ fn startless_states(model: &Model, leaving: &IndexVec<VertexId, Vec<TransitionId
 fn dead_ends(model: &Model, leaving: &IndexVec<VertexId, Vec<TransitionId>>) -> HashSet<VertexId> {
     let outermost = model.machines.iter().filter(|machine| !machine.nested).flat_map(|machine| &machine.regions);
     let states = outermost.map(|region| &model[*region].vertices).filter(|vertices| vertices.len() > 2).flatten();
+    let leads_back = |state: VertexId, target: VertexId| {
+        let is_history = matches!(model[target].kind, VertexKind::ShallowHistory | VertexKind::DeepHistory);
+        target == state || is_history && model[model[target].element].owner == model[model[state].element].owner
+    };
     let is_dead_end = |state: &&VertexId| {
         matches!(model[**state].kind, VertexKind::State | VertexKind::Final)
             && model[**state].regions.is_empty()
-            && leaving[**state].iter().all(|transition| model[*transition].target == **state)
+            && leaving[**state].iter().all(|transition| leads_back(**state, model[*transition].target))
     };
     states.filter(is_dead_end).copied().collect()
 }

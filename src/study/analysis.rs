@@ -29,8 +29,6 @@ pub struct Analysis {
     pub(crate) is_of_net: bool,
     /// Whether reliability and `mttf` are with repairs.
     pub(crate) is_repaired: bool,
-    /// Whether the model has a state that is never left.
-    pub(crate) can_get_stuck: bool,
     /// Whether it may never have an outage, so that its `mttf` is infinite.
     pub(crate) may_never_fail: bool,
     /// What holds of every analysis of such a model.
@@ -49,7 +47,7 @@ impl Analysis {
 
     /// Whether it ends up down for good, so that its long run says nothing of how good it is.
     pub(crate) fn gets_stuck(&self) -> bool {
-        self.can_get_stuck && self.value("availability").is_some_and(|availability| availability < 1e-12)
+        self.value("availability") == Some(0.0) && self.value("mttf").is_none_or(|hours| hours > 0.0) && !self.is_of_net
     }
 
     pub(crate) fn starts_down(&self) -> bool {

@@ -232,6 +232,10 @@ fn standing_assumptions(system: &System) -> Vec<&'static str> {
             "A guest fails with its host, and needs its own repair once the host is back.",
         ),
         (
+            system.runs.iter().any(|run| run.workload.is_some()),
+            "An action serves all its requests at once, unless `servers` or a `poolSize` makes them wait.",
+        ),
+        (
             has_undrawn_machines,
             "An MTTF or MTTR is the mean of an exponential time, and without `repairCrews` no repair waits for another.",
         ),

@@ -6,14 +6,14 @@ use super::structure::{is_plain_block, roles};
 use crate::expr::{Condition, Formula, Number};
 use crate::system::{Guard, MACHINE, Machine, Meaning, Measure, Observed, PartId, StateId, System};
 
-/// With more leaves or instances than these, the parts say more about the downtime than the states do.
-const MOST_LEAVES: usize = 3;
+/// With more drawn machines or instances than these, the parts say more about the downtime than the states do.
+const MOST_MACHINES: usize = 3;
 const MOST_INSTANCES: f64 = 100.0;
 
 /// The time in each state in which a small system is sure to be down: the unavailable ones of its single points of failure.
 pub(crate) fn down_states(system: &System) -> Vec<Measure> {
     let instances = |part: PartId| system.all_instances(part).value(&system.parameters);
-    let is_small = system.machines().count() <= MOST_LEAVES
+    let is_small = system.machines().filter(|(part, _)| !is_plain_block(&system.parts[*part])).count() <= MOST_MACHINES
         && system.machines().map(|(part, _)| instances(part)).sum::<f64>() <= MOST_INSTANCES;
     let is_wanted = |part: PartId| is_small && instances(part) == 1.0 && !is_plain_block(&system.parts[part]);
     let mut machines = system.machines().filter(|(part, _)| is_wanted(*part)).collect_vec();

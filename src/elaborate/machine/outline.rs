@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 
 use super::marks::{overlooked, spread_availability};
 use super::never::close_compounds;
@@ -11,7 +12,7 @@ use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
 use crate::elaborate::faults::stand_in_time;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
-use crate::model::{self, MachineId, Model, Role, VertexId, VertexKind};
+use crate::model::{self, ElementId, MachineId, Model, Role, VertexId, VertexKind};
 use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, StateId, StateKind};
 use crate::words::quote;
 
@@ -57,13 +58,14 @@ impl Elaborator<'_> {
         close_compounds(&outliner.machine, &mut outliner.segments, take(&mut outliner.closed));
         spread_availability(&mut outliner.machine, &outliner.flags);
         outliner.note_inherited_marks();
+        outliner.find_namesakes();
         outliner.add_restarts();
         Ok((outliner.machine, outliner.segments))
     }
 }
 
 impl Outliner<'_, '_> {
-    fn fault(&mut self, code: Code, element: model::ElementId, predicate: &str, hint: &str) {
+    fn fault(&mut self, code: Code, element: ElementId, predicate: &str, hint: &str) {
         self.elaborator.machine_fault(self.part, code, element, predicate, hint);
     }
 
@@ -285,6 +287,18 @@ impl Outliner<'_, '_> {
                 (branch.domain, branch.targets) = (outermost, Vec::new());
             }
         }
+    }
+
+    fn find_namesakes(&mut self) {
+        let model = self.elaborator.model;
+        let transitions = || self.segments.iter().map(|segment| model[segment.transition].element);
+        let machine_of = |transition: ElementId| model.ancestry(transition).find_map(|owner| model.as_machine(owner));
+        if transitions().map(machine_of).all_equal() {
+            return;
+        }
+        let by_name = transitions().into_group_map_by(|transition| model.full_title(*transition)).into_values();
+        let shared = by_name.filter(|namesakes| !namesakes.iter().copied().map(machine_of).all_equal());
+        self.elaborator.index.namesakes.extend(shared.flatten());
     }
 
     fn note_inherited_marks(&mut self) {

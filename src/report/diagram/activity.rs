@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::MOST_ELEMENTS;
 use super::layers::{Edge, graph};
 use super::shapes::{Drawing, Symbol, Text};
-use super::wording::{Wording, hours};
+use super::wording::Wording;
 use crate::model::{self, Role};
+use crate::report::figures::hours;
 use crate::system::{self, Activity, Node, NodeKind};
 use crate::words::significant;
 

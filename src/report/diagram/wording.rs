@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::expr::{Comparison, Condition, Constant, Duration, Notation, Number, PLAIN};
 use crate::model::Model;
-use crate::report::figures::number;
+use crate::report::figures::{hours, number};
 use crate::solve::Value;
 use crate::system::{Guard, HandshakeId, Observed, PartId, System};
 use crate::words::{significant, without_copies};
@@ -19,15 +19,6 @@ pub(in crate::report) struct Wording<'a> {
 pub(in crate::report) fn share(value: &Value) -> String {
     let digits = if value.value > 0.9 { (2.0 - (1.0 - value.value).max(1e-9).log10().floor()).min(11.0) } else { 3.0 };
     if value.value.is_nan() { "not seen".to_owned() } else { format!("{} %", number(value, 100.0, digits as usize)) }
-}
-
-pub(super) fn hours(hours: f64) -> String {
-    let units = [(1.0, "h"), (60.0, "min"), (3600.0, "s")];
-    let (factor, unit) = units
-        .into_iter()
-        .find(|(factor, _)| hours * factor >= if *factor < 3600.0 { 0.99995 } else { 0.1 } || hours == 0.0)
-        .unwrap_or((3.6e6, "ms"));
-    format!("{} {unit}", significant(hours * factor, if hours < 1000.0 { 4 } else { 7 }))
 }
 
 impl<'a> Wording<'a> {

@@ -6,8 +6,8 @@ use super::Contents;
 use super::blocks::{Block, Prose, Table};
 use crate::diagnostic::{Diagnostic, Notes, Severity};
 use crate::expr::{Parameter, ParameterId};
-use crate::report::figures::suffix;
-use crate::words::{count, significant};
+use crate::report::figures::quantity;
+use crate::words::count;
 
 const MOST_ITEMS: usize = 100;
 
@@ -50,7 +50,7 @@ pub(super) fn inputs(Contents { elaborated, net, sources, options, .. }: &Conten
 
     let parameter = |(id, parameter): (ParameterId, &Parameter)| {
         let unit = elaborated.and_then(|(_, system)| system.units.get(&id).copied());
-        row(&parameter.name, significant(parameter.value, 8) + &suffix(unit))
+        row(&parameter.name, quantity(parameter.value, unit, 8))
     };
     if let Some(table) = Table::of(&["Parameter", ">Value"], net.parameters.iter_enumerated().map(parameter)) {
         blocks.extend([

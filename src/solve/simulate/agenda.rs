@@ -14,8 +14,8 @@ use crate::solve::time::Time;
 pub(super) struct Agenda {
     /// Cancelled entries stay until they come up, or until they outnumber the others.
     entries: BinaryHeap<Reverse<Entry>>,
-    /// For each rule, the serial numbers of its countdowns, oldest first.
-    countdowns: IndexVec<RuleId, VecDeque<u64>>,
+    /// For each rule, the serial numbers of its countdowns and when each is due, oldest first.
+    countdowns: IndexVec<RuleId, VecDeque<(u64, Time)>>,
     running: usize,
     serial: u64,
 }
@@ -46,26 +46,27 @@ impl Agenda {
     #[inline]
     pub fn start(&mut self, rule: RuleId, due: Time, lot: u32) {
         if self.entries.len() > 2 * self.running + 16 {
-            self.entries.retain(|Reverse(entry)| self.countdowns[entry.rule].binary_search(&entry.serial).is_ok());
+            self.entries
+                .retain(|Reverse(entry)| self.countdowns[entry.rule].binary_search(&(entry.serial, entry.due)).is_ok());
         }
         (self.serial, self.running) = (self.serial + 1, self.running + 1);
-        self.countdowns[rule].push_back(self.serial);
+        self.countdowns[rule].push_back((self.serial, due));
         self.entries.push(Reverse(Entry { due, lot, rule, serial: self.serial }));
     }
 
-    /// Cancels a rule's countdowns beyond the given number, chosen at random, and says whether there were any.
+    /// Cancels a rule's countdowns beyond the given number, chosen at random, and gives when the first of those was due.
     #[inline]
-    pub fn keep(&mut self, rule: RuleId, most: usize, random: &mut Random) -> bool {
+    pub fn keep(&mut self, rule: RuleId, most: usize, random: &mut Random) -> Option<Time> {
         let countdowns = &mut self.countdowns[rule];
         let cancelled = countdowns.len().saturating_sub(most);
-        if most == 0 {
-            countdowns.clear();
-        }
-        while countdowns.len() > most {
-            countdowns.remove(random.random_range(0..countdowns.len()));
-        }
         self.running -= cancelled;
-        cancelled > 0
+        if most == 0 {
+            return countdowns.drain(..).map(|(_, due)| due).min();
+        }
+        (0..cancelled)
+            .filter_map(|_| countdowns.remove(random.random_range(0..countdowns.len())))
+            .map(|(_, due)| due)
+            .min()
     }
 
     /// Takes the next firing, if it is due by the given time.
@@ -73,7 +74,7 @@ impl Agenda {
     pub fn take(&mut self, until: Time) -> Option<(Time, RuleId)> {
         while self.entries.peek()?.0.due <= until {
             let Reverse(Entry { due, rule, serial, .. }) = self.entries.pop()?;
-            if let Ok(position) = self.countdowns[rule].binary_search(&serial) {
+            if let Ok(position) = self.countdowns[rule].binary_search(&(serial, due)) {
                 self.countdowns[rule].remove(position);
                 self.running -= 1;
                 return Some((due, rule));

@@ -70,7 +70,8 @@ impl<'a> Rounds<'a> {
         self.firings += firings;
         self.settings.progress.tell(|| {
             let reached = (100.0 * width * self.simulation().relative_error).min(100.0);
-            format!("simulating: within {reached:.1} % after {}", count(self.firings as usize, "firing"))
+            let awaited = if width <= 1.0 { ", and waiting for rare events; `--time-limit` bounds that" } else { "" };
+            format!("simulating: within {reached:.1} % after {}{awaited}", count(self.firings as usize, "firing"))
         });
         let seconds_left =
             self.simulation().time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()).as_secs_f64());

@@ -129,7 +129,8 @@ impl<'a, 's> Run<'a, 's> {
                 // Even a marking in which no time passes stops a timer.
                 if delays[reader].is_some() && self.agenda.countdowns(reader) > 0 {
                     let allowed = rules.degree(reader, &self.marking) as usize;
-                    self.records[reader].was_cancelled |= self.agenda.keep(reader, allowed, &mut self.stream.random);
+                    let due = self.agenda.keep(reader, allowed, &mut self.stream.random);
+                    self.records[reader].note_miss(due.map(|due| due - self.now));
                 }
             }
         }
@@ -235,7 +236,8 @@ impl<'a> Setup<'a> {
 pub(super) struct Record {
     pub firings: u64,
     pub was_started: bool,
-    pub was_cancelled: bool,
+    /// If a timer of its was stopped, the least time that any had left.
+    pub nearest_miss: Option<Time>,
     /// When it last fired, and how long after the firing before.
     pub last: Time,
     pub gap: Time,
@@ -245,7 +247,11 @@ impl Record {
     pub fn add(&mut self, other: &Record) {
         self.firings += other.firings;
         self.was_started |= other.was_started;
-        self.was_cancelled |= other.was_cancelled;
+        self.note_miss(other.nearest_miss);
         self.gap = other.gap;
+    }
+
+    fn note_miss(&mut self, left: Option<Time>) {
+        self.nearest_miss = self.nearest_miss.into_iter().chain(left).min();
     }
 }

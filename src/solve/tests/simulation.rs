@@ -172,7 +172,7 @@ fn a_rare_event_that_was_missed_is_named() {
     net.measure(Formula::probability(marked(up)));
     let mut settings = surely();
     settings.simulation.max_firings = Some(100_000);
-    assert!(long_run(&net, &settings).unwrap().1[0].message.starts_with("`disaster` happened only 0 times"));
+    assert!(long_run(&net, &settings).unwrap().1[0].message.starts_with("`disaster` never happened"));
 }
 
 #[test]
@@ -224,4 +224,28 @@ fn a_queue_that_outgrows_its_cut_on_the_way_is_simulated() {
     assert_eq!(at_80(0).unwrap_err().code, Code::NotSolvable);
     // The server alone does not depend on the cut.
     assert_eq!(at_80(1).unwrap().unwrap()[0][0].then.value, 0.0);
+}
+
+/// Requests that take an hour on average, and a timeout after which the system is down for 1,000 hours.
+fn with_timeout(hours: f64) -> Net {
+    let mut net = Net::default();
+    let (idle, busy, down) = (net.place("idle", 1), net.place("busy", 0), net.place("down", 0));
+    net.transition("ask", exponential(1.0), &[idle], &[busy]);
+    net.transition("answer", exponential(1.0), &[busy], &[idle]);
+    net.transition("time out", deterministic(hours), &[busy], &[down]);
+    net.transition("restart", exponential(0.001), &[down], &[idle]);
+    net.measure(Formula::probability(!marked(idle)));
+    net
+}
+
+#[test]
+fn a_rare_timeout_is_waited_for_or_warned_of() {
+    let mut settings = surely();
+    (settings.simulation.batch_size, settings.simulation.min_firings) = (100, 20);
+    let (values, notes) = long_run(&with_timeout(10.0), &settings).unwrap();
+    let away = 1.0 - (-10.0_f64).exp() + 1000.0 * (-10.0_f64).exp();
+    assert!(covers(&values[0], away / (1.0 + away)) && notes.is_empty(), "{values:?}");
+
+    let warnings = |hours| long_run(&with_timeout(hours), &settings).unwrap().1;
+    assert!(warnings(25.0)[0].message.contains("too seldom") && warnings(200.0).is_empty());
 }

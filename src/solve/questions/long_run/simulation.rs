@@ -46,8 +46,10 @@ impl Solver<'_> {
             drifts = answers.len() < latest.len() || latest.iter().zip(&answers).any(|(new, old)| new.contradicts(old));
             answers = latest;
             let mut verdict = self.verdict(&answers);
-            verdict.is_premature |=
-                drifts || observed.iter().any(|each| each.doubt.is_some() || each.growing.is_some());
+            verdict.is_premature |= drifts
+                || observed
+                    .iter()
+                    .any(|each| each.doubt.as_ref().is_some_and(Doubt::passes_with_time) || each.growing.is_some());
             if !rounds.go_on(observed.iter().map(|each| each.firings).sum(), verdict) {
                 break;
             }
@@ -85,10 +87,17 @@ impl Solver<'_> {
                 let transitions = &self.groups.slice(group).transitions;
                 let own = &self.net.transitions[transitions[rule.index()]];
                 let is_twin = |id: &&TransitionId| self.net.transitions[**id].origin.describe() == name(rule);
-                let (case, times) = (transitions.iter().filter(is_twin).nth(1), count(*firings as usize, "time"));
+                let case = transitions.iter().filter(is_twin).nth(1);
+                let happened = match firings {
+                    0 => "never happened".to_owned(),
+                    _ => format!("happened only {}", count(*firings as usize, "time")),
+                };
                 let case = case.map(|_| format!(", in its case {},", quote(&own.name))).unwrap_or_default();
+                format!("{}{case} {happened} in the simulation, so the results may lack that effect", name(rule))
+            }
+            Doubt::OutOfReach(rule) => {
                 format!(
-                    "{}{case} happened only {times} in the simulation, so the results may lack that effect",
+                    "the time of {} runs out too seldom for a simulation to see, so the results lack that effect",
                     name(rule)
                 )
             }

@@ -21,6 +21,10 @@ const LEAST_PERIODS: f64 = 30.0;
 const LEAST_CYCLES: f64 = 10.0;
 /// Only so many distinct periods are compared with each other.
 const MOST_PERIODS: usize = 100;
+/// In spreads, each of which stands for a factor of some hundreds in the chance: how near a fixed time must come
+/// to running out for a longer simulation to see it, and for it to be worth a warning.
+const NEAR: f64 = 0.5;
+const FAR: f64 = 4.0;
 /// Fewer tokens than this may be there by chance.
 const LEAST_HEAP: u32 = 50;
 
@@ -50,6 +54,14 @@ pub(in crate::solve) enum Doubt {
     Rare(RuleId, u64),
     /// Two periodic rules drift against each other, and had no time to go through all their phases.
     Drifting(RuleId, RuleId),
+    /// A fixed time can run out, but too seldom for any longer simulation to see it.
+    OutOfReach(RuleId),
+}
+
+impl Doubt {
+    pub fn passes_with_time(&self) -> bool {
+        !matches!(self, Doubt::OutOfReach(_))
+    }
 }
 
 /// A place that kept filling in every run, with the least number of tokens that it reached.
@@ -78,7 +90,7 @@ impl Round<'_> {
             monitors: (0..monitors.len()).map(|monitor| self.seen(monitor)).collect(),
             throughputs: rules.ids().map(throughputs).collect(),
             firings: self.firings,
-            doubt: self.rarest(min_firings).or_else(|| self.drifting()),
+            doubt: self.rarest(min_firings).or_else(|| self.drifting()).or_else(|| self.out_of_reach()),
             growing: self.growing(),
             is_random: rules.ids().any(|rule| self.setup.is_random(rule) && self.record(rule).was_started),
         }
@@ -115,12 +127,27 @@ impl Round<'_> {
     /// Of the rules that had too little chance to show their effect, the one that fired least.
     fn rarest(&self, min_firings: u64) -> Option<Doubt> {
         let is_neglected = |rule: RuleId, record: &Record| match self.setup.rules.timing(rule) {
-            RuleTiming::Deterministic { delay } => !record.was_cancelled && LEAST_PERIODS * delay.0 > self.hours,
+            RuleTiming::Deterministic { delay } if record.nearest_miss.is_none() => {
+                LEAST_PERIODS * delay.0 > self.hours
+            }
+            RuleTiming::Deterministic { .. } if record.firings == 0 => self.is_within(rule, NEAR) && min_firings > 0,
             _ => record.firings < min_firings,
         };
         let records = self.setup.rules.ids().map(|rule| (rule, self.record(rule)));
         let neglected = records.filter(|(rule, record)| record.was_started && is_neglected(*rule, record));
         neglected.min_by_key(|(_, record)| record.firings).map(|(rule, record)| Doubt::Rare(rule, record.firings))
+    }
+
+    /// Whether chance might let a fixed time run out that never has: its nearest miss is within so many times
+    /// the spread of those of the streams. A time that always loses to another fixed one has no spread.
+    fn is_within(&self, rule: RuleId, spreads: f64) -> bool {
+        let misses = self.batches.iter().filter_map(|batch| batch.records[rule].nearest_miss).map(time::hours);
+        misses.minmax().into_option().is_some_and(|(nearest, farthest)| nearest < spreads * (farthest - nearest))
+    }
+
+    fn out_of_reach(&self) -> Option<Doubt> {
+        let is_missed = |rule: &&RuleId| self.record(**rule).firings == 0 && self.is_within(**rule, FAR);
+        self.setup.rules.timers.iter().find(is_missed).map(|rule| Doubt::OutOfReach(*rule))
     }
 
     fn drifting(&self) -> Option<Doubt> {
