@@ -38,6 +38,7 @@ fn chapters(page: &str) -> Vec<&str> {
 #[track_caller]
 fn words(page: &str, id: &str) -> String {
     let chapter = page.split(&format!("<section id=\"{id}\"")).nth(1).expect(id).split("</section>").next().unwrap();
+    let chapter = chapter.replace("<wbr>", "");
     let text = chapter.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).join(" ");
     html_escape::decode_html_entities(&text).split_whitespace().join(" ")
 }

@@ -28,6 +28,8 @@ struct Outliner<'o, 'a> {
     flags: HashMap<StateId, bool>,
     /// The machines being expanded, outermost first.
     open: Vec<MachineId>,
+    /// All that have been, with repeats.
+    used: Vec<MachineId>,
 }
 
 /// The states that one use of a machine has given its vertices.
@@ -45,6 +47,7 @@ impl Elaborator<'_> {
             closed: Vec::new(),
             flags: HashMap::default(),
             open: Vec::new(),
+            used: Vec::new(),
         };
         outliner.add_machine(drawn, MACHINE)?;
         if !outliner.machine.states.indices().skip(1).any(|state| outliner.machine.states[state].kind.is_state()) {
@@ -100,6 +103,7 @@ impl Outliner<'_, '_> {
             );
         }
         self.open.push(id);
+        self.used.push(id);
         self.add_contents(owner, &drawn.regions, &drawn.points, &mut frame)?;
         self.open.pop();
         if owner == MACHINE {
@@ -291,14 +295,15 @@ impl Outliner<'_, '_> {
 
     fn find_namesakes(&mut self) {
         let model = self.elaborator.model;
-        let transitions = || self.segments.iter().map(|segment| model[segment.transition].element);
-        let machine_of = |transition: ElementId| model.ancestry(transition).find_map(|owner| model.as_machine(owner));
-        if transitions().map(machine_of).all_equal() {
+        if self.used.iter().all_equal() {
             return;
         }
-        let by_name = transitions().into_group_map_by(|transition| model.full_title(*transition)).into_values();
-        let shared = by_name.filter(|namesakes| !namesakes.iter().copied().map(machine_of).all_equal());
-        self.elaborator.index.namesakes.extend(shared.flatten());
+        let of_machine =
+            |machine: MachineId| model[machine].transitions.iter().map(move |id| (machine, model[*id].element));
+        let transitions = self.used.iter().copied().unique().flat_map(of_machine);
+        let by_name = transitions.into_group_map_by(|(_, transition)| model.full_title(*transition)).into_values();
+        let shared = by_name.filter(|namesakes| !namesakes.iter().map(|(machine, _)| machine).all_equal());
+        self.elaborator.index.namesakes.extend(shared.flatten().map(|(_, transition)| transition));
     }
 
     fn note_inherited_marks(&mut self) {

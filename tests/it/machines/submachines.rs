@@ -92,3 +92,11 @@ fn submachines_that_double_at_each_level_are_refused_as_too_large() {
     let model = alone("        state Up submachine=L0 +") + &(0..40).map(level).collect::<String>() + &innermost;
     assert_faults(&model, &["too-large"]);
 }
+
+#[test]
+fn namesakes_in_a_submachine_are_parameters_by_the_names_of_the_sheet() {
+    let outer = "    state Up submachine=Inner | {available, initial}\n    state Down\n    Up -> Down name=step ~9\n    Down -> Up ~1";
+    let model = alone(outer) + &sketch("\nmachine Inner\n  state A\n  A -> A name=step ~2");
+    let net = open(&model, Options::default().reduce(false)).compile(Format::Json).unwrap();
+    assert!(net.contains("\"Chart.step\"") && net.contains("\"Inner.step\""), "{net}");
+}
