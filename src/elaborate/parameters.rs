@@ -10,7 +10,7 @@ use super::{Context, DEEPEST, Elaborator};
 use crate::annotate::{Annotation, Carrier, Definition, Key};
 use crate::diagnostic::{Checked, Code, Diagnostic, Reported, Span};
 use crate::expr::{Constant, Number, Parameter, ParameterId};
-use crate::model::{ElementId, Role};
+use crate::model::{ElementId, MachineId, Role};
 use crate::syntax::unit::Unit;
 use crate::syntax::value::{Amount, Arithmetic, Value};
 use crate::words::{fold, quote};
@@ -113,6 +113,20 @@ impl<'a> Elaborator<'a> {
             name.extend([".", annotation.term.name]);
         }
         name
+    }
+
+    /// Notes which transitions of a part's machine and submachines need more than its block to tell them apart.
+    pub(super) fn find_namesakes(&mut self, machines: &[MachineId]) {
+        if machines.iter().all_equal() {
+            return;
+        }
+        let model = self.model;
+        let of_machine =
+            |machine: MachineId| model[machine].transitions.iter().map(move |id| (machine, model[*id].element));
+        let transitions = machines.iter().copied().unique().flat_map(of_machine);
+        let by_name = transitions.into_group_map_by(|(_, transition)| model.full_title(*transition)).into_values();
+        let shared = by_name.filter(|namesakes| !namesakes.iter().map(|(machine, _)| machine).all_equal());
+        self.index.namesakes.extend(shared.flatten().map(|(_, transition)| transition));
     }
 
     /// The title of a block or a part; of a part with namesakes, after that of its block.

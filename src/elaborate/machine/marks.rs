@@ -3,6 +3,9 @@
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
+use super::names;
+use crate::diagnostic::Code;
+use crate::elaborate::Elaborator;
 use crate::system::{Machine, RegionId, StateId, StateKind};
 
 /// Each state's own `available`.
@@ -22,9 +25,19 @@ pub(super) fn spread_availability(machine: &mut Machine, flags: &Flags) {
     }
 }
 
+impl Elaborator<'_> {
+    pub(super) fn note_inherited_marks(&mut self, machine: &Machine, flags: &Flags) {
+        for (outer, states) in overlooked(machine, flags) {
+            let states = names(machine, states);
+            let predicate = format!("is available, and so within it are {states}, unless `available` says `false`");
+            self.note(Code::Assumption, machine.states[outer].element, &predicate);
+        }
+    }
+}
+
 /// Whoever marks some substates of an available state as available may think that the others are not.
 /// Gives each such state, with those others.
-pub(super) fn overlooked(machine: &Machine, flags: &Flags) -> Vec<(StateId, Vec<StateId>)> {
+fn overlooked(machine: &Machine, flags: &Flags) -> Vec<(StateId, Vec<StateId>)> {
     let regions = machine.regions.iter_enumerated().filter(|(_, region)| region.available == Some(true));
     let found = regions.filter_map(|(id, region)| {
         let is_unmarked =

@@ -11,6 +11,7 @@ mod never;
 mod outline;
 mod races;
 mod receptions;
+mod restarts;
 mod routes;
 mod shape;
 mod slips;

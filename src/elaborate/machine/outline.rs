@@ -1,16 +1,12 @@
 //! The states and regions of a machine, with a fresh copy of a submachine for each use.
 
-use std::mem::take;
-
 use foldhash::HashMap;
-use itertools::Itertools;
 
-use super::marks::{overlooked, spread_availability};
+use super::Segment;
+use super::marks::spread_availability;
 use super::never::close_compounds;
-use super::{Segment, names};
 use crate::annotate::{Annotation, Key};
 use crate::diagnostic::{Checked, Code};
-use crate::elaborate::faults::stand_in_time;
 use crate::elaborate::{Context, DEEPEST, Elaborator};
 use crate::model::{self, ElementId, MachineId, Model, Role, VertexId, VertexKind};
 use crate::system::{Act, MACHINE, Machine, OUTSIDE, PartId, RegionId, StateId, StateKind};
@@ -58,12 +54,13 @@ impl Elaborator<'_> {
                 "draw them, or `ignore` the machine",
             );
         }
-        close_compounds(&outliner.machine, &mut outliner.segments, take(&mut outliner.closed));
-        spread_availability(&mut outliner.machine, &outliner.flags);
-        outliner.note_inherited_marks();
-        outliner.find_namesakes();
-        outliner.add_restarts();
-        Ok((outliner.machine, outliner.segments))
+        let Outliner { mut machine, mut segments, closed, flags, used, .. } = outliner;
+        close_compounds(&machine, &mut segments, closed);
+        spread_availability(&mut machine, &flags);
+        self.note_inherited_marks(&machine, &flags);
+        self.add_restarts(context, &mut machine);
+        self.find_namesakes(&used);
+        Ok((machine, segments))
     }
 }
 
@@ -265,53 +262,11 @@ impl Outliner<'_, '_> {
             let doing = machine.add_state(region, "(doing)", element, StateKind::State);
             let name = format!("{} do", machine.states[owner].name);
             if let Some(route) = machine.connect(&name, doing, next, Some((element, Some(time)))) {
-                machine.routes[route].branches[0].effects = take(&mut sends);
+                machine.routes[route].branches[0].effects = std::mem::take(&mut sends);
             }
             next = doing;
         }
         machine.regions[region].start = Some(next);
-    }
-
-    /// From a state with a `restart`, the outermost region around it begins again.
-    fn add_restarts(&mut self) {
-        for state in self.machine.states.indices().skip(1) {
-            let (element, is_drawn) = (self.machine.states[state].element, self.machine.is_drawn(state));
-            let restart = self.elaborator.find(self.context, element, Key::Restart);
-            let Some(restart) = restart.filter(|restart| is_drawn && !restart.is_never()) else { continue };
-            let time = self.elaborator.duration(self.context, restart, true).unwrap_or(Some(stand_in_time()));
-            let machine = &mut self.machine;
-            let outermost = machine.states[MACHINE]
-                .regions
-                .iter()
-                .copied()
-                .find(|region| machine.child_around(*region, state).is_some());
-            let name = format!("restart from {}", machine.states[state].name);
-            if let Some(route) = machine.connect(&name, state, state, Some((element, time))) {
-                let branch = &mut machine.routes[route].branches[0];
-                (branch.domain, branch.targets) = (outermost, Vec::new());
-            }
-        }
-    }
-
-    fn find_namesakes(&mut self) {
-        let model = self.elaborator.model;
-        if self.used.iter().all_equal() {
-            return;
-        }
-        let of_machine =
-            |machine: MachineId| model[machine].transitions.iter().map(move |id| (machine, model[*id].element));
-        let transitions = self.used.iter().copied().unique().flat_map(of_machine);
-        let by_name = transitions.into_group_map_by(|(_, transition)| model.full_title(*transition)).into_values();
-        let shared = by_name.filter(|namesakes| !namesakes.iter().map(|(machine, _)| machine).all_equal());
-        self.elaborator.index.namesakes.extend(shared.flatten().map(|(_, transition)| transition));
-    }
-
-    fn note_inherited_marks(&mut self) {
-        for (outer, states) in overlooked(&self.machine, &self.flags) {
-            let states = names(&self.machine, states);
-            let predicate = format!("is available, and so within it are {states}, unless `available` says `false`");
-            self.elaborator.note(Code::Assumption, self.machine.states[outer].element, &predicate);
-        }
     }
 
     /// A region that needs a start and has none is reported when something enters it.

@@ -151,10 +151,8 @@ fn simulation(folder: &Path) {
             sketch::xmi(&format!("block Site\n  part host type=Unit\n{site}block Unit | {{MTTF = 1e4, MTTR = 2}}"));
         let mut command = analyze(written(folder, model));
         // One round of about as many firings in all, whatever the number of parts.
-        let batch = 300_000 / if host.is_empty() { parts + 1 } else { 1 };
-        // Each firing among many guests costs in proportion to their number.
-        let firings = if host.is_empty() { "20000000" } else { "500000" };
-        command.args(["--method", "simulate", "--batch-size", &batch.to_string(), "--max-firings", firings]);
+        let batch = if host.is_empty() { 300_000 / (parts + 1) } else { 100_000 };
+        command.args(["--method", "simulate", "--batch-size", &batch.to_string(), "--max-firings", "20000000"]);
         command.args(["--relative-error", "1", "--min-firings", "0"]);
         let (seconds, text) = best_of(3, command.env("RAYON_NUM_THREADS", threads));
         let results: Value = serde_json::from_str(&text).unwrap();
