@@ -190,6 +190,10 @@ def storm_checks(folder: Path, samples: Path) -> Iterator[Check]:
 
 
 def schema_checks(folder: Path, samples: Path) -> Iterator[Check]:
+    # libxml2 sets up its built-in types when it first reads a schema, which two threads must not do at once.
+    etree.XMLSchema(etree.parse(samples / "timenet/schema/eDSPN.xsd"))
+    etree.RelaxNG(etree.parse(samples / "pnml-iso/grammar/ptnet.pntd"))
+
     def check(case: Case) -> None:
         timenet = etree.XMLSchema(etree.parse(samples / "timenet/schema/eDSPN.xsd"))
         timenet.assertValid(etree.parse(case.compile("timenet", "xml")))
