@@ -42,19 +42,20 @@ impl<'r, 's> Resolver<'r, 's> {
     }
 
     fn symbol(&mut self, symbol: &Symbol) -> Marked {
-        match symbol {
-            Symbol::Place(_) => self.define(*symbol),
-            _ if self.is_too_large() => Number::ZERO,
-            _ => {
-                if !self.known.contains_key(symbol) {
-                    let number = self.define(*symbol);
-                    let terms = number.size();
-                    self.known.insert(*symbol, (number, terms));
-                }
-                self.size += self.known[symbol].1;
-                self.known[symbol].0.clone()
-            }
+        // A place needs no memory, and adds nothing to the size.
+        if matches!(symbol, Symbol::Place(_)) {
+            return self.define(*symbol);
         }
+        if self.is_too_large() {
+            return Number::ZERO;
+        }
+        if !self.known.contains_key(symbol) {
+            let number = self.define(*symbol);
+            let terms = number.size();
+            self.known.insert(*symbol, (number, terms));
+        }
+        self.size += self.known[symbol].1;
+        self.known[symbol].0.clone()
     }
 
     fn define(&mut self, symbol: Symbol) -> Marked {

@@ -13,7 +13,7 @@ const TOOLS_OWN_NAMES: [&str; 5] = ["", "Data", "Model", "EA_Model", "RootElemen
 impl Project {
     /// Solves the model. A requirement that is missed is an error among the diagnostics, and not here.
     pub fn analyze(&mut self) -> Result<Analysis, Error> {
-        self.elaborate()?;
+        self.check()?;
         self.analyze_with_states(&[])
     }
 

@@ -54,10 +54,6 @@ enum Input {
 impl Project {
     /// Finds every fault that can be found without solving the model.
     pub fn check(&mut self) -> Result<(), Error> {
-        self.elaborate()
-    }
-
-    fn elaborate(&mut self) -> Result<(), Error> {
         let Input::Model(model, annotations) = self.input.as_ref().map_err(|_| Error::Input)? else { return Ok(()) };
         self.system.get_or_insert_with(|| elaborate(model, annotations, &self.choices, &mut self.diagnostics));
         self.checked().map(drop)

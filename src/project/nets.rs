@@ -31,7 +31,7 @@ impl Project {
     }
 
     pub(crate) fn net(&mut self) -> Result<Net, Error> {
-        self.elaborate()?;
+        self.check()?;
         let net = match self.net_file() {
             Some(file) => file.net.clone(),
             None => {
@@ -72,7 +72,7 @@ impl Project {
     }
 
     pub(super) fn holdable(&mut self, repair: bool) -> Result<Holdable, Error> {
-        self.elaborate()?;
+        self.check()?;
         let Some(mut system) = self.system().filter(|system| system.machines().next().is_some()).cloned() else {
             let error = Diagnostic::new(Code::NothingToAnalyse, "there are no parts that can fail");
             return Err(self.fail(error.hint("give a SysML model with failure data; a net alone names no parts")));

@@ -45,7 +45,7 @@ impl Project {
     pub fn validate(&mut self, log: &Log, files: &dyn Files) -> Result<Findings, Error> {
         let window = [("--from", &log.from), ("--to", &log.to)]
             .map(|(flag, time)| time.as_deref().map(|time| (time.trim(), self.sources.add_option(flag, time))));
-        let checked = self.elaborate();
+        let checked = self.check();
         let reading = Reading { window, order: log.order };
         let cycles = outages::read(&log.path, &reading, files, &mut self.sources, &mut self.diagnostics);
         let cycles = checked.and(cycles.map_err(|_| Error::Input))?;

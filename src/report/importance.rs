@@ -9,7 +9,7 @@ use super::findings::{Findings, Section};
 use super::headline::standing;
 use super::json::put;
 use crate::solve::Value;
-use crate::study::{Copies, Importance, Importances, falling, measure_of};
+use crate::study::{Culprit, Importance, Importances, falling, measure_of};
 use crate::words::{count, quote, significant, without_copies};
 
 const MOST_ROWS: usize = 40;
@@ -23,13 +23,6 @@ const INDICES: [(&str, Index); 4] = [
     ("cost_weighted", |part| part.cost_weighted.clone()),
 ];
 
-/// A row of the shares.
-struct Culprit<'a> {
-    name: String,
-    instances: usize,
-    share: &'a Value,
-}
-
 impl Importances {
     pub(crate) fn findings(&self, system: &str) -> Findings {
         let sections =
@@ -40,22 +33,16 @@ impl Importances {
     }
 
     /// A leaf stands for all its copies together, where that is known, so that it can be set beside one that has instances.
-    fn culprits(&self) -> Vec<Culprit<'_>> {
-        let together = self.copies.iter().map(|Copies { name, instances, share }| Culprit {
-            name: name.clone(),
-            instances: *instances,
-            share,
-        });
-        let apart = rows(self.parts.iter().filter(|part| part.copies.is_none()).collect_vec());
-        let apart =
-            apart.into_iter().map(|(name, part)| Culprit { name, instances: part.instances, share: &part.share });
-        apart.chain(together).sorted_by_cached_key(|each| falling(each.share)).collect()
+    fn culprits(&self) -> Vec<Culprit> {
+        let apart = rows(self.parts.iter().filter(|part| part.copies.is_none()).collect_vec()).into_iter();
+        let apart = apart.map(|(name, part)| Culprit { name, instances: part.instances, share: part.share.clone() });
+        apart.chain(self.copies.iter().cloned()).sorted_by_cached_key(|each| falling(&each.share)).collect()
     }
 
     /// The shares that are known.
     pub(super) fn bars(&self) -> Vec<Bar> {
         let known = self.culprits().into_iter().filter(|each| each.share.value.is_finite());
-        known.map(|Culprit { name, share, .. }| Bar { name, length: share.value, text: percent(share) }).collect()
+        known.map(|Culprit { name, share, .. }| Bar { name, length: share.value, text: percent(&share) }).collect()
     }
 
     fn summary(&self) -> String {
@@ -64,7 +51,7 @@ impl Importances {
         let Some(first) = self.culprits().into_iter().next().filter(|first| first.share.value > 0.0) else {
             return state;
         };
-        format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(first.share))
+        format!("{state} If {} never failed, {} of the {loss} would go.", quote(&first.name), percent(&first.share))
     }
 
     pub(super) fn shares(&self) -> Section {

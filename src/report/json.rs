@@ -11,7 +11,7 @@ impl Analysis {
     /// The results as a JSON object.
     pub fn to_json(&self) -> String {
         let mut measures = Map::new();
-        for Figure { name, meaning, value, .. } in &self.figures {
+        for Figure { name, meaning, value } in &self.figures {
             let unit = match meaning {
                 _ if self.is_of_net => None,
                 Meaning::Downtime => Some("h/year"),

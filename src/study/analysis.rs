@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::measure::nines;
 use crate::diagnostic::Caveats;
 use crate::solve::{Grounds, GroupId, Reading, Survival, Value};
-use crate::system::{MACHINE, Meaning, PartId, StateId};
+use crate::system::{Meaning, PartId, StateId};
 
 /// The measures of a model, with how they were worked out.
 #[derive(Debug, Default)]
@@ -94,13 +94,6 @@ pub(crate) struct StateFigure {
     pub part: PartId,
     pub state: StateId,
     pub share: Value,
-}
-
-impl StateFigure {
-    pub fn is_visited(&self) -> bool {
-        // The time in transitions is what the states leave of the whole, and so has their rounding.
-        self.share.value > if self.state == MACHINE { 10.0 * self.share.error.max(1e-15) } else { 0.0 }
-    }
 }
 
 /// The system at one time after the start.

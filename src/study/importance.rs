@@ -26,14 +26,16 @@ pub(crate) struct Importances {
     pub failure: Value,
     /// The leaves that can fail, by falling share.
     pub parts: Vec<Importance>,
-    pub copies: Vec<Copies>,
+    /// Leaves, each in all the copies of its composites.
+    pub copies: Vec<Culprit>,
 }
 
-/// A leaf in all the copies of its composites.
-pub(crate) struct Copies {
+/// What a share of the downtime is laid to.
+#[derive(Clone)]
+pub(crate) struct Culprit {
     pub name: String,
     pub instances: usize,
-    /// The share that would go if it failed in none of them.
+    /// The share that would go if none of its instances failed.
     pub share: Value,
 }
 
@@ -127,7 +129,7 @@ pub(crate) fn importances(
         if share.value.abs() > 1e3 * share.error.max(f64::EPSILON) {
             alike.iter().for_each(|index| ranked[*index].copies = Some(copies.len()));
             let instances = alike.iter().map(|index| ranked[*index].instances).sum();
-            copies.push(Copies { name: without_copies(&ranked[alike[0]].name), instances, share });
+            copies.push(Culprit { name: without_copies(&ranked[alike[0]].name), instances, share });
         }
     }
     ranked.sort_by_cached_key(|part| [&part.share, &part.birnbaum].map(falling));

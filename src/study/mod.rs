@@ -30,7 +30,7 @@ pub(crate) use compare::{Ranked, rank};
 pub(crate) use curves::{Curve, Curves, curves};
 pub(crate) use cuts::{Anatomy, Bounds, CutsRequest, Equivalent, cuts};
 pub(crate) use designs::{Compiled, Design, Designs, Point};
-pub(crate) use importance::{Copies, Importance, Importances, falling, importances, most_solutions};
+pub(crate) use importance::{Culprit, Importance, Importances, falling, importances, most_solutions};
 pub(crate) use improve::{Improvement, MOST_SETTINGS, Standing, Step, improve};
 pub(crate) use measure::{OUTAGES, find_measure, known_measures};
 pub(crate) use mission::{Mission, measure_of};

@@ -101,6 +101,7 @@ fn what_would_take_more_simulation_is_left_out_until_it_is_asked_for() {
     let brief = page(PAIR, options.clone());
     assert_says(&brief, "answer", &["±", "confidence interval"]);
     assert_says(&brief, "machines", &["±"]);
+    assert_says(&brief, "downtime", &["±"]);
     assert_says(&brief, "answer", &["Parts that matter most", "write exp(2 h)"]);
     assert_says(&brief, "sensitivity", &["--index range"]);
     assert_says(&brief, "over-time", &["--at TIME"]);

@@ -167,7 +167,7 @@ fn a_name_never_becomes_a_formula() {
 fn namesakes_are_told_apart_by_their_ids() {
     let sketch = "machine M\n  initial i\n  state A\n  state B\n  i -> A\n  A -> B\n  A -> B\n  B -> A";
     let sheet = open(sketch, Options::default()).sheet().unwrap();
-    assert!(["e6", "e7"].iter().all(|id| sheet.contains(&format!("M.A->B ({id}),hostDemand,"))), "{sheet}");
+    assert!(sheet.contains("M.A->B (e6),hostDemand,\nM.A->B (e6),prob,\nM.A->B (e7),hostDemand,"), "{sheet}");
     let filled = sheet.replace("hostDemand,", "hostDemand,exp(1)").replace("M.A,available,", "M.A,available,yes");
     assert_close(analysis_of(with_sheet(sketch, filled)).value("availability").unwrap(), 1.0 / 3.0);
 }

@@ -112,8 +112,7 @@ impl Elaborator<'_> {
 }
 
 fn mark_busy_states(machine: &mut Machine) {
-    let has_wait = |acts: &[Act]| acts.iter().any(Act::is_wait);
-    let slow = machine.states.iter_enumerated().filter(|(_, state)| has_wait(&state.entry) || has_wait(&state.exit));
+    let slow = machine.states.iter_enumerated().filter(|(_, state)| state.pauses());
     let mut innermost: Vec<StateId> = slow.filter_map(|(id, _)| machine.parent(id)).collect();
     for route in &machine.routes {
         for branch in route.branches.iter().filter(|branch| branch.pauses()) {

@@ -3,7 +3,7 @@
 use super::soundness::{GIVE_TIMES, Inspector};
 use crate::diagnostic::Code;
 use crate::expr::Duration;
-use crate::system::{Act, Branch, Route, StateId, Trigger};
+use crate::system::{Branch, Route, StateId, Trigger};
 use crate::words::quote;
 
 impl Inspector<'_, '_> {
@@ -27,8 +27,7 @@ impl Inspector<'_, '_> {
             let predicate = format!("never fires, since {} always leaves its state first", quote(&hurry.name));
             self.elaborator.report(Code::NeverFires, route.element, &predicate, GIVE_TIMES);
         }
-        let pauses =
-            |state: StateId| machine.states[state].entry.iter().chain(&machine.states[state].exit).any(Act::is_wait);
+        let pauses = |state: StateId| machine.states[state].pauses();
         let is_instant = |branch: &Branch| {
             !branch.pauses() && branch.targets.iter().all(|target| machine.may_serve(*target) && !pauses(*target))
         };

@@ -7,7 +7,7 @@ use super::names;
 use super::shape::Shape;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborator;
-use crate::system::{Act, Branch, MACHINE, Machine, PartId, Region, RegionId, Route, RouteId, StateId, StateKind};
+use crate::system::{Branch, MACHINE, Machine, PartId, Region, RegionId, Route, RouteId, StateId, StateKind};
 
 pub(super) const GIVE_TIMES: &str =
     "a transition without a time fires at once; give it a `hostDemand`, as in `exp(2 h)`";
@@ -141,9 +141,7 @@ impl<'i> Inspector<'i, '_> {
         let machine = self.machine;
         let stops: Vec<_> = states.iter().copied().filter(|state| machine.states[*state].regions.is_empty()).collect();
         let takes_time = |state: StateId| {
-            let (entry, exit) = (&machine.states[state].entry, &machine.states[state].exit);
-            entry.iter().chain(exit).any(Act::is_wait)
-                || self.routes(state).flat_map(|route| &route.branches).any(Branch::pauses)
+            machine.states[state].pauses() || self.routes(state).flat_map(|route| &route.branches).any(Branch::pauses)
         };
         let is_passed = |state: &StateId| {
             (!machine.is_innermost(*state) || self.hurry(*state).is_some()) && !machine.outward(*state).any(takes_time)

@@ -97,7 +97,9 @@ fn state_table<'a>(machine: &Machine, time_in: impl Fn(StateId) -> Option<&'a St
     }
     let gone = machine.terminations().filter_map(&time_in);
     rows.extend(gone.map(|time| row(machine.states[time.state].name.to_string(), "no", time)));
-    let between = time_in(MACHINE).filter(|time| time.is_visited() && machine.states[MACHINE].regions.len() == 1);
+    // The time in transitions is what the states leave of the whole, and so has their rounding.
+    let is_real = |time: &StateFigure| time.share.value > 10.0 * time.share.error.max(1e-15);
+    let between = time_in(MACHINE).filter(|time| is_real(time) && machine.states[MACHINE].regions.len() == 1);
     rows.extend(between.map(|time| row("in a transition".to_owned(), "", time)));
     Table::of(&["State", "Available", ">Share", ">Time a year"], rows)
 }

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{MOST_TOKENS, Rule, RuleTiming, Rules, Test};
-use crate::expr::{Number, Operator, Real};
-use crate::net::{Arc, Marked, Net, PlaceId, Servers, Side, Transition, TransitionId};
+use super::{MOST_TOKENS, QueueLevels, Rule, RuleTiming, Rules, Test};
+use crate::expr::{Number, Real};
+use crate::net::{Arc, Net, PlaceId, Servers, Side, Transition, TransitionId};
 use crate::solve::obstacle::Obstacle;
 use crate::solve::slice::{RuleId, Slice};
 
@@ -34,7 +34,7 @@ impl Rules {
                 matches!(timing, RuleTiming::Deterministic { .. } | RuleTiming::General { .. })
             }),
             rules,
-            watched_level: 0,
+            queue_levels: QueueLevels { watched: 0, threshold: Real(0.0) },
         };
         let immediates = compiled.ids().filter(|id| matches!(compiled.timing(*id), RuleTiming::Immediate { .. }));
         compiled.immediates = immediates.sorted_by_key(|id| Reverse(compiled.priority(*id))).collect();
@@ -86,26 +86,10 @@ impl Rule {
             },
             timing: RuleTiming::compile(&transition.timing, net, slice)?,
             counted,
-            threshold: Real(threshold(transition, net)),
             reads: reads.into(),
             changes: transition.changed().filter_map(|place| slice.find(place)).collect(),
         })
     }
-}
-
-fn threshold(transition: &Transition, net: &Net) -> f64 {
-    /// The factors of a rate are no thresholds.
-    fn within(number: &Marked) -> f64 {
-        match number {
-            Number::Sum(terms) => terms.iter().map(within).fold(0.0, f64::max),
-            Number::Binary(Operator::Multiply | Operator::Divide, both) => within(&both[0]).max(within(&both[1])),
-            Number::Binary(..) | Number::Indicator(_) => number.largest_literal(),
-            _ => 0.0,
-        }
-    }
-    let arcs = transition.arcs().map(|arc| arc.multiplicity.bound(&net.parameters).largest_literal());
-    let intensity = transition.timing.intensity().map(|intensity| within(&intensity.bound(&net.parameters)));
-    arcs.chain(intensity).fold(transition.guard.bound(&net.parameters).largest_literal(), f64::max)
 }
 
 fn as_count(value: f64) -> Option<u32> {

@@ -33,8 +33,17 @@ pub(super) struct Rules {
     pub exponentials: Vec<RuleId>,
     /// Those whose time is not exponential, so that it matters how long they have run.
     pub timers: Vec<RuleId>,
-    /// The length of queue that a measure asks about; 0 if none does.
-    pub watched_level: u32,
+    /// Zeros unless it has an open queue.
+    pub queue_levels: QueueLevels,
+}
+
+/// The lengths that bear on where a queue may be cut off.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct QueueLevels {
+    /// That which a measure asks about; 0 if none does.
+    pub watched: u32,
+    /// Beyond this many tokens, more make no rule act differently.
+    pub threshold: Real,
 }
 
 /// A transition, with its numbers bound and its places local.
@@ -50,8 +59,6 @@ struct Rule {
     servers: u32,
     timing: RuleTiming,
     counted: bool,
-    /// The largest count at which it may begin to act differently.
-    threshold: Real,
     reads: Box<[PlaceId]>,
     changes: Box<[PlaceId]>,
 }
@@ -63,7 +70,11 @@ fn evaluate(number: &Marked, marking: &Marking) -> f64 {
 }
 
 fn tokens_of(arc: &Arc, marking: &Marking) -> u32 {
-    (evaluate(&arc.multiplicity, marking).round() as u32).min(MOST_TOKENS)
+    rounded(evaluate(&arc.multiplicity, marking))
+}
+
+fn rounded(count: f64) -> u32 {
+    (count.round() as u32).min(MOST_TOKENS)
 }
 
 impl Rules {
@@ -89,11 +100,6 @@ impl Rules {
     /// Rules that differ only in their tempos have the same states and moves.
     pub fn without_tempos(&self) -> Self {
         self.with_timings(self.ids().map(|id| (id, self.timing(id).without_tempo())))
-    }
-
-    /// Beyond this many tokens, more make no rule act differently.
-    pub fn highest_threshold(&self) -> f64 {
-        self.rules.iter().map(|rule| rule.threshold.0).fold(0.0, f64::max)
     }
 
     /// The places of one kind.
@@ -170,13 +176,7 @@ impl Rules {
     #[inline]
     pub fn fire(&self, id: RuleId, marking: &mut Marking) -> Result<(), Obstacle> {
         let rule = &self.rules[id];
-        let is_undefined = |(side, arc): &(Side, Arc)| {
-            *side != Side::Inhibitor && !(-0.5..).contains(&evaluate(&arc.multiplicity, marking))
-        };
-        if rule.varying.iter().any(is_undefined) {
-            return Err(Obstacle::InvalidNumber(id));
-        }
-        move_varying(&rule.varying, marking);
+        move_varying(&rule.varying, marking).ok_or(Obstacle::InvalidNumber(id))?;
         for Arc { place, multiplicity } in &rule.effects {
             marking[*place] = marking[*place].wrapping_add(*multiplicity);
         }
@@ -187,14 +187,17 @@ impl Rules {
     }
 }
 
-/// Every multiplicity is read on the way in, before the first token moves on the way out.
-fn move_varying(arcs: &[(Side, Arc)], marking: &mut Marking) {
-    let Some(((side, arc), rest)) = arcs.split_first() else { return };
+/// Every multiplicity is read on the way in, before the first token moves on the way out. None if one is negative
+/// or undefined.
+fn move_varying(arcs: &[(Side, Arc)], marking: &mut Marking) -> Option<()> {
+    let Some(((side, arc), rest)) = arcs.split_first() else { return Some(()) };
+    let tokens = || Some(evaluate(&arc.multiplicity, marking)).filter(|count| *count >= -0.5).map(rounded);
     let added = match side {
-        Side::Input => tokens_of(arc, marking).wrapping_neg(),
-        Side::Output => tokens_of(arc, marking),
+        Side::Input => tokens()?.wrapping_neg(),
+        Side::Output => tokens()?,
         Side::Inhibitor => 0,
     };
-    move_varying(rest, marking);
+    move_varying(rest, marking)?;
     marking[arc.place] = marking[arc.place].wrapping_add(added);
+    Some(())
 }

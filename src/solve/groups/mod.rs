@@ -3,6 +3,7 @@
 mod grounds;
 mod in_step;
 mod memory;
+mod queues;
 mod solution;
 mod split;
 
@@ -15,8 +16,6 @@ pub(crate) use grounds::{Grounds, How};
 pub(crate) use memory::Memory;
 pub(super) use solution::{Cut, Solution};
 pub(super) use split::Split;
-
-use solution::watched_level;
 
 use super::combine::OutcomeMap;
 use super::effort::Effort;
@@ -145,7 +144,7 @@ impl<'a> Groups<'a> {
     pub fn compile(&self, slice: &Slice) -> Result<Rules, Obstacle> {
         let mut rules = Rules::compile(self.net, slice, &self.counted)?;
         if rules.places_of(PlaceKind::Queue).next().is_some() {
-            rules.watched_level = watched_level(self.net, slice);
+            rules.queue_levels = queues::levels(self.net, slice);
         }
         Ok(rules)
     }

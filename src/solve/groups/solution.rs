@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::expr::Statistic;
-use crate::net::{Net, PlaceId, PlaceKind, places_in};
+use crate::net::{PlaceId, PlaceKind};
 use crate::solve::effort::Effort;
 use crate::solve::firing::Rules;
 use crate::solve::markov::{self, LongRun};
 use crate::solve::obstacle::Obstacle;
-use crate::solve::slice::{RuleId, Slice};
+use crate::solve::slice::RuleId;
 use crate::solve::space::{Bounds, Space, explore};
 
 /// A queue counts as overloaded only if it outgrows this, and every threshold.
@@ -49,24 +48,6 @@ impl Cut {
     }
 }
 
-/// The highest count that the probability in some measure asks of the slice's places that begin empty.
-pub(super) fn watched_level(net: &Net, slice: &Slice) -> u32 {
-    let fills =
-        |place: &PlaceId| slice.find(*place).is_some() && net.places[*place].initial.value(&net.parameters) == 0.0;
-    let mut level: f64 = 0.0;
-    for measure in &net.measures {
-        measure.formula.each_variable(&mut |statistic| {
-            if let Statistic::Probability(condition) = statistic
-                && places_in(statistic).iter().any(fills)
-            {
-                level = level.max(condition.bound(&net.parameters).largest_literal());
-            }
-        });
-    }
-    // That there is a request at all is never rare beside the requests themselves.
-    if level > 1.0 { (level + 1.0) as u32 } else { 0 }
-}
-
 impl Solution {
     pub fn solve(rules: &Rules, effort: &Effort) -> Result<Self, Obstacle> {
         let first_cut = |place: PlaceId| Cut { place, length: rules.initial[place].max(4), probability: 0.0 };
@@ -80,13 +61,13 @@ impl Solution {
                 let before = cut.probability;
                 cut.probability = cut.chance_of_full(&solution.space, &solution.long_run.probabilities);
                 // A measure of the queue's tail is to have digits of its own, however small it is.
-                let tail = Cut { length: rules.watched_level, ..*cut };
+                let tail = Cut { length: rules.queue_levels.watched, ..*cut };
                 let tail = tail.chance_of_full(&solution.space, &solution.long_run.probabilities);
                 if cut.error(cut.probability) <= effort.tolerance / 100.0 * tail.max(LEAST_CHANCE) {
                     continue;
                 }
                 // More room that admits no more requests: the servers are the limit.
-                let is_long = f64::from(cut.length) >= LEAST_OVERLOAD.max(3.0 * rules.highest_threshold());
+                let is_long = f64::from(cut.length) >= LEAST_OVERLOAD.max(3.0 * rules.queue_levels.threshold.0);
                 if is_long && (before - cut.probability).abs() <= 1e-7 * cut.probability {
                     return Err(Obstacle::Overloaded { queue: cut.place, refused: Some(cut.probability) });
                 }

@@ -59,6 +59,11 @@ impl State {
     pub fn serves(&self) -> bool {
         self.available == Some(true)
     }
+
+    /// Whether entering or leaving it takes time.
+    pub fn pauses(&self) -> bool {
+        self.entry.iter().chain(&self.exit).any(Act::is_wait)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
